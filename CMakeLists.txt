@@ -1,0 +1,36 @@
+cmake_minimum_required(VERSION 3.22)
+project(met-intercept VERSION 0.1.0 LANGUAGES C CXX)
+
+option(MET_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
+option(MET_BUILD_TESTS "Build the tests" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+# Assertions stay in optimised builds.
+set(CMAKE_C_FLAGS_RELEASE "-O2")
+set(CMAKE_CXX_FLAGS_RELEASE "-O2")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+# Programs find each other by standing in one folder.
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# Designated initialisers leave fields at their defaults on purpose.
+add_compile_options(-Wall -Wextra -Wno-missing-field-initializers)
+if(MET_WARNINGS_AS_ERRORS)
+  add_compile_options(-Werror)
+endif()
+
+include(cmake/Dependencies.cmake)
+include(cmake/Folders.cmake)
+
+add_subdirectory(channel)
+add_subdirectory(controller)
+
+if(MET_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,1 @@
+met_add_folder_library()

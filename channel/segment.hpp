@@ -1,0 +1,60 @@
+// The memory that the controller shares with one node. It is an anonymous file that starts as
+// zeros, so it vanishes with the last process that holds it.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+#include "channel/doorbell.hpp"
+#include "channel/ring.hpp"
+
+namespace met::channel {
+
+// Names the inherited descriptor of the segment. Without it the library changes nothing.
+inline constexpr const char* kDescriptorVariable = "MET_CHANNEL_FD";
+
+// The library refuses a segment of another layout.
+inline constexpr uint64_t kLayoutMagic = 0x4d45'5443'4841'0001;
+
+// Node N has the address 127.77.0.N and the name nodeN. Loopback, so that a program that escapes
+// control still reaches no other machine.
+inline constexpr uint32_t kNodeNetwork = 0x7f4d'0000;
+inline constexpr uint32_t kMaxNodes = 250;
+
+// Written by the controller before the node starts.
+struct Settings {
+  uint64_t magic;
+  uint64_t seed;
+  // CLOCK_REALTIME at the start of the run.
+  int64_t epoch_ns;
+  // The time since the start of the run at which this node starts.
+  int64_t start_ns;
+  uint32_t node;
+  uint32_t node_count;
+  // What rand() always returns, or -1 to leave it random.
+  int32_t pinned_rand;
+};
+
+enum class Fate : uint32_t { kAlive = 0, kEnded, kNotExecuted };
+
+struct Segment {
+  Settings settings;
+  // Set by the library, which tells a node under control from one that ran without it.
+  std::atomic<uint32_t> attached;
+
+  // Written by the node's keeper, which then rings the controller.
+  std::atomic<int32_t> first_pid;
+  // A wait status for Fate::kEnded, an errno for Fate::kNotExecuted.
+  std::atomic<int32_t> fate_detail;
+  std::atomic<Fate> fate;
+
+  // A side rings the other only before it sleeps itself: on an empty ring that it reads, or a
+  // full one that it writes. So a batch of steps runs with no system call between them.
+  alignas(kCacheLineBytes) Doorbell node_bell;
+  alignas(kCacheLineBytes) Doorbell controller_bell;
+
+  Ring inputs;
+  Ring outputs;
+};
+
+}  // namespace met::channel

@@ -1,0 +1,4 @@
+met_add_folder_library()
+target_link_libraries(met_support
+  PUBLIC fmt::fmt Threads::Threads
+  PRIVATE PkgConfig::lzma PkgConfig::xxhash PkgConfig::zstd)

@@ -1,0 +1,26 @@
+// JSON text to and from values.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "trace/value.hpp"
+
+namespace met {
+
+// Far above any real state, and far below what would overflow the stack.
+inline constexpr int kMaxNesting = 200;
+
+// Takes comments. Throws InputError, starting "ORIGIN:LINE: ", also for a repeated key.
+Value parse_json(std::string_view text, const std::string& origin);
+
+// On one line. Bytes that are not UTF-8 become U+FFFD.
+std::string to_json(const Value& value);
+
+// With keys sorted, so that equal values give equal text.
+std::string to_canonical_json(const Value& value);
+
+// For files that people read: a container stands on one line where it fits.
+std::string to_pretty_json(const Value& value);
+
+}  // namespace met

@@ -1,0 +1,102 @@
+// The one form of a schedule that every driver produces and `Cluster` applies.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <memory>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "trace/value.hpp"
+
+namespace met {
+
+// A client's request: a model's action, which the system file maps, or else literal words.
+struct Request {
+  // From 1, and unique in a trace. Messages remember it as their cause.
+  int number = 0;
+  int node = 0;
+  std::string action;
+  Value::Array arguments;
+  std::vector<std::string> words;
+  // What must come of it, where the trace says.
+  std::optional<bool> accepted;
+  std::optional<Value> reply;
+};
+
+// Delivers the oldest pending message that matches. 0 and "" match any.
+struct Delivery {
+  int cause = 0;
+  int from = 0;
+  int to = 0;
+  std::string containing;
+};
+
+// Delivers in order until nothing is pending. The clock stands still.
+struct Settle {};
+
+// Moves the clock from deadline to deadline.
+struct PassTime {
+  int64_t duration_ns = 0;
+  // Whether messages are delivered in order meanwhile, or held.
+  bool delivering = false;
+};
+
+// Changes nothing: a model's internal step, or a place for an expectation.
+struct Check {};
+
+using Event = std::variant<Request, Delivery, Settle, PassTime, Check>;
+
+// What must hold after a step.
+struct Expectation {
+  // By node, from 0. A null or missing one is not checked.
+  std::vector<const Value*> states;
+  // No message is pending.
+  bool quiet = false;
+  // All nodes are in the same state.
+  bool converged = false;
+};
+
+struct Step {
+  const Event* event = nullptr;
+  // Null where nothing is expected.
+  const Expectation* expected = nullptr;
+};
+
+// Owns what steps point to. Millions of traces share a few hundred events and states, so readers
+// store each once, and an address stands for its content for as long as the storage lives.
+// Entries never move or change, so other threads may read them while more are added.
+class TraceStorage {
+ public:
+  const Event* add(Event event) { return &events_.emplace_back(std::move(event)); }
+  const Value* add_state(Value state) { return &states_.emplace_back(std::move(state)); }
+  const Expectation* add(Expectation expected) {
+    return &expectations_.emplace_back(std::move(expected));
+  }
+
+ private:
+  std::deque<Event> events_;
+  std::deque<Value> states_;
+  std::deque<Expectation> expectations_;
+};
+
+struct Trace {
+  // 0 leaves the number to the system file.
+  int nodes = 0;
+  std::vector<Step> steps;
+  std::shared_ptr<const TraceStorage> storage;
+};
+
+// A stream of traces, read by one thread at a time.
+class TraceSource {
+ public:
+  virtual ~TraceSource() = default;
+  // Overwrites `trace`; false at the end. Throws InputError.
+  virtual bool next(Trace& trace) = 0;
+  // From 0 to 1, where it can be known.
+  [[nodiscard]] virtual std::optional<double> fraction_read() const { return std::nullopt; }
+};
+
+}  // namespace met

@@ -1,0 +1,22 @@
+// The `.trace.json` format, described in docs/formats.md.
+#pragma once
+
+#include <string>
+
+#include "trace/trace.hpp"
+
+namespace met {
+
+// Whether a JSON document calls itself a trace.
+bool is_trace_document(const Value& document);
+
+// Throws InputError, naming `origin` and the line.
+Trace trace_from_document(const Value& document, const std::string& origin);
+
+Value trace_to_document(const Trace& trace);
+
+// One step of the document, without its expectation.
+Value event_to_value(const Event& event);
+Event event_from_value(const Value& value, const std::string& origin);
+
+}  // namespace met

@@ -1,0 +1,39 @@
+"""Fixtures for tests that run the built programs as a user would."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+from places import BUILD, ROOT
+
+# Only ends a test that is stuck; nothing is asserted about time.
+STUCK_SECONDS = 600
+
+
+@pytest.fixture
+def met(tmp_path):
+    """Runs met-intercept in the test's own folder, and requires the exit status `status`."""
+
+    def run(*arguments, status=0, **options):
+        options.setdefault("cwd", tmp_path)
+        done = subprocess.run(
+            [BUILD / "met-intercept", *map(str, arguments)],
+            capture_output=True,
+            text=True,
+            timeout=STUCK_SECONDS,
+            **options,
+        )
+        assert done.returncode == status, done.stdout + done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture
+def reference_traces():
+    """The folder of the reference sets, which are not part of the project."""
+    folder = Path(os.environ.get("MET_REFERENCE_TRACES", ROOT.parent / "shared" / "traces"))
+    if not folder.is_dir():
+        pytest.skip("no reference traces: set MET_REFERENCE_TRACES to their folder")
+    return folder

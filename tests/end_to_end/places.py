@@ -1,0 +1,7 @@
+"""Where the tests find the project and its build."""
+
+import os
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("MET_BUILD", ROOT / "build")).resolve()
