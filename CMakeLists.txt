@@ -20,6 +20,10 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # Designated initialisers leave fields at their defaults on purpose.
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12")
+  # It warns wrongly inside its own std::string (GCC bug 105329).
+  add_compile_options(-Wno-restrict)
+endif()
 if(MET_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
 endif()

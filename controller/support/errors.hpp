@@ -1,7 +1,10 @@
 // The two ways in which a command stops short. A failed check is a result, not an error.
 #pragma once
 
+#include <cerrno>
+#include <cstring>
 #include <stdexcept>
+#include <string>
 
 namespace met {
 
@@ -18,5 +21,10 @@ class ControlError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
+
+// "WHAT: No such file or directory".
+inline std::string with_errno(const std::string& what, int number = errno) {
+  return what + ": " + std::strerror(number);
+}
 
 }  // namespace met

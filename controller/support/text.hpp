@@ -10,6 +10,8 @@
 namespace met {
 
 std::string_view trimmed(std::string_view text);
+std::vector<std::string_view> split(std::string_view text, char separator);
+std::string joined(const std::vector<std::string>& parts, std::string_view separator);
 
 // The whole text as a decimal integer.
 std::optional<int64_t> parse_integer(std::string_view text);
@@ -23,6 +25,9 @@ std::string format_duration(int64_t duration_ns);
 std::string with_commas(uint64_t number);
 // "1 trace", "4,080 traces".
 std::string counted(uint64_t number, std::string_view noun);
+
+// Of the character that `bytes` starts with; 0 if that is not UTF-8.
+size_t utf8_length(std::string_view bytes);
 
 // Safe for a terminal: control codes and broken UTF-8 are escaped, and long text is cut.
 std::string printable(std::string_view bytes, size_t max_bytes = 200);

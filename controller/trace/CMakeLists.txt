@@ -1,4 +1,4 @@
 met_add_folder_library()
 target_link_libraries(met_trace
-  PUBLIC met_support tsl::robin_map
+  PUBLIC met_support
   PRIVATE nlohmann_json::nlohmann_json)

@@ -38,6 +38,8 @@ class Field {
   [[nodiscard]] bool has(std::string_view key) const { return value_->find(key) != nullptr; }
   // Requires the key.
   Field operator[](std::string_view key) const;
+  // Requires a "version" from 1 to `newest`.
+  void require_version(int newest) const;
 
  private:
   [[noreturn]] void fail_type(std::string_view wanted) const;

@@ -13,6 +13,8 @@
 
 namespace met {
 
+inline constexpr int kMaxNodes = 250;
+
 // A client's request: a model's action, which the system file maps, or else literal words.
 struct Request {
   // From 1, and unique in a trace. Messages remember it as their cause.
@@ -48,6 +50,12 @@ struct PassTime {
 struct Check {};
 
 using Event = std::variant<Request, Delivery, Settle, PassTime, Check>;
+
+// The highest node that the event names, or 0.
+int highest_node(const Event& event);
+
+// In plain words, such as "request 1 at node 2: Add 10".
+std::string describe(const Event& event);
 
 // What must hold after a step.
 struct Expectation {
@@ -98,5 +106,7 @@ class TraceSource {
   // From 0 to 1, where it can be known.
   [[nodiscard]] virtual std::optional<double> fraction_read() const { return std::nullopt; }
 };
+
+std::unique_ptr<TraceSource> source_of(std::vector<Trace> traces);
 
 }  // namespace met

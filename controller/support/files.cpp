@@ -1,0 +1,80 @@
+#include "support/files.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <filesystem>
+
+#include "support/descriptor.hpp"
+#include "support/errors.hpp"
+
+namespace met {
+
+AtomicFile::AtomicFile(std::string path) : path_(std::move(path)) {
+  struct stat status{};
+  const bool exists = stat(path_.c_str(), &status) == 0;
+  if (exists && (!S_ISREG(status.st_mode) || path_.starts_with("/dev/"))) {
+    // /dev/stdout and the like are written to, not replaced.
+    descriptor_ = open(path_.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
+  } else {
+    std::error_code ignored;
+    if (exists) path_ = std::filesystem::canonical(path_, ignored);
+    temporary_path_ = fmt::format("{}.{}.part", path_, gettid());
+    // A file with no name leaves nothing behind if we are killed.
+    const auto folder = std::filesystem::path(path_).parent_path() / ".";
+    descriptor_ = open(folder.c_str(), O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666);
+    if (descriptor_ < 0) {
+      descriptor_ = open(temporary_path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    }
+  }
+  if (descriptor_ < 0) throw InputError(with_errno("cannot write " + path_));
+}
+
+AtomicFile::~AtomicFile() {
+  close(descriptor_);
+  if (!temporary_path_.empty()) unlink(temporary_path_.c_str());
+}
+
+void AtomicFile::write(std::string_view bytes) {
+  if (!write_all(descriptor_, bytes)) throw InputError(with_errno("cannot write " + path_));
+}
+
+void AtomicFile::commit() {
+  if (temporary_path_.empty()) return;
+  struct stat status{};
+  if (fstat(descriptor_, &status) == 0 && status.st_nlink == 0) {
+    unlink(temporary_path_.c_str());
+    linkat(AT_FDCWD, fmt::format("/proc/self/fd/{}", descriptor_).c_str(), AT_FDCWD,
+           temporary_path_.c_str(), AT_SYMLINK_FOLLOW);
+  }
+  if (rename(temporary_path_.c_str(), path_.c_str()) != 0) {
+    throw InputError(with_errno("cannot write " + path_));
+  }
+  temporary_path_.clear();
+}
+
+void write_file(const std::string& path, std::string_view bytes) {
+  AtomicFile file(path);
+  file.write(bytes);
+  file.commit();
+}
+
+void make_folder(const std::string& path) {
+  std::error_code error;
+  std::filesystem::create_directories(path, error);
+  if (error) throw InputError(fmt::format("cannot make the folder {}: {}", path, error.message()));
+}
+
+std::string temporary_root() {
+  const char* folder = std::getenv("TMPDIR");
+  return folder != nullptr && *folder != 0 ? std::filesystem::absolute(folder).string() : "/tmp";
+}
+
+std::string program_folder() {
+  return std::filesystem::read_symlink("/proc/self/exe").parent_path();
+}
+
+}  // namespace met

@@ -1,0 +1,201 @@
+#include "trace/trace_file.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "support/text.hpp"
+#include "trace/fields.hpp"
+#include "trace/json.hpp"
+
+namespace met {
+namespace {
+
+constexpr const char* kFormat = "met-trace";
+constexpr int kVersion = 1;
+
+int optional_number(const Field& step, std::string_view key, int most) {
+  return step.has(key) ? static_cast<int>(step[key].integer(1, most)) : 0;
+}
+
+std::vector<std::string> read_words(const Field& field) {
+  std::vector<std::string> words;
+  if (field.value().array() != nullptr) {
+    for (const Field& word : field.items()) words.push_back(to_plain_text(word.value()));
+  } else if (auto split = split_words(field.text())) {
+    words = std::move(*split);
+  } else {
+    field.fail("a quote is left open");
+  }
+  if (words.empty()) field.fail("the request is empty");
+  return words;
+}
+
+Request read_request(const Field& step) {
+  step.allow_keys(
+      {"event", "number", "node", "action", "arguments", "send", "accepted", "reply", "expect"});
+  Request request{.number = optional_number(step, "number", INT32_MAX),
+                  .node = static_cast<int>(step["node"].integer(1, kMaxNodes))};
+  if (step.has("action") == step.has("send") || (step.has("send") && step.has("arguments"))) {
+    step.fail(R"(a request has either "action" with its "arguments", or "send")");
+  }
+  if (step.has("send")) request.words = read_words(step["send"]);
+  if (step.has("action")) request.action = step["action"].text();
+  if (step.has("action") && request.action.empty()) step.fail("the action has no name");
+  if (step.has("arguments")) {
+    for (const Field& item : step["arguments"].items()) request.arguments.push_back(item.value());
+  }
+  if (step.has("accepted")) request.accepted = step["accepted"].boolean();
+  if (step.has("reply")) request.reply = step["reply"].value();
+  return request;
+}
+
+Event read_event(const Field& step) {
+  const std::vector<std::string> kinds{"request", "deliver", "settle", "run", "advance", "check"};
+  const std::string& kind = kinds[step["event"].one_of(kinds)];
+  if (kind == "request") return read_request(step);
+  if (kind == "deliver") {
+    step.allow_keys({"event", "cause", "from", "to", "containing", "expect"});
+    return Delivery{.cause = optional_number(step, "cause", INT32_MAX),
+                    .from = optional_number(step, "from", kMaxNodes),
+                    .to = optional_number(step, "to", kMaxNodes),
+                    .containing = step.has("containing") ? step["containing"].text() : ""};
+  }
+  if (kind == "run" || kind == "advance") {
+    step.allow_keys({"event", "for", "expect"});
+    return PassTime{.duration_ns = step["for"].duration_ns(), .delivering = kind == "run"};
+  }
+  step.allow_keys({"event", "expect"});
+  return kind == "settle" ? Event(Settle{}) : Event(Check{});
+}
+
+Expectation read_expectation(const Field& field, int nodes, TraceStorage& storage) {
+  field.allow_keys({"states", "quiet", "converged"});
+  Expectation expected{.quiet = field.has("quiet") && field["quiet"].boolean(),
+                       .converged = field.has("converged") && field["converged"].boolean()};
+  if (!field.has("states")) return expected;
+  if (field["states"].has("all")) {
+    if (nodes == 0) field.fail(R"(a state for "all" needs the trace to say how many "nodes")");
+    expected.states.assign(nodes, storage.add_state(field["states"]["all"].value()));
+  }
+  for (const Field& state : field["states"].members()) {
+    if (state.name() == "all") continue;
+    const int64_t node = parse_integer(state.name()).value_or(0);
+    if (node < 1 || node > (nodes == 0 ? kMaxNodes : nodes)) {
+      state.fail(fmt::format(R"("{}" is neither "all" nor the number of one of the nodes)",
+                             printable(state.name())));
+    }
+    expected.states.resize(std::max<size_t>(expected.states.size(), node));
+    expected.states[node - 1] = storage.add_state(state.value());
+  }
+  return expected;
+}
+
+Value expectation_to_value(const Expectation& expected, int nodes) {
+  Value value = Value::Object();
+  const auto& states = expected.states;
+  const auto like_first = [&](const Value* state) {
+    return state != nullptr && (state == states[0] || *state == *states[0]);
+  };
+  Value by_node;
+  if (nodes > 1 && std::ssize(states) == nodes && std::ranges::all_of(states, like_first)) {
+    by_node.set("all", *states[0]);
+  } else {
+    for (size_t i = 0; i < states.size(); ++i) {
+      if (states[i] != nullptr) by_node.set(std::to_string(i + 1), *states[i]);
+    }
+  }
+  if (!by_node.is_null()) value.set("states", std::move(by_node));
+  if (expected.quiet) value.set("quiet", true);
+  if (expected.converged) value.set("converged", true);
+  return value;
+}
+
+struct EventWriter {
+  Value operator()(const Request& request) const {
+    Value value = Value::Object{{"event", "request"}};
+    if (request.number != 0) value.set("number", request.number);
+    value.set("node", request.node);
+    if (request.action.empty()) {
+      value.set("send", Value::Array(request.words.begin(), request.words.end()));
+    } else {
+      value.set("action", request.action);
+      if (!request.arguments.empty()) value.set("arguments", request.arguments);
+    }
+    if (request.accepted) value.set("accepted", *request.accepted);
+    if (request.reply) value.set("reply", *request.reply);
+    return value;
+  }
+  Value operator()(const Delivery& delivery) const {
+    Value value = Value::Object{{"event", "deliver"}};
+    if (delivery.cause != 0) value.set("cause", delivery.cause);
+    if (delivery.from != 0) value.set("from", delivery.from);
+    if (delivery.to != 0) value.set("to", delivery.to);
+    if (!delivery.containing.empty()) value.set("containing", delivery.containing);
+    return value;
+  }
+  Value operator()(const PassTime& time) const {
+    return Value::Object{{"event", time.delivering ? "run" : "advance"},
+                         {"for", format_duration(time.duration_ns)}};
+  }
+  Value operator()(const Settle& /*unused*/) const { return Value::Object{{"event", "settle"}}; }
+  Value operator()(const Check& /*unused*/) const { return Value::Object{{"event", "check"}}; }
+};
+
+}  // namespace
+
+bool is_trace_document(const Value& document) {
+  const Value* format = document.find("format");
+  return format != nullptr && *format == kFormat;
+}
+
+Event event_from_value(const Value& value, const std::string& origin) {
+  return read_event(Field(value, "event", origin));
+}
+
+Value event_to_value(const Event& event) { return std::visit(EventWriter(), event); }
+
+Trace trace_from_document(const Value& document, const std::string& origin) {
+  const Field root(document, "trace", origin);
+  static_cast<void>(root["format"].one_of({kFormat}));
+  root.require_version(kVersion);
+  root.allow_keys({"format", "version", "description", "nodes", "steps", "failure"});
+  auto storage = std::make_shared<TraceStorage>();
+  Trace trace{.nodes = optional_number(root, "nodes", kMaxNodes), .storage = storage};
+  std::set<int> numbers;
+  for (const Field& step : root["steps"].items()) {
+    Event event = read_event(step);
+    if (auto* request = std::get_if<Request>(&event)) {
+      if (request->number == 0) request->number = static_cast<int>(numbers.size()) + 1;
+      if (!numbers.insert(request->number).second) {
+        step.fail(fmt::format("there is already a request number {}", request->number));
+      }
+    }
+    if (trace.nodes != 0 && highest_node(event) > trace.nodes) {
+      step.fail(fmt::format("there is no node {} among {}", highest_node(event), trace.nodes));
+    }
+    trace.steps.push_back({.event = storage->add(std::move(event))});
+    if (step.has("expect")) {
+      trace.steps.back().expected =
+          storage->add(read_expectation(step["expect"], trace.nodes, *storage));
+    }
+  }
+  return trace;
+}
+
+Value trace_to_document(const Trace& trace) {
+  Value document = Value::Object{{"format", kFormat}, {"version", kVersion}};
+  if (trace.nodes != 0) document.set("nodes", trace.nodes);
+  Value::Array steps;
+  for (const Step& step : trace.steps) {
+    steps.push_back(event_to_value(*step.event));
+    if (step.expected != nullptr) {
+      steps.back().set("expect", expectation_to_value(*step.expected, trace.nodes));
+    }
+  }
+  document.set("steps", std::move(steps));
+  return document;
+}
+
+}  // namespace met
