@@ -1,0 +1,23 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace met {
+
+// How to check a specification.
+struct ModelOptions {
+  // Each is NAME=VALUE.
+  std::vector<std::string> constants;
+  // TLC's configuration. If empty, the .cfg beside the specification, where there is one.
+  std::string config;
+  // If empty, $TLA2TOOLS_JAR, or else tla2tools.jar beside the program.
+  std::string tlc_jar;
+  // 0 for one on each usable core.
+  int workers = 0;
+  // Takes lines of progress, and what the specification prints. May be empty.
+  std::function<void(const std::string&)> tell;
+};
+
+}  // namespace met
