@@ -73,6 +73,26 @@ std::string temporary_root() {
   return folder != nullptr && *folder != 0 ? std::filesystem::absolute(folder).string() : "/tmp";
 }
 
+std::string cache_folder(const std::string& name) {
+  for (const auto& [variable, below] : {std::pair{"XDG_CACHE_HOME", ""}, {"HOME", "/.cache"}}) {
+    const char* root = std::getenv(variable);
+    if (root == nullptr || *root != '/') continue;
+    std::string folder = fmt::format("{}{}/met-intercept/{}", root, below, name);
+    std::error_code ignored;
+    std::filesystem::create_directories(folder, ignored);
+    if (access(folder.c_str(), W_OK) == 0) return folder;
+  }
+  // Others can write in /tmp, so the folder there must be our own.
+  const std::string root = fmt::format("{}/met-intercept-{}", temporary_root(), getuid());
+  mkdir(root.c_str(), 0700);
+  struct stat status{};
+  if (lstat(root.c_str(), &status) != 0 || !S_ISDIR(status.st_mode) || status.st_uid != getuid()) {
+    throw InputError("there is no folder to keep files in; set XDG_CACHE_HOME");
+  }
+  make_folder(root + "/" + name);
+  return root + "/" + name;
+}
+
 std::string program_folder() {
   return std::filesystem::read_symlink("/proc/self/exe").parent_path();
 }

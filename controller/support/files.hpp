@@ -32,6 +32,9 @@ void make_folder(const std::string& path);
 // $TMPDIR, or /tmp.
 std::string temporary_root();
 
+// $XDG_CACHE_HOME/met-intercept/NAME or its like, made if need be. Throws InputError.
+std::string cache_folder(const std::string& name);
+
 // The folder of the running program, where the library, the keeper and the example server are.
 std::string program_folder();
 

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace met {
+
+struct Spawn {
+  // A path; nothing is searched.
+  std::string program;
+  std::vector<std::string> arguments;
+  // Added to ours.
+  std::map<std::string, std::string> environment;
+  // The child's number for each of ours. It inherits 0 to 2 and no other.
+  std::map<int, int> descriptors;
+  std::string folder;
+};
+
+// A child in a session of its own, so that Ctrl-C reaches only us. Waits for it when destroyed:
+// tell it to end first.
+class Process {
+ public:
+  // Throws ControlError.
+  explicit Process(const Spawn& spawn);
+  Process(const Process&) = delete;
+  Process& operator=(const Process&) = delete;
+  ~Process();
+
+  [[nodiscard]] bool has_ended();
+  void kill() const;
+
+ private:
+  pid_t id_ = 0;
+};
+
+// A bare name is looked for in the folders of `search_path`, and a relative path in `folder`.
+std::optional<std::string> find_program(const std::string& name, const std::string& folder,
+                                        const std::string& search_path);
+
+// "exited with status 3" or "was killed by SIGSEGV (Segmentation fault)".
+std::string describe_wait_status(int status);
+
+}  // namespace met
