@@ -1,0 +1,104 @@
+#include "system/plan.hpp"
+
+#include <fmt/core.h>
+
+#include "support/errors.hpp"
+#include "support/text.hpp"
+#include "trace/json.hpp"
+
+namespace met {
+namespace {
+
+const NodeSettings& settings_of(const System& system, int node) {
+  return system.nodes[system.nodes_are_listed ? node - 1 : 0];
+}
+
+Names common_names(const System& system, int count) {
+  Names names = system.variables;
+  names["nodes"] = std::to_string(count);
+  Names own = names;
+  for (int node = 1; node <= count; ++node) {
+    own["node"] = std::to_string(node);
+    const Template& port = settings_of(system, node).port;
+    const std::string text = port.expand(own);
+    const int64_t number = parse_integer(text).value_or(-1);
+    if (number < 0 || number > UINT16_MAX) {
+      throw InputError(fmt::format(R"({}: "{}" is no port number)", port.place, printable(text)));
+    }
+    names[fmt::format("node{}.port", node)] = text;
+    names[fmt::format("node{}.address", node)] = fmt::format("127.77.0.{}", node);
+  }
+  return names;
+}
+
+NodePlan plan_node(const System& system, int number, Names names, const std::string& scratch) {
+  const NodeSettings& settings = settings_of(system, number);
+  NodePlan node{.number = number, .folder = fmt::format("{}/node{}", scratch, number)};
+  names["node"] = std::to_string(number);
+  names["port"] = names[fmt::format("node{}.port", number)];
+  names["address"] = names[fmt::format("node{}.address", number)];
+  names["folder"] = node.folder;
+
+  node.port = std::stoi(names["port"]);
+  node.client = settings.client;
+  node.command = settings.command.expand(names);
+  if (node.command.empty()) throw InputError(system.path + ": the command has no words");
+  for (const auto& [name, value] : settings.environment)
+    node.environment[name] = value.expand(names);
+  for (const auto& [name, lines] : settings.files) {
+    std::string& text = node.files[name] = joined(lines.expand(names), "\n");
+    if (!text.empty() && !text.ends_with('\n')) text += '\n';
+  }
+  for (const SetupStep& step : settings.setup) {
+    node.setup.push_back({.request = step.request.expand(names), .run_ns = step.run_ns});
+    if (step.until) node.setup.back().until = step.until->expand(names);
+  }
+  if (node.client.protocol != ClientSettings::Protocol::kNone) {
+    for (const auto& request : system.inspection.requests) {
+      node.inspect.push_back(request.second.expand(names));
+    }
+    for (const Words& request : system.reset_requests) node.reset.push_back(request.expand(names));
+  }
+  node.names = std::move(names);
+  return node;
+}
+
+}  // namespace
+
+std::vector<NodePlan> plan_nodes(const System& system, int count, const std::string& scratch) {
+  if (system.nodes_are_listed && count > system.node_count) {
+    throw InputError(fmt::format("the trace needs {} nodes, but {} lists only {}", count,
+                                 system.path, system.node_count));
+  }
+  const Names names = common_names(system, count);
+  std::vector<NodePlan> nodes;
+  for (int node = 1; node <= count; ++node)
+    nodes.push_back(plan_node(system, node, names, scratch));
+  for (const auto& [name, action] : system.actions) {
+    Action bare = action;
+    bare.replacements.clear();
+    expand_action(bare, nodes[0], {.arguments = Value::Array(action.parameters.size(), 1)});
+  }
+  return nodes;
+}
+
+RequestWords expand_action(const Action& action, const NodePlan& node, const Request& request) {
+  if (request.arguments.size() != action.parameters.size()) {
+    throw InputError(fmt::format(R"({}: the action "{}" has {}, but a trace gives it {} ({}))",
+                                 action.place, request.action,
+                                 counted(action.parameters.size(), "parameter"),
+                                 counted(request.arguments.size(), "argument"), describe(request)));
+  }
+  Names names = node.names;
+  names["request"] = std::to_string(request.number);
+  for (size_t i = 0; i < action.parameters.size(); ++i) {
+    names[action.parameters[i]] = to_plain_text(request.arguments[i]);
+  }
+  for (const auto& [parameter, swaps] : action.replacements) {
+    const auto swap = swaps.find(names[parameter]);
+    if (swap != swaps.end()) names[parameter] = swap->second.expand(names);
+  }
+  return action.request.expand(names);
+}
+
+}  // namespace met

@@ -1,0 +1,113 @@
+// A system file, as docs/system-file.md describes it.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "system/words.hpp"
+#include "trace/pointer.hpp"
+#include "trace/value.hpp"
+
+namespace met {
+
+struct Framing {
+  enum class Kind : uint8_t { kBurst, kResp, kLines, kMqtt, kHttp, kLength };
+  enum class Counts : uint8_t { kRest, kField, kAll };
+
+  Kind kind = Kind::kBurst;
+  // The rest is for kLength.
+  size_t offset = 0;
+  size_t width = 4;
+  bool big_endian = true;
+  Counts counts = Counts::kRest;
+};
+
+struct LinkRule {
+  // The port connected to; 0 matches any.
+  int port = 0;
+  Framing framing;
+  bool fifo = true;
+  bool ignore_leftovers = false;
+};
+
+struct ClientSettings {
+  enum class Protocol : uint8_t { kResp, kLines, kHttp, kRaw, kNone };
+
+  Protocol protocol = Protocol::kResp;
+  // A reply that starts with this is a refusal too.
+  std::string refusal;
+};
+
+struct SetupStep {
+  // Empty for a step that only lets time pass.
+  Words request;
+  std::optional<Template> until;
+  int64_t run_ns = 0;
+};
+
+struct NodeSettings {
+  Words command;
+  std::map<std::string, Template> environment;
+  std::map<std::string, Words> files;
+  // 0 takes the first port that the node listens on.
+  Template port{"${7000 + node}", "the default port"};
+  ClientSettings client;
+  std::vector<SetupStep> setup;
+};
+
+struct Action {
+  std::vector<std::string> parameters;
+  Words request;
+  // By parameter, then by the argument's text.
+  std::map<std::string, std::map<std::string, Template>> replacements;
+  std::string place;
+};
+
+struct Inspection {
+  // One with no name, or several whose replies make an object.
+  std::vector<std::pair<std::string, Words>> requests;
+  bool parse_as_json = true;
+  Pointer select;
+  std::vector<Pointer> ignore;
+};
+
+struct System {
+  // As the user gave it.
+  std::string path;
+  // Absolute.
+  std::string folder;
+  // Defaults with `--set` applied, and "here" and "tools".
+  Names variables;
+
+  int node_count = 1;
+  // One that serves any number of nodes, or one for each.
+  std::vector<NodeSettings> nodes;
+  bool nodes_are_listed = false;
+
+  std::vector<LinkRule> links;
+  std::map<std::string, Action> actions;
+  Inspection inspection;
+  Words adapter;
+  // None for a reset by restart.
+  std::vector<Words> reset_requests;
+  uint64_t restart_every = 100'000;
+
+  uint64_t seed = 1;
+  std::optional<int32_t> pinned_rand;
+  int64_t timeout_ns = 10'000'000'000;
+  int64_t start_within_ns = 60'000'000'000;
+
+  // The whole file, for the sections that other layers read.
+  Value document;
+};
+
+// `overrides` are NAME=VALUE. Throws InputError.
+System load_system(const std::string& path, const std::vector<std::string>& overrides);
+
+Framing read_framing(const Field& field);
+ClientSettings read_client(const Field& field);
+
+}  // namespace met

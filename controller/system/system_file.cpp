@@ -1,0 +1,274 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <filesystem>
+
+#include "support/errors.hpp"
+#include "support/files.hpp"
+#include "support/input_file.hpp"
+#include "support/text.hpp"
+#include "system/system.hpp"
+#include "trace/json.hpp"
+#include "trace/pointer.hpp"
+#include "trace/trace.hpp"
+
+namespace met {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int kVersion = 1;
+const std::vector<std::string> kNodeKeys{"command", "environment", "files",
+                                         "port",    "client",      "setup"};
+const std::vector<std::string> kSystemKeys{"$schema",  "version", "description", "variables",
+                                           "nodes",    "peers",   "actions",     "inspect",
+                                           "adapter",  "reset",   "model",       "seed",
+                                           "pin_rand", "timeout", "start_within"};
+
+void require_free_name(const Field& where, const std::string& name) {
+  const std::vector<std::string> taken{"node", "nodes", "port", "address", "folder",
+                                       "here", "tools", "peer", "request"};
+  const auto allowed = [](unsigned char letter) { return std::isalnum(letter) || letter == '_'; };
+  if (name.empty() || !std::ranges::all_of(name, allowed) || parse_integer(name)) {
+    where.fail(fmt::format(R"("{}" cannot be a name: use letters, digits and _)", printable(name)));
+  }
+  if (std::ranges::find(taken, name) != taken.end()) {
+    where.fail(fmt::format("${{{}}} already has a meaning; choose another name", name));
+  }
+}
+
+// Nodes run in folders of their own, where a path typed on the command line would not be found.
+std::string anchored(const std::string& value) {
+  std::error_code ignored;
+  if (value.find('/') == std::string::npos || !fs::exists(value, ignored)) return value;
+  return fs::absolute(value);
+}
+
+void read_variables(const Field& root, const std::vector<std::string>& overrides, System& system) {
+  const std::vector<Field> declared =
+      root.has("variables") ? root["variables"].members() : std::vector<Field>();
+  std::vector<std::string> known;
+  known.reserve(declared.size());
+  for (const Field& variable : declared) known.push_back(variable.name());
+
+  system.variables = {{"here", system.folder}, {"tools", program_folder()}};
+  for (const std::string& assignment : overrides) {
+    const size_t equals = assignment.find('=');
+    const std::string name = assignment.substr(0, equals);
+    if (equals == std::string::npos) {
+      throw InputError(fmt::format("--set {}: write it as NAME=VALUE", printable(assignment)));
+    }
+    if (std::ranges::find(known, name) == known.end()) {
+      throw InputError(fmt::format(R"(--set: {} has no variable "{}". {})", system.path,
+                                   printable(name), suggestion(name, known)));
+    }
+    system.variables[name] = anchored(assignment.substr(equals + 1));
+  }
+  for (const Field& variable : declared) {
+    require_free_name(variable, variable.name());
+    if (system.variables.contains(variable.name())) continue;
+    if (variable.value().is_null()) {
+      variable.fail(
+          fmt::format(R"("{0}" has no default; give it with --set {0}=VALUE)", variable.name()));
+    }
+    std::string value = Template::read(variable).expand(system.variables);
+    system.variables[variable.name()] = std::move(value);
+  }
+}
+
+SetupStep read_setup_step(const Field& field) {
+  if (field.value().object() == nullptr) return {.request = Words::read(field)};
+  if (field.has("run")) {
+    field.allow_keys({"run"});
+    return {.run_ns = field["run"].duration_ns()};
+  }
+  field.allow_keys({"request", "until", "run"});
+  SetupStep step{.request = Words::read(field["request"])};
+  if (field.has("until")) step.until = Template::read(field["until"]);
+  return step;
+}
+
+std::vector<Field> members_of(const Field& parent, std::string_view key) {
+  return parent.has(key) ? parent[key].members() : std::vector<Field>();
+}
+
+NodeSettings read_node(const Field& field, NodeSettings node) {
+  if (field.has("command")) node.command = Words::read(field["command"]);
+  for (const Field& variable : members_of(field, "environment")) {
+    node.environment.insert_or_assign(variable.name(), Template::read(variable));
+  }
+  for (const Field& file : members_of(field, "files")) {
+    const fs::path path = fs::path(file.name()).lexically_normal();
+    if (path.is_absolute() || !path.has_filename() || *path.begin() == "..") {
+      file.fail(fmt::format(R"("{}" is not inside the node's folder)", printable(file.name())));
+    }
+    node.files[path] = Words::read_lines(file);
+  }
+  if (field.has("port")) node.port = Template::read(field["port"]);
+  if (field.has("client")) node.client = read_client(field["client"]);
+  if (field.has("setup")) {
+    node.setup.clear();
+    for (const Field& step : field["setup"].items()) node.setup.push_back(read_setup_step(step));
+  }
+  return node;
+}
+
+void read_nodes(const Field& root, System& system) {
+  const NodeSettings common = read_node(root, {});
+  system.nodes_are_listed = root.has("nodes") && root["nodes"].value().array() != nullptr;
+  if (!system.nodes_are_listed) {
+    static_cast<void>(root["command"]);
+    if (root.has("nodes"))
+      system.node_count = static_cast<int>(root["nodes"].integer(1, kMaxNodes));
+    system.nodes = {common};
+    return;
+  }
+  for (const Field& field : root["nodes"].items()) {
+    field.allow_keys(kNodeKeys);
+    if (common.command.empty()) static_cast<void>(field["command"]);
+    system.nodes.push_back(read_node(field, common));
+  }
+  system.node_count = static_cast<int>(system.nodes.size());
+  if (system.node_count < 1 || system.node_count > kMaxNodes) {
+    root["nodes"].fail(fmt::format("list from 1 to {} nodes", kMaxNodes));
+  }
+}
+
+LinkRule read_link_rule(const Field& field) {
+  field.allow_keys({"port", "framing", "order", "leftovers"});
+  LinkRule rule;
+  if (field.has("port")) rule.port = static_cast<int>(field["port"].integer(1, UINT16_MAX));
+  if (field.has("framing")) rule.framing = read_framing(field["framing"]);
+  if (field.has("order")) rule.fifo = field["order"].one_of({"fifo", "any"}) == 0;
+  rule.ignore_leftovers =
+      field.has("leftovers") && field["leftovers"].one_of({"fail", "ignore"}) == 1;
+  return rule;
+}
+
+Action read_action(const Field& field, const Names& variables) {
+  if (field.value().object() == nullptr) {
+    return {.request = Words::read(field), .place = field.place()};
+  }
+  field.allow_keys({"parameters", "request", "replace"});
+  Action action{.request = Words::read(field["request"]), .place = field.place()};
+  for (const Field& item :
+       field.has("parameters") ? field["parameters"].items() : std::vector<Field>()) {
+    require_free_name(item, item.text());
+    if (variables.contains(item.text()) ||
+        std::ranges::count(action.parameters, item.text()) != 0) {
+      item.fail(fmt::format("${{{}}} already has a meaning; choose another name", item.text()));
+    }
+    action.parameters.push_back(item.text());
+  }
+  if (field.has("replace")) field["replace"].allow_keys(action.parameters);
+  for (const Field& parameter : members_of(field, "replace")) {
+    for (const Field& swap : parameter.members()) {
+      action.replacements[parameter.name()].emplace(swap.name(), Template::read(swap));
+    }
+  }
+  return action;
+}
+
+Inspection read_inspection(const Field& field) {
+  if (field.value().object() == nullptr) return {.requests = {{"", Words::read(field)}}};
+  field.allow_keys({"request", "requests", "format", "select", "ignore"});
+  Inspection inspection;
+  for (const Field& request : members_of(field, "requests")) {
+    inspection.requests.emplace_back(request.name(), Words::read(request));
+  }
+  if (inspection.requests.empty()) {
+    inspection.requests.emplace_back("", Words::read(field["request"]));
+  } else if (field.has("request")) {
+    field.fail(R"(give "request" or "requests", not both)");
+  }
+  if (field.has("format"))
+    inspection.parse_as_json = field["format"].one_of({"json", "reply"}) == 0;
+  if (field.has("select")) inspection.select = read_pointer(field["select"]);
+  for (const Field& rule : field.has("ignore") ? field["ignore"].items() : std::vector<Field>()) {
+    inspection.ignore.push_back(read_pointer(rule));
+    const auto wildcard = [](const std::string& key) { return key == "*" || key == "**"; };
+    if (std::ranges::all_of(inspection.ignore.back(), wildcard)) {
+      rule.fail(fmt::format(R"(ignoring "{}" leaves nothing to compare)", rule.text()));
+    }
+  }
+  return inspection;
+}
+
+void read_reset(const Field& field, System& system) {
+  if (field.value().object() == nullptr) {
+    if (field.value() == "restart") return;
+    field.fail(R"("reset" must be "restart" or {"requests": [...]})");
+  }
+  field.allow_keys({"requests", "restart_every"});
+  for (const Field& request : field["requests"].items()) {
+    system.reset_requests.push_back(Words::read(request));
+  }
+  if (system.reset_requests.empty()) field.fail(R"(list a request, or use "reset": "restart")");
+  if (field.has("restart_every"))
+    system.restart_every = field["restart_every"].integer(1, INT64_MAX);
+}
+
+}  // namespace
+
+Framing read_framing(const Field& field) {
+  if (field.value().object() == nullptr) {
+    return {.kind = Framing::Kind(field.one_of({"burst", "resp", "lines", "mqtt", "http"}))};
+  }
+  field.allow_keys({"offset", "width", "byte_order", "counts"});
+  Framing framing{.kind = Framing::Kind::kLength};
+  framing.width = field["width"].integer(1, 8);
+  if (field.has("offset")) framing.offset = field["offset"].integer(0, 4096);
+  if (field.has("byte_order"))
+    framing.big_endian = field["byte_order"].one_of({"big", "little"}) == 0;
+  if (field.has("counts")) {
+    framing.counts = Framing::Counts(field["counts"].one_of({"rest", "field", "all"}));
+  }
+  return framing;
+}
+
+ClientSettings read_client(const Field& field) {
+  const bool detailed = field.value().object() != nullptr;
+  if (detailed) field.allow_keys({"protocol", "refusal"});
+  const Field protocol = detailed ? field["protocol"] : field;
+  return {ClientSettings::Protocol(protocol.one_of({"resp", "lines", "http", "raw", "none"})),
+          field.has("refusal") ? field["refusal"].text() : ""};
+}
+
+System load_system(const std::string& path, const std::vector<std::string>& overrides) {
+  System system{.path = path, .folder = fs::absolute(path).parent_path()};
+  InputFile file(path);
+  system.document = parse_json(file.rest_as_text(), file.name());
+  const Field root(system.document, "the system file", file.name());
+  if (root.has("format") && root.has("steps")) {
+    root.fail("this is a trace, not a system file. The system file comes first");
+  }
+  if (root.has("version")) root.require_version(kVersion);
+  std::vector<std::string> keys = kSystemKeys;
+  keys.insert(keys.end(), kNodeKeys.begin(), kNodeKeys.end());
+  root.allow_keys(keys);
+
+  read_variables(root, overrides, system);
+  read_nodes(root, system);
+  if (root.has("peers")) {
+    const Field peers = root["peers"];
+    for (const Field& rule :
+         peers.value().array() != nullptr ? peers.items() : std::vector{peers}) {
+      system.links.push_back(read_link_rule(rule));
+    }
+  }
+  for (const Field& action : members_of(root, "actions")) {
+    system.actions[action.name()] = read_action(action, system.variables);
+  }
+  if (root.has("inspect")) system.inspection = read_inspection(root["inspect"]);
+  if (root.has("adapter")) system.adapter = Words::read(root["adapter"]);
+  if (root.has("reset")) read_reset(root["reset"], system);
+  if (root.has("seed")) system.seed = root["seed"].integer(0, INT64_MAX);
+  if (root.has("pin_rand")) system.pinned_rand = root["pin_rand"].integer(0, INT32_MAX);
+  if (root.has("timeout")) system.timeout_ns = root["timeout"].duration_ns();
+  if (system.timeout_ns == 0) root["timeout"].fail("no step takes no time; give a longer timeout");
+  if (root.has("start_within")) system.start_within_ns = root["start_within"].duration_ns();
+  return system;
+}
+
+}  // namespace met

@@ -1,0 +1,52 @@
+// Templates for commands, requests and files.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "trace/fields.hpp"
+
+namespace met {
+
+// What `${name}` stands for.
+using Names = std::map<std::string, std::string>;
+
+// Every expansion throws InputError with the template's place in its file.
+struct Template {
+  static Template read(const Field& field);
+  [[nodiscard]] std::string expand(const Names& names) const;
+
+  std::string text;
+  std::string place;
+};
+
+class Words {
+ public:
+  // From a list, or from a string that is split at spaces.
+  static Words read(const Field& field);
+  // From a list, or from a string that stays whole.
+  static Words read_lines(const Field& field);
+  // Nothing in them is replaced.
+  static Words literal(const std::vector<std::string>& words);
+
+  [[nodiscard]] bool empty() const { return items_.empty(); }
+  // A `for` needs "node", "nodes" and each "nodeN.port" and "nodeN.address" among the names.
+  [[nodiscard]] std::vector<std::string> expand(const Names& names) const;
+
+ private:
+  enum class Repeat : uint8_t { kOthers, kEarlier, kLater, kAll, kOnce };
+  struct Item {
+    Repeat repeat = Repeat::kOnce;
+    std::vector<Template> templates;
+    std::optional<std::string> join;
+  };
+
+  static Item read_item(const Field& field);
+  static std::vector<std::string> repeated(const Item& item, Names names);
+
+  std::vector<Item> items_;
+};
+
+}  // namespace met
