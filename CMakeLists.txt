@@ -32,6 +32,7 @@ include(cmake/Dependencies.cmake)
 include(cmake/Folders.cmake)
 
 add_subdirectory(channel)
+add_subdirectory(keeper)
 add_subdirectory(controller)
 
 if(MET_BUILD_TESTS)

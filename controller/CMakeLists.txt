@@ -1,3 +1,6 @@
 add_subdirectory(support)
 add_subdirectory(trace)
 add_subdirectory(model)
+add_subdirectory(system)
+add_subdirectory(cluster)
+add_subdirectory(cli)

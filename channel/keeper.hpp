@@ -1,0 +1,21 @@
+// How the controller starts met-keeper, which outlives it just long enough to clean up.
+//
+//   met-keeper node LIBRARY FOLDER PROGRAM ARGV0 ARGUMENTS...
+//     Runs the program with the library loaded, and tells the segment how it ended. Kills it and
+//     all its descendants once the lifeline closes.
+//   met-keeper sweep FOLDER
+//     Removes the folder once the lifeline closes.
+#pragma once
+
+namespace met::channel {
+
+// The read end of a pipe that nobody writes to. It closes however its holders end.
+inline constexpr int kLifelineDescriptor = 3;
+// The rest are for `node` only.
+inline constexpr int kSegmentDescriptor = 4;
+// The write end of the sweeper's lifeline: the folder stays until the node is gone.
+inline constexpr int kSweepDescriptor = 5;
+// The log, if standard output is one, so that a flood can be trimmed.
+inline constexpr int kLogDescriptor = 6;
+
+}  // namespace met::channel

@@ -1,0 +1,64 @@
+#include <memory>
+
+#include "cluster/traffic_log.hpp"
+#include "cluster/warnings.hpp"
+#include "cluster/wrapped.hpp"
+#include "command.hpp"
+#include "support/errors.hpp"
+#include "support/text.hpp"
+
+namespace met {
+namespace {
+
+struct Arguments {
+  WrapOptions options;
+  bool unattended = false;
+  std::vector<std::string> nodes;
+  std::vector<std::string> command;
+  std::string traffic;
+};
+
+int wrap(Arguments& arguments) {
+  if (arguments.nodes.empty() == arguments.command.empty()) {
+    throw InputError("give each program with --node 'COMMAND', or a single one after --");
+  }
+  if (!arguments.command.empty()) arguments.options.commands = {arguments.command};
+  for (const std::string& text : arguments.nodes) {
+    const auto words = split_words(text);
+    if (!words || words->empty()) {
+      throw InputError("--node needs a command with its quotes closed, not: " + printable(text));
+    }
+    arguments.options.commands.push_back(*words);
+  }
+  if (!arguments.unattended) throw InputError("wrap needs --auto");
+
+  const System system = wrapped_system(arguments.options);
+  Warnings warnings;
+  std::optional<TrafficLog> traffic;
+  Cluster cluster(system, system.node_count, {.warn = warnings.sink(), .wrapped = true});
+  if (!arguments.traffic.empty()) cluster.set_observer(&traffic.emplace(arguments.traffic));
+  const int status = run_unattended(cluster);
+  if (traffic) traffic->commit();
+  return status;
+}
+
+}  // namespace
+
+void define_wrap(Command command) {
+  auto arguments = std::make_shared<Arguments>();
+  WrapOptions& options = arguments->options;
+  command.flag("--auto", arguments->unattended,
+               "Deliver in order, move the clock when all are idle, and end with node 1");
+  command.repeated("--node", "'COMMAND'", arguments->nodes, "A node's command; no shell is run");
+  command.option("--client", "PROTOCOL", options.client, "resp (default), lines, http or raw");
+  command.option("--peers", "FRAMING", options.peers,
+                 "burst (default), resp, lines, mqtt, http, or a length field as JSON");
+  command.choice("--order", options.order, {"fifo", "any"}, "Whether messages may overtake");
+  command.number("--seed", options.seed, 0, INT64_MAX, "Seeds the nodes' randomness (default 1)");
+  command.duration("--timeout", options.timeout_ns, "Real time that a step may take (default 10s)");
+  command.option("--traffic", "FILE", arguments->traffic, "Write all traffic to this file");
+  command.repeated("COMMAND", "", arguments->command, "The one node's command, after --");
+  command.action([arguments] { return wrap(*arguments); });
+}
+
+}  // namespace met

@@ -1,0 +1,32 @@
+// A user's program that maps actions and states, over JSON lines.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "cluster/scratch.hpp"
+#include "system/system.hpp"
+
+namespace met {
+
+class Adapter {
+ public:
+  // Throws ControlError.
+  explicit Adapter(const System& system);
+  ~Adapter();
+
+  // The member `key` of the answer. Throws InputError if the adapter answers with an error, and
+  // ControlError if it does not answer properly.
+  Value ask(const Value& question, const std::string& key);
+
+ private:
+  std::string read_line();
+
+  int timeout_ms_;
+  std::optional<Process> process_;
+  // A socket, so that writing to a dead adapter is an error and no signal.
+  Descriptor socket_;
+  std::string received_;
+};
+
+}  // namespace met

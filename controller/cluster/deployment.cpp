@@ -1,0 +1,204 @@
+#include "cluster/deployment.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "support/text.hpp"
+
+namespace met {
+namespace {
+
+using channel::Input;
+using channel::Output;
+
+// Steps in a row with no time passing, after which the nodes are taken to go on for ever.
+constexpr int kMaxStepsAtOneInstant = 1'000'000;
+// Clients' own ports lie above the range from which Linux, and so the library, gives nodes theirs.
+constexpr uint32_t kFirstClientPort = 61'000;
+constexpr uint32_t kClientPorts = 4'000;
+
+Failed endless(std::string_view what) {
+  return Failed({.verdict = Verdict::kHang,
+                 .summary = fmt::format("the nodes never become quiet: {} {} with no time passing",
+                                        with_commas(kMaxStepsAtOneInstant), what)});
+}
+
+}  // namespace
+
+Deployment::Deployment(const std::vector<NodePlan>& plans, const Launch& launch)
+    : launch_(launch), network_(launch.system.links, launch.warn) {
+  for (const NodePlan& plan : plans) {
+    members_.push_back({nullptr, Clients(plan.number, plan.client), &plan});
+  }
+}
+
+Deployment::~Deployment() {
+  for (Member& each : members_) {
+    if (each.node) each.node->stop();
+  }
+}
+
+void Deployment::set_observer(Observer* observer) {
+  observer_ = observer;
+  network_.set_observer(observer);
+}
+
+void Deployment::start() {
+  // One at a time, so that all that they do outside our control has one order too.
+  for (Member& each : members_) {
+    each.node = std::make_unique<Node>(*each.plan, launch_);
+    finish_step(each, 0, {Input::kWake});
+  }
+  run_prompt_inputs();
+}
+
+void Deployment::catch_up(int number) {
+  Member& target = member(number);
+  if (std::exchange(target.needs_rewind, false))
+    target.node->channel().queue({Input::kRewind}, false);
+  if (std::exchange(target.told_ns, now_ns_) != now_ns_) {
+    target.node->channel().queue({Input::kClock, 0, bytes_of(now_ns_)}, false);
+  }
+}
+
+void Deployment::step(int number, int cause, const NodeInput& input) {
+  Member& target = member(number);
+  if (target.ended) return;
+  disturbed_ |= input.kind != Input::kData && input.kind != Input::kDatagram;
+  catch_up(number);
+  target.node->channel().queue(input, true);
+  finish_step(target, cause, input);
+}
+
+void Deployment::finish_step(Member& target, int cause, const NodeInput& input) {
+  const int number = target.plan->number;
+  ++target.steps;
+  ++steps_;
+  // Stays set if the step throws.
+  const bool was_disturbed = std::exchange(disturbed_, true);
+  target.ended = !target.node->await_step();
+  const std::string_view outputs = target.node->channel().outputs();
+  if (observer_ != nullptr) observer_->on_step(number, cause, input, outputs);
+  if (target.ended && !launch_.wrapped) throw Failed(target.node->crash());
+
+  bool only_data = !target.ended;
+  for_each_output(outputs, [&](const NodeOutput& output) {
+    only_data &= output.kind == Output::kData || output.kind == Output::kDatagram;
+    if (!target.clients.absorb(output)) network_.absorb(number, cause, output);
+  });
+  network_.end_step(cause);
+  if (target.ended) network_.remove_node(number);
+
+  const size_t known = late_replies_.size();
+  for (const uint32_t connection : target.clients.end_step(late_replies_)) {
+    client_closings_.push_back({number, cause, Input::kFinish, connection});
+  }
+  for (size_t i = known; observer_ != nullptr && i < late_replies_.size(); ++i) {
+    observer_->on_reply(late_replies_[i]);
+  }
+  std::erase_if(late_replies_, [](const Reply& reply) { return reply.extra; });
+  disturbed_ = was_disturbed || !only_data;
+}
+
+void Deployment::run_prompt_inputs() {
+  for (int count = 0; count < kMaxStepsAtOneInstant; ++count) {
+    std::optional<Handover> next = network_.next_prompt_input();
+    if (!next && client_closings_.empty()) return;
+    if (!next) {
+      next = std::move(client_closings_.front());
+      client_closings_.pop_front();
+    }
+    step(next->node, next->cause, {next->kind, next->connection, next->payload});
+  }
+  throw endless("connection attempts");
+}
+
+void Deployment::run(int number, int cause, const NodeInput& input) {
+  step(number, cause, input);
+  run_prompt_inputs();
+}
+
+bool Deployment::takes_clients(int number) const {
+  return network_.listeners().for_clients(number, members_[number - 1].plan->port).has_value();
+}
+
+uint32_t Deployment::client_connection(int number) {
+  Member& target = member(number);
+  if (const auto connection = target.clients.free_connection()) return *connection;
+  if (const auto address = network_.listeners().for_clients(number, target.plan->port)) {
+    const uint32_t connection = network_.new_connection_id();
+    const auto port = static_cast<uint16_t>(kFirstClientPort + (connection / 2 % kClientPorts));
+    const channel::Opening opening{{*address, loopback(address->family, port)}, 0};
+    target.clients.add(connection);
+    run(number, 0, {Input::kAccept, connection, bytes_of(opening)});
+  }
+  if (const auto connection = target.clients.free_connection()) return *connection;
+  throw Failed({.node = number,
+                .summary = fmt::format("node {} does not take a client's connection", number),
+                .details = target.node->log_tail()});
+}
+
+std::optional<std::string> Deployment::request(int number, int cause, std::string_view bytes) {
+  const uint32_t connection = client_connection(number);
+  member(number).clients.expect_reply(connection, cause, bytes);
+  const auto known = std::ssize(late_replies_);
+  run(number, cause, {Input::kData, connection, bytes});
+  const auto reply =
+      std::find_if(late_replies_.begin() + known, late_replies_.end(),
+                   [&](const Reply& each) { return each.node == number && each.request == cause; });
+  if (reply == late_replies_.end()) return std::nullopt;
+  std::string answer = std::move(reply->bytes);
+  late_replies_.erase(reply);
+  return answer;
+}
+
+void Deployment::deliver(size_t index) {
+  if (const auto next = network_.deliver(index)) {
+    run(next->node, next->cause, {next->kind, next->connection, next->payload});
+  }
+}
+
+void Deployment::settle() {
+  for (int count = 0; !network_.pending().empty(); ++count) {
+    if (count == kMaxStepsAtOneInstant) throw endless("deliveries");
+    deliver(0);
+  }
+}
+
+bool Deployment::run_next_timer(int64_t limit_ns) {
+  const auto deadline = [](const Member& each) {
+    return each.ended ? channel::kNever : each.node->channel().deadline_ns();
+  };
+  const Member& first = *std::ranges::min_element(members_, {}, deadline);
+  const bool is_due = deadline(first) <= limit_ns && deadline(first) != channel::kNever;
+  const int64_t next_ns = std::max(now_ns_, is_due ? deadline(first) : limit_ns);
+  if (next_ns == channel::kNever) return false;
+  disturbed_ |= next_ns != now_ns_;
+  timers_at_now_ = next_ns == now_ns_ && is_due ? timers_at_now_ + 1 : 0;
+  if (timers_at_now_ == kMaxStepsAtOneInstant) throw endless("timers");
+  now_ns_ = next_ns;
+  if (is_due) run(first.plan->number, 0, {Input::kWake});
+  return is_due;
+}
+
+void Deployment::pass_time(int64_t duration_ns, bool delivering) {
+  const int64_t limit_ns = now_ns_ + std::min(duration_ns, channel::kNever - 1 - now_ns_);
+  do {
+    if (delivering) settle();
+  } while (run_next_timer(limit_ns));
+}
+
+bool Deployment::is_reusable() const {
+  return !disturbed_ && !network_.has_partial_message() &&
+         std::ranges::none_of(members_,
+                              [](const Member& each) { return each.clients.is_waiting(); });
+}
+
+void Deployment::rewind() {
+  network_.rewind();
+  late_replies_.clear();
+  for (Member& each : members_) each.needs_rewind = true;
+}
+
+}  // namespace met

@@ -1,0 +1,92 @@
+// One start of a system's nodes: it runs their steps and owns their clock. Methods that run a step
+// throw Failed for a crash or hang, and ControlError if control is lost.
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "cluster/clients.hpp"
+#include "cluster/network.hpp"
+#include "cluster/node.hpp"
+
+namespace met {
+
+class Deployment {
+ public:
+  // `plans` and all that `launch` refers to must outlive it.
+  Deployment(const std::vector<NodePlan>& plans, const Launch& launch);
+  ~Deployment();
+
+  void set_observer(Observer* observer);
+  // Starts every node and runs it until it is first idle. Only then routes their connections.
+  void start();
+
+  // Nodes count from 1.
+  Node& node(int number) { return *member(number).node; }
+  [[nodiscard]] const Network& network() const { return network_; }
+  [[nodiscard]] int64_t now_ns() const { return now_ns_; }
+  [[nodiscard]] bool has_ended(int number) const { return members_[number - 1].ended; }
+  // Of the steps that a node has taken, and of all.
+  [[nodiscard]] uint64_t steps_of(int number) const { return members_[number - 1].steps; }
+  [[nodiscard]] uint64_t steps() const { return steps_; }
+
+  [[nodiscard]] bool takes_clients(int number) const;
+  // One that waits for no reply, opened if need be. Throws Failed if the node takes none.
+  uint32_t client_connection(int number);
+  // Sends the bytes. Returns the reply if that comes before any delivery.
+  std::optional<std::string> request(int number, int cause, std::string_view bytes);
+  // Takes the replies that came in later steps than their requests.
+  std::vector<Reply> take_late_replies() { return std::exchange(late_replies_, {}); }
+
+  void deliver(size_t index);
+  // Delivers in order until nothing is pending.
+  void settle();
+  // Moves the clock to the next deadline and runs the node that has it. If there is none by
+  // `limit_ns`, returns false, and moves the clock there unless it is kNever.
+  bool run_next_timer(int64_t limit_ns);
+  void pass_time(int64_t duration_ns, bool delivering);
+
+  // Whether, since the last rewind, only whole messages and replies crossed existing connections
+  // and the clock stood still. Only then can requests restore the start.
+  [[nodiscard]] bool is_reusable() const;
+  // Forgets what is pending and reseeds the nodes, for the next trace.
+  void rewind();
+  // Counts the present connections and time as those of the start.
+  void mark_start() { disturbed_ = false; }
+  // Tells the node what it has missed of `rewind` and the clock, ahead of its next step.
+  void catch_up(int number);
+
+ private:
+  struct Member {
+    std::unique_ptr<Node> node;
+    Clients clients;
+    const NodePlan* plan;
+    int64_t told_ns = 0;
+    uint64_t steps = 0;
+    bool needs_rewind = false;
+    bool ended = false;
+  };
+
+  Member& member(int number) { return members_[number - 1]; }
+  void step(int number, int cause, const NodeInput& input);
+  void finish_step(Member& target, int cause, const NodeInput& input);
+  // A step, and all the prompt inputs that follow from it.
+  void run(int number, int cause, const NodeInput& input);
+  void run_prompt_inputs();
+
+  Launch launch_;
+  Observer* observer_ = nullptr;
+  Network network_;
+  std::vector<Member> members_;
+  std::deque<Handover> client_closings_;
+  std::vector<Reply> late_replies_;
+  int64_t now_ns_ = 0;
+  uint64_t steps_ = 0;
+  int timers_at_now_ = 0;
+  bool disturbed_ = false;
+};
+
+}  // namespace met

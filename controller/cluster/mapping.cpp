@@ -1,0 +1,188 @@
+#include "cluster/mapping.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cluster/outputs.hpp"
+#include "cluster/protocol.hpp"
+#include "cluster/verdict.hpp"
+#include "support/errors.hpp"
+#include "support/text.hpp"
+#include "trace/json.hpp"
+
+namespace met {
+namespace {
+
+// Parsed states take about ten times the bytes of their text.
+constexpr size_t kMaxRememberedBytes = size_t{16} << 20;
+constexpr size_t kMaxRememberedStates = 50'000;
+
+// Whether anything in it could differ: a scalar, or a list that might not have been empty.
+bool has_content(const Value& value) {
+  if (const Value::Array* array = value.array()) {
+    return array->empty() || std::ranges::any_of(*array, has_content);
+  }
+  if (value.object() == nullptr) return !value.is_null();
+  return std::ranges::any_of(*value.object(),
+                             [](const Value::Member& member) { return has_content(member.value); });
+}
+
+Failed no_state(int node, const std::string& problem) {
+  return Failed({.node = node, .summary = fmt::format("node {}'s inspection {}", node, problem)});
+}
+
+}  // namespace
+
+void add_reply(std::string& replies, std::string_view reply) {
+  replies += met::bytes_of(static_cast<uint32_t>(reply.size()));
+  replies += reply;
+}
+
+Mapping::Mapping(const System& system, const std::vector<NodePlan>& plans)
+    : system_(system), plans_(plans), actual_(plans.size()) {
+  for (const NodePlan& plan : plans) {
+    OwnRequests& own = own_requests_.emplace_back();
+    for (const auto& words : plan.inspect)
+      own.inspection.push_back(encode_request(plan.client, words));
+    for (const auto& words : plan.reset) own.reset.push_back(encode_request(plan.client, words));
+  }
+}
+
+void Mapping::remember_for(const Owner& owner) {
+  if (owner && owner == owner_) return;
+  owner_ = owner;
+  requests_.clear();
+  expected_.clear();
+}
+
+Adapter& Mapping::adapter() {
+  if (!adapter_) adapter_ = std::make_unique<Adapter>(system_);
+  return *adapter_;
+}
+
+RequestWords Mapping::words_of(const Request& request) {
+  if (request.action.empty()) return request.words;
+  if (const auto action = system_.actions.find(request.action); action != system_.actions.end()) {
+    return expand_action(action->second, plans_[request.node - 1], request);
+  }
+  if (system_.adapter.empty()) {
+    std::vector<std::string> known;
+    for (const auto& action : system_.actions) known.push_back(action.first);
+    throw InputError(fmt::format(R"({}: "actions" does not map the action "{}". {})", system_.path,
+                                 printable(request.action), suggestion(request.action, known)));
+  }
+  const Value answer = adapter().ask(Value::Object{{"ask", "request"},
+                                                   {"node", request.node},
+                                                   {"nodes", plans_.size()},
+                                                   {"request", request.number},
+                                                   {"action", request.action},
+                                                   {"arguments", request.arguments}},
+                                     "request");
+  const std::string origin = "the adapter's answer";
+  RequestWords words;
+  for (const Field& word : Field(answer, "request", origin).items()) {
+    words.push_back(to_plain_text(word.value()));
+  }
+  return words;
+}
+
+const std::string& Mapping::bytes_of(const Request& request, const Owner& owner) {
+  remember_for(owner);
+  auto known = requests_.find(&request);
+  if (known == requests_.end()) {
+    std::string bytes = encode_request(plans_[request.node - 1].client, words_of(request));
+    known = requests_.emplace(&request, std::move(bytes)).first;
+  }
+  return known->second;
+}
+
+const std::vector<std::string>& Mapping::inspection_of(int node) const {
+  if (own_requests_[node - 1].inspection.empty()) {
+    throw InputError(fmt::format(
+        R"({}: node {}'s state is to be checked, which needs "inspect" and a "client" protocol)",
+        system_.path, node));
+  }
+  return own_requests_[node - 1].inspection;
+}
+
+const std::vector<std::string>& Mapping::reset_of(int node) const {
+  return own_requests_[node - 1].reset;
+}
+
+Value Mapping::answer_in(int node, size_t request, std::string_view reply) const {
+  const NodePlan& plan = plans_[node - 1];
+  const auto words = [&] { return printable(joined(plan.inspect[request], " ")); };
+  if (is_refusal(plan.client, reply)) {
+    throw no_state(node, fmt::format(R"("{}" was answered with an error: {})", words(),
+                                     printable(reply_text(plan.client, reply))));
+  }
+  if (!system_.inspection.parse_as_json) return decode_reply(plan.client, reply);
+  const std::string text = reply_text(plan.client, reply);
+  try {
+    return parse_json(text, "the answer");
+  } catch (const InputError& error) {
+    throw no_state(node, fmt::format(R"("{}" gave "{}": {}. "format": "reply" takes any answer)",
+                                     words(), printable(text), error.what()));
+  }
+}
+
+State Mapping::comparable(Value value) const {
+  const bool had_content = has_content(value);
+  for (const Pointer& pattern : system_.inspection.ignore) drop(value, pattern);
+  if (had_content && !has_content(value)) {
+    throw InputError(system_.path + R"(: the "ignore" rules leave nothing of a state to compare)");
+  }
+  const Digest digest = digest_bytes(to_canonical_json(value));
+  return {std::move(value), digest};
+}
+
+std::shared_ptr<const State> Mapping::actual_state(int node, std::string_view replies) {
+  auto& remembered = actual_[node - 1];
+  if (const auto known = remembered.find(replies); known != remembered.end()) return known->second;
+
+  const auto& requests = system_.inspection.requests;
+  Value answer;
+  std::string_view rest = replies;
+  for (size_t i = 0; i < requests.size(); ++i) {
+    const auto length = payload_as<uint32_t>(rest);
+    Value part = answer_in(node, i, rest.substr(sizeof length, length));
+    rest.remove_prefix(sizeof length + length);
+    if (requests.size() == 1 && requests[i].first.empty()) {
+      answer = std::move(part);
+    } else {
+      answer.set(requests[i].first, std::move(part));
+    }
+  }
+  const Value* selected = follow(answer, system_.inspection.select);
+  if (selected == nullptr) {
+    throw no_state(node, fmt::format("has nothing at {}: {}", to_string(system_.inspection.select),
+                                     printable(to_json(answer))));
+  }
+  Value value = *selected;
+  if (!system_.adapter.empty()) {
+    value = adapter().ask(
+        Value::Object{
+            {"ask", "state"}, {"node", node}, {"nodes", plans_.size()}, {"answer", value}},
+        "state");
+  }
+
+  actual_bytes_ += replies.size();
+  if (actual_bytes_ > kMaxRememberedBytes) {
+    for (auto& each : actual_) each.clear();
+    actual_bytes_ = 0;
+  }
+  auto state = std::make_shared<const State>(comparable(value));
+  remembered.emplace(replies, state);
+  return state;
+}
+
+const State& Mapping::expected_state(const Value& state, const Owner& owner) {
+  remember_for(owner);
+  if (expected_.size() > kMaxRememberedStates) expected_.clear();
+  auto known = expected_.find(&state);
+  if (known == expected_.end()) known = expected_.emplace(&state, comparable(state)).first;
+  return known->second;
+}
+
+}  // namespace met

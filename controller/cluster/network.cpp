@@ -1,0 +1,262 @@
+#include "cluster/network.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cluster/verdict.hpp"
+#include "support/errors.hpp"
+
+namespace met {
+namespace {
+
+using channel::Input;
+using channel::Output;
+using channel::Transport;
+
+// About what Linux buffers on a loopback connection before a writer blocks.
+constexpr uint64_t kWindowBytes = uint64_t{4} << 20;
+// Windows bound each link, but not the number of links or datagrams.
+constexpr size_t kMaxPendingBytes = 2 * kMaxMessageBytes;
+
+size_t footprint(const Message& message) {
+  return sizeof message + message.bytes.size() + message.route.size();
+}
+
+}  // namespace
+
+const LinkRule* Network::rule_for(int port) const {
+  const auto rule = std::ranges::find_if(
+      rules_, [&](const LinkRule& each) { return each.port == 0 || each.port == port; });
+  return rule != rules_.end() ? &*rule : &default_rule_;
+}
+
+std::optional<Listener> Network::route_to(int from, Transport transport,
+                                          const channel::Address& target) {
+  const std::vector<Listener> reached = listeners_.reached_by(transport, target);
+  if (reached.size() == 1) return reached[0];
+  if (!reached.empty()) {
+    warn_(
+        fmt::format("node {} could not reach {}, as nodes {} and {} both listen there. Give it "
+                    "one's own address, such as 127.77.0.{}",
+                    from, to_string(target), reached[0].node, reached[1].node, reached[0].node));
+  }
+  return std::nullopt;
+}
+
+void Network::connect(const Dial& dial) {
+  const auto listener = route_to(dial.node, Transport::kStream, dial.route.remote);
+  if (!listener) {
+    const int32_t error = ECONNREFUSED;
+    prompt_.push_back(
+        {dial.node, dial.cause, Input::kRefused, dial.connection, std::string(bytes_of(error))});
+    return;
+  }
+  const LinkRule* rule = rule_for(dial.route.remote.port);
+  const auto open_end = [&](int node, uint32_t connection, Input kind,
+                            const channel::Route& route) {
+    link_ids_[key(node, connection)] = next_link_;
+    links_.emplace(next_link_++, Link{node, connection, rule, Framer(rule->framing)});
+    const channel::Opening opening{route, kWindowBytes};
+    prompt_.push_back({node, dial.cause, kind, connection, std::string(bytes_of(opening))});
+  };
+  open_end(dial.node, dial.connection, Input::kConnected, dial.route);
+  open_end(listener->node, new_connection_id(), Input::kAccept,
+           {listener->address, dial.route.local});
+}
+
+void Network::send_datagram(int node, int cause, std::string_view payload) {
+  const auto route = payload_as<channel::Route>(payload);
+  const auto listener = route_to(node, Transport::kDatagram, route.remote);
+  if (!listener) return;
+  const channel::Route arrival{listener->address, route.local};
+  hold({{.from = node, .to = listener->node, .cause = cause},
+        0,
+        Message::Kind::kDatagram,
+        std::string(payload.substr(sizeof route)),
+        rule_for(route.remote.port),
+        std::string(bytes_of(arrival))});
+}
+
+void Network::hold(Message message) {
+  message.id = ++last_message_id_;
+  pending_bytes_ += footprint(message);
+  if (pending_bytes_ > kMaxPendingBytes) {
+    throw Failed(
+        {.verdict = Verdict::kHang,
+         .node = message.from,
+         .summary = fmt::format("node {} floods the network: over 2 GB is pending", message.from)});
+  }
+  pending_.push_back(std::move(message));
+  if (observer_ != nullptr) observer_->on_sent(pending_.back());
+}
+
+void Network::hold_on(uint32_t id, int cause, Message::Kind kind, std::string_view bytes) {
+  const Link& sender = link(id);
+  hold({{.from = sender.from,
+         .to = link(id ^ 1U).from,
+         .cause = cause,
+         .link = id,
+         .ordered = sender.rule->fifo || kind != Message::Kind::kData},
+        0,
+        kind,
+        std::string(bytes),
+        sender.rule});
+}
+
+void Network::hold_frames(uint32_t id, int cause) {
+  try {
+    while (const auto frame = link(id).framer.next()) {
+      hold_on(id, cause, Message::Kind::kData, *frame);
+    }
+  } catch (const FramingError& error) {
+    throw ControlError(fmt::format(
+        R"(what node {} sends to node {} does not fit the link's framing: {}. "burst" fits any)",
+        link(id).from, link(id ^ 1U).from, error.what()));
+  }
+}
+
+void Network::shut(uint32_t id, int cause, Output how) {
+  Link& sender = link(id);
+  hold_frames(id, cause);
+  const std::string_view rest = sender.framer.take_rest();
+  if (!rest.empty()) hold_on(id, cause, Message::Kind::kData, rest);
+  if (how == Output::kReset) {
+    hold_on(id, cause, Message::Kind::kReset);
+  } else if (!sender.finished) {
+    hold_on(id, cause, Message::Kind::kFinish);
+  }
+  sender.finished = true;
+  if (how == Output::kFinish) return;
+
+  sender.closed = true;
+  link_ids_.erase(key(sender.from, sender.from_connection));
+  if (!link(id ^ 1U).closed) return;
+  // Nobody is left to read what is pending on it.
+  std::erase_if(pending_, [&](const Message& message) {
+    if ((message.link | 1U) != (id | 1U)) return false;
+    pending_bytes_ -= footprint(message);
+    return true;
+  });
+  links_.erase(id);
+  links_.erase(id ^ 1U);
+}
+
+// An unfinished message does not count against the window, or one larger than it could never end.
+void Network::grant_credit(uint32_t id, int cause) {
+  Link& sender = link(id);
+  const uint64_t due = sender.consumed_bytes + sender.framer.buffered();
+  if (sender.finished || due < sender.credited_bytes + (kWindowBytes / 4)) return;
+  const uint64_t credit = due - sender.credited_bytes;
+  sender.credited_bytes = due;
+  prompt_.push_back(
+      {sender.from, cause, Input::kCredit, sender.from_connection, std::string(bytes_of(credit))});
+}
+
+void Network::absorb(int node, int cause, const NodeOutput& output) {
+  if (output.kind == Output::kListen || output.kind == Output::kUnlisten) {
+    const Listener listener{node, static_cast<Transport>(output.connection),
+                            payload_as<channel::Address>(output.payload)};
+    return output.kind == Output::kListen ? listeners_.add(listener) : listeners_.remove(listener);
+  }
+  if (output.kind == Output::kDatagram) return send_datagram(node, cause, output.payload);
+  if (output.kind == Output::kConnect) {
+    dials_.push_back({node, cause, output.connection, payload_as<channel::Route>(output.payload)});
+    return;
+  }
+  const auto found = link_ids_.find(key(node, output.connection));
+  if (found == link_ids_.end()) {
+    // It was refused, or is given up before it was answered.
+    std::erase_if(dials_, [&](const Dial& dial) {
+      return dial.node == node && dial.connection == output.connection;
+    });
+    return;
+  }
+  const uint32_t id = found->second;
+  if (output.kind == Output::kData) {
+    link(id).framer.append(output.payload);
+    written_in_step_.push_back(id);
+  } else if (output.kind == Output::kConsumed) {
+    link(id ^ 1U).consumed_bytes += payload_as<uint64_t>(output.payload);
+    grant_credit(id ^ 1U, cause);
+  } else {
+    shut(id, cause, output.kind);
+  }
+}
+
+void Network::end_step(int cause) {
+  for (const uint32_t id : written_in_step_) {
+    if (!links_.contains(id)) continue;
+    hold_frames(id, cause);
+    grant_credit(id, cause);
+  }
+  written_in_step_.clear();
+}
+
+void Network::remove_node(int node) {
+  listeners_.remove_node(node);
+  std::erase_if(dials_, [&](const Dial& dial) { return dial.node == node; });
+  std::vector<uint32_t> open;
+  for (const auto& [id, each] : links_) {
+    if (each.from == node && !each.closed) open.push_back(static_cast<uint32_t>(id));
+  }
+  std::ranges::sort(open);
+  for (const uint32_t id : open) shut(id, 0, Output::kClose);
+}
+
+std::optional<Handover> Network::next_prompt_input() {
+  if (prompt_.empty() && !dials_.empty()) {
+    connect(dials_.front());
+    dials_.pop_front();
+  }
+  if (prompt_.empty()) return std::nullopt;
+  Handover handover = std::move(prompt_.front());
+  prompt_.pop_front();
+  return handover;
+}
+
+std::optional<Handover> Network::deliver(size_t index) {
+  Message message = std::move(pending_[index]);
+  pending_.erase(pending_.begin() + static_cast<std::ptrdiff_t>(index));
+  pending_bytes_ -= footprint(message);
+  if (observer_ != nullptr) observer_->on_delivered(message);
+  if (message.kind == Message::Kind::kDatagram) {
+    return Handover{message.to, message.cause, Input::kDatagram, 0, message.route + message.bytes};
+  }
+  const Link& receiver = link(message.link ^ 1U);
+  if (receiver.closed) {
+    if (message.kind == Message::Kind::kData) {
+      hold_on(message.link ^ 1U, message.cause, Message::Kind::kReset);
+    }
+    return std::nullopt;
+  }
+  Input kind = Input::kData;
+  if (message.kind == Message::Kind::kFinish) kind = Input::kFinish;
+  if (message.kind == Message::Kind::kReset) kind = Input::kReset;
+  return Handover{message.to, message.cause, kind, receiver.from_connection,
+                  std::move(message.bytes)};
+}
+
+std::optional<LinkEnd> Network::link_from(int node, uint32_t connection) const {
+  const auto found = link_ids_.find(key(node, connection));
+  if (found == link_ids_.end()) return std::nullopt;
+  const Link& reverse = links_.at(found->second ^ 1U);
+  if (reverse.finished) return std::nullopt;
+  return LinkEnd{reverse.from, reverse.from_connection, found->second, reverse.rule};
+}
+
+bool Network::has_partial_message() const {
+  return std::ranges::any_of(links_,
+                             [](const auto& each) { return each.second.framer.buffered() != 0; });
+}
+
+void Network::rewind() {
+  pending_.clear();
+  pending_bytes_ = 0;
+  last_message_id_ = 0;
+  for (auto each = links_.begin(); each != links_.end(); ++each) {
+    each.value().consumed_bytes = each.value().credited_bytes = 0;
+  }
+}
+
+}  // namespace met

@@ -1,0 +1,117 @@
+// The connections between nodes and the messages held on them. It runs no node itself: it is told
+// what nodes wrote, and says what they are to be given.
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cluster/framer.hpp"
+#include "cluster/listeners.hpp"
+#include "cluster/message.hpp"
+#include "cluster/observer.hpp"
+#include "support/flat_map.hpp"
+
+namespace met {
+
+// One step's input for a node.
+struct Handover {
+  int node = 0;
+  int cause = 0;
+  channel::Input kind{};
+  uint32_t connection = 0;
+  std::string payload;
+};
+
+// Where what a node writes on a connection goes.
+struct LinkEnd {
+  int to = 0;
+  uint32_t to_connection = 0;
+  uint32_t link = 0;
+  const LinkRule* rule = nullptr;
+};
+
+class Network {
+ public:
+  Network(const std::vector<LinkRule>& rules, Warn warn) : rules_(rules), warn_(std::move(warn)) {}
+
+  void set_observer(Observer* observer) { observer_ = observer; }
+  [[nodiscard]] const Listeners& listeners() const { return listeners_; }
+  // For a connection that a node is about to accept.
+  uint32_t new_connection_id() { return last_accepted_ += 2; }
+
+  // Each output of a step, and then the step's end. Both throw ControlError.
+  void absorb(int node, int cause, const NodeOutput& output);
+  void end_step(int cause);
+  // The node has ended: its connections close.
+  void remove_node(int node);
+
+  // What is never held back: the opening of connections, and room to send.
+  std::optional<Handover> next_prompt_input();
+
+  [[nodiscard]] const std::deque<Message>& pending() const { return pending_; }
+  // Nothing if its receiver has closed, which answers data with a reset.
+  std::optional<Handover> deliver(size_t index);
+
+  // Of a connection that is open both ways.
+  [[nodiscard]] std::optional<LinkEnd> link_from(int node, uint32_t connection) const;
+  [[nodiscard]] bool has_partial_message() const;
+  // Forgets pending messages and the accounts of send windows, to go with Input::kRewind.
+  void rewind();
+
+ private:
+  // One direction of a connection. Links 2N and 2N + 1 are each other's reverse.
+  struct Link {
+    int from;
+    uint32_t from_connection;
+    const LinkRule* rule;
+    Framer framer;
+    // Since the last rewind.
+    uint64_t consumed_bytes = 0;
+    uint64_t credited_bytes = 0;
+    bool finished = false;
+    bool closed = false;
+  };
+  struct Dial {
+    int node;
+    int cause;
+    uint32_t connection;
+    channel::Route route;
+  };
+
+  static uint64_t key(int node, uint32_t connection) {
+    return (static_cast<uint64_t>(node) << 32U) | connection;
+  }
+  Link& link(uint32_t id) { return links_.find(id).value(); }
+  [[nodiscard]] const LinkRule* rule_for(int port) const;
+  std::optional<Listener> route_to(int from, channel::Transport transport,
+                                   const channel::Address& target);
+  void connect(const Dial& dial);
+  void send_datagram(int node, int cause, std::string_view payload);
+  void hold(Message message);
+  void hold_on(uint32_t id, int cause, Message::Kind kind, std::string_view bytes = {});
+  void hold_frames(uint32_t id, int cause);
+  void shut(uint32_t id, int cause, channel::Output how);
+  void grant_credit(uint32_t id, int cause);
+
+  const std::vector<LinkRule>& rules_;
+  const LinkRule default_rule_;
+  Warn warn_;
+  Observer* observer_ = nullptr;
+  Listeners listeners_;
+
+  FlatMap<uint64_t, Link> links_;
+  FlatMap<uint64_t, uint32_t> link_ids_;
+  uint32_t next_link_ = 2;
+  uint32_t last_accepted_ = 0;
+  std::vector<uint32_t> written_in_step_;
+
+  std::deque<Dial> dials_;
+  std::deque<Handover> prompt_;
+  std::deque<Message> pending_;
+  size_t pending_bytes_ = 0;
+  int last_message_id_ = 0;
+};
+
+}  // namespace met

@@ -1,0 +1,61 @@
+// One running node: its process, its log and its channel.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "cluster/channel.hpp"
+#include "cluster/observer.hpp"
+#include "cluster/scratch.hpp"
+#include "cluster/verdict.hpp"
+#include "support/process.hpp"
+#include "system/plan.hpp"
+
+namespace met {
+
+struct Launch {
+  const System& system;
+  const Scratch& scratch;
+  int node_count;
+  // The node runs in the current folder, writes to our own output, and may exit.
+  bool wrapped;
+  const Warn& warn;
+};
+
+class Node {
+ public:
+  // Empties the node's folder and starts it; await the first step. Throws ControlError.
+  Node(const NodePlan& plan, const Launch& launch);
+
+  [[nodiscard]] int number() const { return number_; }
+  Channel& channel() { return channel_; }
+
+  // False if the node ended; `channel().outputs()` holds either way. Throws Failed for a hang, and
+  // ControlError if control is lost.
+  bool await_step();
+
+  // Of a node that has ended.
+  [[nodiscard]] int wait_status() const { return channel_.segment().fate_detail; }
+  [[nodiscard]] Failure crash() const;
+
+  // The last lines of its output, safe to print, under a heading.
+  [[nodiscard]] std::string log_tail() const;
+
+  // Tells it to end. Only the destructor waits for that.
+  void stop() { lifeline_.close(); }
+
+ private:
+  void require_control(StepEnd end);
+
+  int number_;
+  const Warn& warn_;
+  std::string program_;
+  std::chrono::nanoseconds timeout_;
+  Channel channel_;
+  Descriptor log_;
+  // Before `lifeline_`, which must close first for the keeper to end.
+  std::optional<Process> keeper_;
+  Descriptor lifeline_;
+};
+
+}  // namespace met

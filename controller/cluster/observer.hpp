@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "cluster/channel.hpp"
+#include "cluster/message.hpp"
+
+namespace met {
+
+struct Reply {
+  // The request's number; 0 for the controller's own.
+  int request = 0;
+  int node = 0;
+  std::string bytes;
+  // Not the first reply to that request: a further line, or a subscription's message.
+  bool extra = false;
+};
+
+// Takes a safe line about what could not be emulated or routed, perhaps many times.
+using Warn = std::function<void(const std::string&)>;
+
+// Is told what happens in a cluster, as it happens. Arguments hold only for the call.
+class Observer {
+ public:
+  virtual ~Observer() = default;
+
+  // `outputs` is packed as in outputs.hpp.
+  virtual void on_step(int /*node*/, int /*cause*/, const NodeInput& /*input*/,
+                       std::string_view /*outputs*/) {}
+  virtual void on_sent(const Message& /*message*/) {}
+  virtual void on_delivered(const Message& /*message*/) {}
+  virtual void on_reply(const Reply& /*reply*/) {}
+};
+
+}  // namespace met

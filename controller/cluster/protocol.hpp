@@ -1,0 +1,22 @@
+// What a client sends and gets, in each protocol of a system file.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "system/plan.hpp"
+
+namespace met {
+
+// Throws InputError for words that the protocol cannot carry.
+std::string encode_request(const ClientSettings& client, const RequestWords& words);
+
+// Of the first reply to `request`; 0 if it is not all there. Throws FramingError.
+size_t reply_length(const ClientSettings& client, std::string_view request, std::string_view bytes);
+
+Value decode_reply(const ClientSettings& client, std::string_view reply);
+bool is_refusal(const ClientSettings& client, std::string_view reply);
+// What a reply says, without its wrapping: a string's text, an HTTP body, or else JSON.
+std::string reply_text(const ClientSettings& client, std::string_view reply);
+
+}  // namespace met

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "support/descriptor.hpp"
+#include "support/process.hpp"
+
+namespace met {
+
+// A temporary folder that is removed however this process ends, `kill -9` included.
+class Scratch {
+ public:
+  // Throws ControlError.
+  Scratch();
+
+  [[nodiscard]] const std::string& path() const { return path_; }
+  // A child that holds this descriptor delays the removal until it has ended.
+  [[nodiscard]] int hold() const { return hold_.get(); }
+
+ private:
+  std::string path_;
+  // Before `hold_`, which must close first for the sweeper to end.
+  std::optional<Process> sweeper_;
+  Descriptor hold_;
+};
+
+// The path of a file that is built with met-intercept. Throws ControlError if it is missing.
+std::string companion_file(const std::string& name);
+
+}  // namespace met
