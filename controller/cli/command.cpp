@@ -32,7 +32,7 @@ void Command::repeated(const std::string& names, const std::string& kind,
   option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
   // Not bound to the vector, for which CLI11 would read "[a,b]" as two values.
   option->each([&target](const std::string& value) { target.push_back(value); });
-  if (!names.starts_with('-')) option->expected(0, -1);
+  if (!names.starts_with('-')) option->expected(1, -1)->allow_extra_args();
 }
 
 void Command::number(const std::string& names, int64_t& target, int64_t least, int64_t most,
