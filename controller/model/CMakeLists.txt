@@ -1,2 +1,2 @@
 met_add_folder_library()
-target_link_libraries(met_model INTERFACE met_trace)
+target_link_libraries(met_model PUBLIC met_trace)
