@@ -34,6 +34,7 @@ include(cmake/Folders.cmake)
 add_subdirectory(channel)
 add_subdirectory(keeper)
 add_subdirectory(controller)
+add_subdirectory(examples/crdt-server)
 
 if(MET_BUILD_TESTS)
   enable_testing()
