@@ -56,7 +56,7 @@ class CausalOrder {
       ++clock_[ready->origin - 1];
       apply(*ready);
       waiting_.erase(ready);
-    } while (bug != Bug::buffer_searched_once);
+    } while (bug != Bug::kBufferSearchedOnce);
   }
 
   void write_fields(Json& json) const {
@@ -92,14 +92,14 @@ class CausalElement {
   // Operations must come in causal order.
   void apply(const Operation& operation) {
     const auto is_seen = [&](const Tag& tag) { return tag.is_seen_by(operation); };
-    if (operation.kind == Operation::Kind::change) {
+    if (operation.kind == Operation::Kind::kChange) {
       for (Add& add : adds_) {
         if (is_seen(add.tag)) add.change(operation);
       }
       return;
     }
     std::erase_if(adds_, [&](const Add& add) { return is_seen(add.tag); });
-    if (operation.kind == Operation::Kind::add) {
+    if (operation.kind == Operation::Kind::kAdd) {
       std::erase_if(removes_, is_seen);
       adds_.emplace_back(operation);
       std::ranges::sort(adds_, {}, [](const Add& add) { return add.tag.rank(); });

@@ -10,7 +10,7 @@
 namespace crdt {
 namespace {
 
-constexpr const char* usage = R"(usage: crdt-server --type TYPE [OPTION VALUE]...
+constexpr const char* kUsage = R"(usage: crdt-server --type TYPE [OPTION VALUE]...
   --type TYPE          rwf-rpq, rwf-list, rw-rpq or rw-list
   --replicas N         how many replicas there are (default 1)
   --replica I          which of them this is, from 1 (default 1)
@@ -20,9 +20,9 @@ constexpr const char* usage = R"(usage: crdt-server --type TYPE [OPTION VALUE]..
   --bug N              switch on bug 1, 2, 4, 5, 6 or 7 (default 0: none)
 )";
 
-constexpr int max_port = 65535;
+constexpr int kMaxPort = 65535;
 // Keeps a vector of counters far below the longest word of a message.
-constexpr int max_replicas = 10000;
+constexpr int kMaxReplicas = 10000;
 
 struct Options {
   Settings settings;
@@ -49,18 +49,18 @@ void set_option(Options& options, const std::string& name, const std::string& va
   if (name == "--type") {
     options.type = value;
   } else if (name == "--replicas") {
-    options.settings.replicas = number_between(value, 1, max_replicas);
+    options.settings.replicas = number_between(value, 1, kMaxReplicas);
   } else if (name == "--replica") {
-    options.settings.replica = number_between(value, 1, max_replicas);
+    options.settings.replica = number_between(value, 1, kMaxReplicas);
   } else if (name == "--bind") {
     options.bind = value;
   } else if (name == "--port") {
-    options.port = number_between(value, 0, max_port);
+    options.port = number_between(value, 0, kMaxPort);
   } else if (name == "--peer") {
     const size_t colon = value.find(':');
     if (colon == std::string::npos) throw std::invalid_argument("--peer takes ADDRESS:PORT");
     options.earlier.push_back(
-        make_address(value.substr(0, colon), number_between(value.substr(colon + 1), 1, max_port)));
+        make_address(value.substr(0, colon), number_between(value.substr(colon + 1), 1, kMaxPort)));
   } else if (name == "--bug") {
     const int bug = number_between(value, 0, 7);
     if (bug == 3) throw std::invalid_argument("bug 3 is the design flaw behind bug 1: use that");
@@ -108,13 +108,13 @@ std::unique_ptr<ReplicatedType> make_type(const Options& options) {
 
 int main(int count, char** words) {
   if (count == 2 && std::string_view(words[1]) == "--help") {
-    std::fputs(crdt::usage, stdout);
+    std::fputs(crdt::kUsage, stdout);
     return 0;
   }
   try {
     crdt::serve(crdt::parse_options(std::span(words, count).subspan(1)));
   } catch (const std::invalid_argument& error) {
-    std::fprintf(stderr, "crdt-server: %s\n%s", error.what(), crdt::usage);
+    std::fprintf(stderr, "crdt-server: %s\n%s", error.what(), crdt::kUsage);
     return 2;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "crdt-server: %s\n", error.what());

@@ -10,9 +10,9 @@
 namespace crdt {
 namespace {
 
-constexpr std::array<std::string_view, 3> kind_names = {"add", "change", "remove"};
-constexpr size_t message_words = 7;
-constexpr size_t max_id_bytes = 64;
+constexpr std::array<std::string_view, 3> kKindNames = {"add", "change", "remove"};
+constexpr size_t kMessageWords = 7;
+constexpr size_t kMaxIdBytes = 64;
 
 void append_numbers(std::string& out, const auto& numbers) {
   std::string joined;
@@ -47,7 +47,7 @@ bool is_valid_id(std::string_view id) {
   const auto is_plain = [](char byte) {
     return byte > ' ' && byte <= '~' && byte != '"' && byte != '\\';
   };
-  return !id.empty() && id.size() <= max_id_bytes && std::ranges::all_of(id, is_plain);
+  return !id.empty() && id.size() <= kMaxIdBytes && std::ranges::all_of(id, is_plain);
 }
 
 void append_message(std::string& out, const Operation& operation) {
@@ -55,8 +55,8 @@ void append_message(std::string& out, const Operation& operation) {
   for (const Digit& digit : operation.position) {
     flat_position.insert(flat_position.end(), {digit.number, digit.replica});
   }
-  resp::append_array_header(out, message_words);
-  resp::append_bulk(out, kind_names.at(static_cast<size_t>(operation.kind)));
+  resp::append_array_header(out, kMessageWords);
+  resp::append_bulk(out, kKindNames.at(static_cast<size_t>(operation.kind)));
   resp::append_bulk(out, operation.id);
   append_numbers(out, std::array{operation.value});
   append_numbers(out, std::array{operation.origin});
@@ -66,15 +66,15 @@ void append_message(std::string& out, const Operation& operation) {
 }
 
 std::optional<Operation> parse_message(const resp::Words& words, int replicas) {
-  if (words.size() != message_words) return std::nullopt;
-  const auto* kind = std::ranges::find(kind_names, words[0]);
+  if (words.size() != kMessageWords) return std::nullopt;
+  const auto* kind = std::ranges::find(kKindNames, words[0]);
   const auto value = parse_number(words[2]);
   const auto origin = parse_number(words[3]);
   const auto time = parse_number(words[5]);
-  if (kind == kind_names.end() || !is_valid_id(words[1]) || !value || !time) return std::nullopt;
+  if (kind == kKindNames.end() || !is_valid_id(words[1]) || !value || !time) return std::nullopt;
   if (!origin || *origin < 1 || *origin > replicas) return std::nullopt;
 
-  Operation operation{.kind = static_cast<Operation::Kind>(kind - kind_names.begin()),
+  Operation operation{.kind = static_cast<Operation::Kind>(kind - kKindNames.begin()),
                       .id = std::string(words[1]),
                       .value = *value,
                       .origin = static_cast<int>(*origin),

@@ -24,9 +24,9 @@ using Position = std::vector<Digit>;
 
 // What an accepted request does at every replica, the accepting one included.
 struct Operation {
-  enum class Kind { add, change, remove };
+  enum class Kind { kAdd, kChange, kRemove };
 
-  Kind kind = Kind::add;
+  Kind kind = Kind::kAdd;
   std::string id;
   int64_t value = 0;
   int origin = 0;

@@ -16,7 +16,7 @@ Position between(const Position& left, const Position& right, const Settings& se
       return made;
     }
     const bool pads_after_element = !left.empty() && depth >= left.size();
-    const bool copies_right = pads_after_element && settings.bug == Bug::padding_copies_right;
+    const bool copies_right = pads_after_element && settings.bug == Bug::kPaddingCopiesRight;
     made.push_back(copies_right ? right[depth] : low);
   }
 }

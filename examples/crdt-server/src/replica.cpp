@@ -11,7 +11,7 @@ namespace {
 
 using Kind = Operation::Kind;
 
-constexpr std::string_view head = "head";
+constexpr std::string_view kHead = "head";
 
 // A write ends in the element's id and, unless it removes, a value.
 struct Write {
@@ -20,12 +20,12 @@ struct Write {
   Kind kind;
 };
 
-constexpr std::array<Write, 3> queue_writes = {
-    {{"add", 3, Kind::add}, {"increase", 3, Kind::change}, {"remove", 2, Kind::remove}}};
-constexpr std::array<Write, 4> list_writes = {{{"insert", 4, Kind::add},
-                                               {"readd", 3, Kind::add},
-                                               {"update", 3, Kind::change},
-                                               {"remove", 2, Kind::remove}}};
+constexpr std::array<Write, 3> kQueueWrites = {
+    {{"add", 3, Kind::kAdd}, {"increase", 3, Kind::kChange}, {"remove", 2, Kind::kRemove}}};
+constexpr std::array<Write, 4> kListWrites = {{{"insert", 4, Kind::kAdd},
+                                               {"readd", 3, Kind::kAdd},
+                                               {"update", 3, Kind::kChange},
+                                               {"remove", 2, Kind::kRemove}}};
 
 }  // namespace
 
@@ -79,8 +79,8 @@ void Replica::append_elements(std::string& reply) const {
     for (const auto& placed : positions->in_order()) ids.emplace_back(placed.id);
   } else {
     ids = type_->ids();
-    std::ranges::stable_sort(ids, std::greater(),
-                             [this](std::string_view id) { return type_->value_of(id); });
+    std::ranges::sort(ids, std::greater(),
+                      [this](std::string_view id) { return std::pair(type_->value_of(id), id); });
   }
   std::erase_if(ids, [this](std::string_view id) { return !is_present(id); });
   resp::append_array_header(reply, ids.size());
@@ -93,22 +93,22 @@ void Replica::append_elements(std::string& reply) const {
 
 Replica::Refusal Replica::prepare(const resp::Words& request, Operation& operation) const {
   using Writes = std::span<const Write>;
-  const Writes writes = type_->positions() != nullptr ? Writes(list_writes) : Writes(queue_writes);
+  const Writes writes = type_->positions() != nullptr ? Writes(kListWrites) : Writes(kQueueWrites);
   const auto write = std::ranges::find(writes, request[0], &Write::name);
   if (write == writes.end() || write->words != request.size()) {
     return "unknown command, or wrong number of arguments";
   }
 
-  const bool has_value = write->kind != Kind::remove;
+  const bool has_value = write->kind != Kind::kRemove;
   const std::string_view id = request[request.size() - (has_value ? 2 : 1)];
   const auto value = has_value ? parse_number(request.back()) : 0;
-  if (!is_valid_id(id) || id == head) return "not a valid id";
+  if (!is_valid_id(id) || id == kHead) return "not a valid id";
   if (!value) return "the value is not a 32-bit integer";
   operation.kind = write->kind;
   operation.id = id;
   operation.value = *value;
 
-  if (write->kind != Kind::add) return is_present(id) ? "" : "no such element";
+  if (write->kind != Kind::kAdd) return is_present(id) ? "" : "no such element";
   if (is_present(id)) return "the element is present";
   if (write->name == "insert") return prepare_insert(request[1], operation);
   if (write->name == "readd") return prepare_readd(operation);
@@ -119,9 +119,9 @@ Replica::Refusal Replica::prepare_insert(std::string_view previous_id, Operation
   const Positions& positions = *type_->positions();
   if (positions.find(operation.id) != nullptr) return "the element has a position: use readd";
   const Positions::Placed* previous = nullptr;
-  if (previous_id != head) {
+  if (previous_id != kHead) {
     previous = positions.find(previous_id);
-    const bool may_follow = is_present(previous_id) || settings_.bug == Bug::insert_after_absent;
+    const bool may_follow = is_present(previous_id) || settings_.bug == Bug::kInsertAfterAbsent;
     if (previous == nullptr || !may_follow) return "no such element to insert after";
   }
   operation.position = positions.make_after(previous, settings_);
@@ -132,7 +132,7 @@ Replica::Refusal Replica::prepare_readd(Operation& operation) const {
   const Positions& positions = *type_->positions();
   if (const Positions::Placed* placed = positions.find(operation.id)) {
     operation.position = placed->position;
-  } else if (settings_.bug == Bug::readd_invents_position) {
+  } else if (settings_.bug == Bug::kReaddInventsPosition) {
     operation.position = positions.make_after(nullptr, settings_);
   } else {
     return "the element has no position: use insert";

@@ -10,7 +10,7 @@ namespace crdt::resp {
 
 using Words = std::vector<std::string_view>;
 
-enum class Parsed { complete, incomplete, malformed };
+enum class Parsed { kComplete, kIncomplete, kMalformed };
 
 // Takes one array of bulk strings off the front of `input`, if it is complete.
 // `words` points into the input.

@@ -49,7 +49,7 @@ class RwList final : public ReplicatedType {
 
   void apply(const Operation& operation) override {
     order_.receive(operation, settings_.bug, [this](const Operation& ready) {
-      if (ready.kind == Operation::Kind::add) positions_.place_if_new(ready.id, ready.position);
+      if (ready.kind == Operation::Kind::kAdd) positions_.place_if_new(ready.id, ready.position);
       elements_[ready.id].apply(ready);
     });
   }

@@ -10,11 +10,11 @@ namespace crdt {
 // One element. `Changes` is what its increments or updates have made of it.
 template <typename Changes>
 struct RwfElement {
-  static constexpr int no_adder = -1;
+  static constexpr int kNoAdder = -1;
 
   // With no adder it is a placeholder: a change has overtaken the add.
   struct Entry {
-    int adder = no_adder;
+    int adder = kNoAdder;
     int64_t initial = 0;
     Changes changes{};
   };
@@ -22,7 +22,7 @@ struct RwfElement {
   explicit RwfElement(int replicas) : removes(replicas) {}
 
   [[nodiscard]] bool is_present(Bug bug) const {
-    return entry && (entry->adder != no_adder || bug != Bug::placeholder_is_absent);
+    return entry && (entry->adder != kNoAdder || bug != Bug::kPlaceholderIsAbsent);
   }
 
   // Applies all but the change itself. False if the operation is a remove or lost to one.
@@ -32,9 +32,9 @@ struct RwfElement {
       removes[i] = operation.counters[i];
       entry.reset();
     }
-    if (operation.kind == Operation::Kind::remove || operation.counters != removes) return false;
+    if (operation.kind == Operation::Kind::kRemove || operation.counters != removes) return false;
     if (!entry) entry = Entry{};
-    if (operation.kind == Operation::Kind::add && operation.origin > entry->adder) {
+    if (operation.kind == Operation::Kind::kAdd && operation.origin > entry->adder) {
       entry->adder = operation.origin;
       entry->initial = operation.value;
     }
@@ -49,7 +49,7 @@ struct RwfElement {
 template <typename Changes>
 void stamp_removes(Operation& operation, const RwfElement<Changes>* element, int replicas) {
   operation.counters = element != nullptr ? element->removes : Counters(replicas);
-  if (operation.kind == Operation::Kind::remove) ++operation.counters[operation.origin - 1];
+  if (operation.kind == Operation::Kind::kRemove) ++operation.counters[operation.origin - 1];
 }
 
 }  // namespace crdt

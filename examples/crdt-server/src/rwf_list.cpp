@@ -36,7 +36,7 @@ class RwfList final : public ReplicatedType {
   void stamp(Operation& operation) const override {
     const Element* element = find_element(elements_, operation.id);
     stamp_removes(operation, element, settings_.replicas);
-    if (element != nullptr && operation.kind == Operation::Kind::change) {
+    if (element != nullptr && operation.kind == Operation::Kind::kChange) {
       operation.time = element->entry->changes.time() + 1;
     }
   }
@@ -45,11 +45,11 @@ class RwfList final : public ReplicatedType {
     Element& element = elements_.try_emplace(operation.id, settings_.replicas).first->second;
     const bool is_current = element.admit(operation);
     // Even an add that lost to a remove gives the position: a re-add will need it.
-    if (operation.kind == Operation::Kind::add &&
-        (is_current || settings_.bug != Bug::stale_add_sets_no_position)) {
+    if (operation.kind == Operation::Kind::kAdd &&
+        (is_current || settings_.bug != Bug::kStaleAddSetsNoPosition)) {
       positions_.place_if_new(operation.id, operation.position);
     }
-    if (is_current && operation.kind == Operation::Kind::change) {
+    if (is_current && operation.kind == Operation::Kind::kChange) {
       const Update update{.stamp = {operation.time, operation.origin}, .value = operation.value};
       if (update.stamp > element.entry->changes.stamp) element.entry->changes = update;
     }

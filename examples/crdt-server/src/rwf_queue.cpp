@@ -22,7 +22,7 @@ class RwfQueue final : public ReplicatedType {
 
   void apply(const Operation& operation) override {
     Element& element = elements_.try_emplace(operation.id, settings_.replicas).first->second;
-    if (element.admit(operation) && operation.kind == Operation::Kind::change) {
+    if (element.admit(operation) && operation.kind == Operation::Kind::kChange) {
       element.entry->changes += operation.value;
     }
   }

@@ -16,7 +16,7 @@
 namespace crdt {
 namespace {
 
-constexpr auto redial_delay = std::chrono::milliseconds(100);
+constexpr auto kRedialDelay = std::chrono::milliseconds(100);
 
 int checked(int result, const char* call) {
   if (result < 0) throw std::system_error(errno, std::generic_category(), call);
@@ -133,7 +133,7 @@ void Server::close_connection(Connection& connection) {
   if (connection.peer != 0) {
     Peer& peer = peers_.at(connection.peer);
     peer.connection = nullptr;
-    if (peer.address && !redial_at_) redial_at_ = Clock::now() + redial_delay;
+    if (peer.address && !redial_at_) redial_at_ = Clock::now() + kRedialDelay;
   }
   const int socket = connection.socket;
   connections_.erase(socket);
@@ -165,8 +165,8 @@ void Server::read_commands(Connection& connection) {
   std::string_view rest = connection.input;
   while (!rest.empty()) {
     const resp::Parsed parsed = resp::take_command(rest, words_);
-    if (parsed == resp::Parsed::incomplete) break;
-    if (parsed == resp::Parsed::malformed || !handle_command(connection)) {
+    if (parsed == resp::Parsed::kIncomplete) break;
+    if (parsed == resp::Parsed::kMalformed || !handle_command(connection)) {
       if (connection.peer == 0) resp::append_error(connection.output, "protocol error");
       connection.is_closing = true;
       break;

@@ -4,19 +4,19 @@ namespace crdt {
 
 // The mistakes that --bug switches on. The README describes them.
 enum class Bug {
-  none = 0,
-  readd_invents_position = 1,
-  buffer_searched_once = 2,
-  placeholder_is_absent = 4,
-  insert_after_absent = 5,
-  stale_add_sets_no_position = 6,
-  padding_copies_right = 7,
+  kNone = 0,
+  kReaddInventsPosition = 1,
+  kBufferSearchedOnce = 2,
+  kPlaceholderIsAbsent = 4,
+  kInsertAfterAbsent = 5,
+  kStaleAddSetsNoPosition = 6,
+  kPaddingCopiesRight = 7,
 };
 
 struct Settings {
   int replica = 1;  // This one, counted from 1.
   int replicas = 1;
-  Bug bug = Bug::none;
+  Bug bug = Bug::kNone;
 };
 
 }  // namespace crdt
