@@ -44,6 +44,8 @@ class Command {
 };
 
 // One for each subcommand, in its own file.
+void define_merge(Command command);
+void define_run(Command command);
 void define_wrap(Command command);
 
 }  // namespace met

@@ -26,6 +26,8 @@ int dispatch(int count, char** arguments) {
   app.set_version_flag("--version", "met-intercept " MET_VERSION);
   app.require_subcommand(1);
   int status = kExitPassed;
+  define_run({app, status, "run", "Replay traces on a system and check its states"});
+  define_merge({app, status, "merge", "Join the results of shards"});
   define_wrap({app, status, "wrap", "Run any programs on the virtual network and clock"});
 
   if (count == 1) {

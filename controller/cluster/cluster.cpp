@@ -78,15 +78,21 @@ void Cluster::reset() {
   if (!deployment_ || !deployment_->is_reusable()) restart();
 }
 
+void Cluster::require_reset_done(int node, size_t request,
+                                 const std::optional<std::string>& reply) const {
+  const ClientSettings& client = plan(node).client;
+  if (reply && !is_refusal(client, *reply)) return;
+  throw ControlError(fmt::format(R"(node {} {} the reset request "{}"{})", node,
+                                 reply ? "refused" : "did not answer",
+                                 printable(joined(plan(node).reset[request], " ")),
+                                 reply ? ": " + printable(reply_text(client, *reply)) : ""));
+}
+
 void Cluster::reset_by_requests() {
   for (const NodePlan& plan : plans_) {
     for (size_t i = 0; i < plan.reset.size(); ++i) {
-      const auto reply = deployment_->request(plan.number, 0, mapping_.reset_of(plan.number)[i]);
-      if (reply && !is_refusal(plan.client, *reply)) continue;
-      throw ControlError(
-          fmt::format(R"(node {} {} the reset request "{}"{})", plan.number,
-                      reply ? "refused" : "did not answer", printable(joined(plan.reset[i], " ")),
-                      reply ? ": " + printable(reply_text(plan.client, *reply)) : ""));
+      require_reset_done(plan.number, i,
+                         deployment_->request(plan.number, 0, mapping_.reset_of(plan.number)[i]));
     }
   }
   ++resets_;
@@ -126,10 +132,14 @@ void Cluster::deliver(const Delivery& delivery) {
   deployment_->deliver(*index);
 }
 
+std::shared_ptr<const State> Cluster::last_inspection(int node) const {
+  const Inspected& last = inspected_[node - 1];
+  return last.at_steps == deployment_->steps_of(node) ? last.state : nullptr;
+}
+
 std::shared_ptr<const State> Cluster::inspect(int node) {
   require_node(node);
-  Inspected& last = inspected_[node - 1];
-  if (last.state && last.at_steps == deployment_->steps_of(node)) return last.state;
+  if (auto state = last_inspection(node)) return state;
   std::string replies;
   for (const std::string& request : mapping_.inspection_of(node)) {
     const auto reply = deployment_->request(node, 0, request);
@@ -142,8 +152,8 @@ std::shared_ptr<const State> Cluster::inspect(int node) {
     }
     add_reply(replies, *reply);
   }
-  last = {deployment_->steps_of(node), mapping_.actual_state(node, replies)};
-  return last.state;
+  inspected_[node - 1] = {deployment_->steps_of(node), mapping_.actual_state(node, replies)};
+  return inspected_[node - 1].state;
 }
 
 void Cluster::check(const Expectation& expected, const Owner& owner) {

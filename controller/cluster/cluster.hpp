@@ -39,6 +39,7 @@ class Cluster {
   Deployment& deployment() { return *deployment_; }
   // Null for none. It sees set-up and resets too.
   void set_observer(Observer* observer);
+  [[nodiscard]] Observer* observer() const { return observer_; }
   // Steps that nodes have taken through `deployment`'s methods, over all restarts.
   [[nodiscard]] uint64_t steps_executed() const;
 
@@ -55,11 +56,15 @@ class Cluster {
   // that the reset requests undo, after sending those this many times to one node.
   void count_outside_resets(uint64_t count);
   [[nodiscard]] uint64_t resets_until_restart() const;
+  // Throws ControlError unless the reply accepts that one of the node's reset requests.
+  void require_reset_done(int node, size_t request, const std::optional<std::string>& reply) const;
 
   // Also checks a request's `accepted` and `reply`.
   void apply(const Event& event, const Owner& owner = nullptr);
   [[nodiscard]] const std::deque<Message>& pending() const;
   std::shared_ptr<const State> inspect(int node);
+  // Null unless the node's last step was an inspection.
+  [[nodiscard]] std::shared_ptr<const State> last_inspection(int node) const;
   void check(const Expectation& expected, const Owner& owner = nullptr);
 
  private:

@@ -2,6 +2,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <string>
 #include <string_view>
 
 namespace met {
@@ -18,6 +20,22 @@ uint64_t hash_bytes(std::string_view bytes);
 Digest digest_bytes(std::string_view bytes);
 // Depends on the order of the two.
 Digest chained(Digest first, Digest second);
+
+// Of bytes that come in pieces.
+class RunningDigest {
+ public:
+  RunningDigest();
+  ~RunningDigest();
+
+  void add(std::string_view bytes);
+  // Throws InputError.
+  void add_file(const std::string& path);
+  [[nodiscard]] uint64_t value() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
 
 // Spreads the bits of a number (the finaliser of SplitMix64).
 constexpr uint64_t mixed(uint64_t number) {

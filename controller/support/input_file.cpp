@@ -9,6 +9,7 @@
 #include "support/byte_stream.hpp"
 #include "support/descriptor.hpp"
 #include "support/errors.hpp"
+#include "support/hash.hpp"
 
 namespace met {
 namespace {
@@ -17,8 +18,8 @@ constexpr size_t kMaxTextBytes = size_t{256} << 20;
 
 class FileStream final : public ByteStream {
  public:
-  FileStream(Descriptor descriptor, uint64_t& bytes_read)
-      : descriptor_(std::move(descriptor)), bytes_read_(bytes_read) {}
+  FileStream(Descriptor descriptor, uint64_t& bytes_read, std::shared_ptr<RunningDigest> digest)
+      : descriptor_(std::move(descriptor)), bytes_read_(bytes_read), digest_(std::move(digest)) {}
 
   size_t read_some(char* into, size_t count) override {
     ssize_t got = 0;
@@ -26,12 +27,14 @@ class FileStream final : public ByteStream {
       if (errno != EINTR) throw InputError(std::strerror(errno));
     }
     bytes_read_ += static_cast<uint64_t>(got);
+    if (digest_) digest_->add({into, static_cast<size_t>(got)});
     return static_cast<size_t>(got);
   }
 
  private:
   Descriptor descriptor_;
   uint64_t& bytes_read_;
+  std::shared_ptr<RunningDigest> digest_;
 };
 
 size_t find_line_end(std::string_view bytes, size_t from) {
@@ -74,7 +77,8 @@ struct InputFile::State {
   }
 };
 
-InputFile::InputFile(const std::string& path) : state_(std::make_unique<State>()) {
+InputFile::InputFile(const std::string& path, std::shared_ptr<RunningDigest> digest)
+    : state_(std::make_unique<State>()) {
   state_->name = path == "-" ? "standard input" : path;
   Descriptor descriptor(path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 3)
                                     : open(path.c_str(), O_RDONLY | O_CLOEXEC));
@@ -83,7 +87,8 @@ InputFile::InputFile(const std::string& path) : state_(std::make_unique<State>()
     throw InputError(with_errno(name()));
   }
   if (S_ISREG(status.st_mode)) state_->size_bytes = static_cast<uint64_t>(status.st_size);
-  BufferedStream raw(std::make_unique<FileStream>(std::move(descriptor), state_->bytes_read));
+  BufferedStream raw(
+      std::make_unique<FileStream>(std::move(descriptor), state_->bytes_read, std::move(digest)));
   state_->stream = state_->naming_file([&] { return decompressed(std::move(raw)); });
 }
 

@@ -9,11 +9,14 @@
 
 namespace met {
 
+class RunningDigest;
+
 // Streams a file, or standard input for "-". Undoes xz and zstd, known by their first bytes.
 // Every method throws InputError with the file's name, also for a compressed file cut short.
 class InputFile {
  public:
-  explicit InputFile(const std::string& path);
+  // All that is read from the file itself is added to `digest`.
+  explicit InputFile(const std::string& path, std::shared_ptr<RunningDigest> digest = nullptr);
   InputFile(InputFile&& other) noexcept;
   InputFile& operator=(InputFile&& other) noexcept;
   ~InputFile();

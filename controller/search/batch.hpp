@@ -1,0 +1,61 @@
+// Executes wanted histories on the real nodes, thousands of steps to one wake-up.
+#pragma once
+
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "search/histories.hpp"
+#include "search/wiring.hpp"
+
+namespace met {
+
+class Batcher {
+ public:
+  Batcher(Cluster& cluster, Histories& histories, const Wiring& wiring)
+      : cluster_(cluster), histories_(histories), wiring_(wiring) {}
+
+  // Executes wanted histories, each from a reset, and records what came of them. Stops early at an
+  // irregular outcome or once `goes_on` is false; ask again for what is then still unknown.
+  // Returns the steps executed. Throws ControlError if a step differs from its record.
+  uint64_t execute_wanted(const std::function<bool()>& goes_on);
+
+ private:
+  // A step that is queued, and what its outputs are for.
+  struct Slot {
+    enum class Kind : uint8_t { kInput, kInspection, kReset };
+    HistoryId history;
+    Kind kind;
+    // Which of the node's inspection or reset requests.
+    uint16_t request = 0;
+  };
+
+  // False if the cluster had to be stopped.
+  bool execute(int node, std::span<const HistoryId> leaves);
+  void queue_reset(int node);
+  void queue_history(int node, HistoryId leaf);
+  void queue_inspection(int node, HistoryId id);
+  void queue_request(int node, const std::string& bytes, Slot slot);
+
+  // Each is false if the node is no longer as a shared step leaves it.
+  bool record_outcome(int node, HistoryId id, std::string_view outputs);
+  bool record_inspection(int node, const Slot& slot, std::string_view outputs);
+  bool record_reset(int node, const Slot& slot, std::string_view outputs);
+  void record_trouble(const Slot& slot);
+  Sighting interpret_inspection(int node, std::string_view outputs);
+
+  Cluster& cluster_;
+  Histories& histories_;
+  const Wiring& wiring_;
+  std::vector<Slot> slots_;
+  std::vector<HistoryId> path_;
+  // The outputs of the inspection under way, and where those of each request end.
+  std::string inspection_;
+  std::vector<size_t> inspection_ends_;
+  // By request: the last answer to a reset, which needs no second look.
+  std::vector<std::string> good_resets_;
+  uint64_t steps_ = 0;
+};
+
+}  // namespace met

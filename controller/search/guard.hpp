@@ -1,0 +1,55 @@
+// Checks the two things that sharing assumes: nodes repeat themselves, and a reset is complete.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cluster/cluster.hpp"
+#include "search/histories.hpp"
+#include "search/ledger.hpp"
+
+namespace met {
+
+// Two executions of one history that ended differently.
+struct Mismatch {
+  HistoryId history = 0;
+  bool in_inspection = false;
+  // Packed as in outputs.hpp.
+  std::string earlier;
+  std::string later;
+};
+
+// Finds out which assumption is false, by executing the history on fresh nodes, and throws
+// ControlError with the bytes that differed.
+[[noreturn]] void report_mismatch(Cluster& cluster, Histories& histories, const Mismatch& mismatch);
+
+// Executes a whole trace on a cluster that has been reset, and compares each step with its record.
+// Throws ControlError as above.
+std::optional<Failure> replay_and_compare(Cluster& cluster, Histories& histories,
+                                          const Trace& trace);
+
+// Executes a failing trace again from a fresh start, and returns that failure. Throws ControlError
+// if it does not fail in the same way.
+Failure confirm(Cluster& cluster, const FailingTrace& failing, const std::string& title);
+
+// Which traces are executed again: a seeded one from each of a row of stretches, which start short
+// and grow, so that small runs are audited as well as large ones.
+class AuditPlan {
+ public:
+  explicit AuditPlan(uint64_t seed) : seed_(seed) {}
+
+  struct Audit {
+    uint64_t position;
+    bool from_fresh_start;
+  };
+  // The first at `position` or later. Positions must not go back.
+  Audit next_from(uint64_t position);
+
+ private:
+  uint64_t seed_;
+  uint64_t stretch_ = 0;
+  uint64_t start_ = 0;
+};
+
+}  // namespace met

@@ -1,0 +1,138 @@
+#include "search/job.hpp"
+
+#include <fmt/core.h>
+
+#include <chrono>
+
+#include "report/failure_text.hpp"
+#include "search/replay.hpp"
+#include "support/errors.hpp"
+
+namespace met {
+namespace {
+
+using namespace std::chrono_literals;
+
+// Chunks grow until one takes about this long: long enough for full batches, and short enough for
+// progress to show and for jobs to end together.
+constexpr auto kChunkTime = 250ms;
+constexpr uint64_t kFirstSharedChunk = 64;
+constexpr uint64_t kMaxChunk = uint64_t{1} << 60;
+
+}  // namespace
+
+void Job::run() {
+  try {
+    const uint64_t least = settings_.shares ? kFirstSharedChunk : 1;
+    for (uint64_t size = least; ledger_.limit() > position_ && workload_.next(size, chunk_);) {
+      const auto start = std::chrono::steady_clock::now();
+      position_ = chunk_.position;
+      if (!wants(0)) return;
+      decide_chunk();
+      const auto took = std::chrono::steady_clock::now() - start;
+      if (took < kChunkTime / 2 && chunk_.count == size) size = std::min(size * 4, kMaxChunk);
+      if (took > kChunkTime * 4) size = std::max(size / 2, least);
+    }
+  } catch (const InputError&) {
+    ledger_.abort_at(position_, std::current_exception());
+  } catch (const std::exception&) {
+    // What other jobs take for granted may be false too, so all stop at once.
+    ledger_.abort_at(0, std::current_exception());
+  }
+}
+
+void Job::prepare_cluster() {
+  const int nodes = chunk_.nodes != 0 ? chunk_.nodes : settings_.system.node_count;
+  if (cluster_ && cluster_->node_count() == nodes) return;
+  sharing_.reset();
+  cluster_.reset();
+  counted_steps_ = 0;
+  cluster_ = std::make_unique<Cluster>(settings_.system, nodes, ClusterOptions{settings_.warn});
+  cluster_->set_observer(settings_.observer);
+}
+
+void Job::decide_chunk() {
+  prepare_cluster();
+  if (chunk_.first == 0 && !has_checks(trace_at(0))) {
+    settings_.warn(
+        "a trace expects nothing, so only a crash, a hang or a missing message can fail it");
+  }
+  if (!settings_.shares || !chunk_.may_share) return execute_each(0, chunk_.count);
+  if (!sharing_) sharing_ = std::make_unique<Sharing>(*cluster_, settings_.max_sharing_bytes);
+  sharing_->decide(chunk_, *this);
+}
+
+bool Job::wants(uint64_t offset) const { return chunk_.position + offset < ledger_.limit(); }
+
+const Trace& Job::trace_at(uint64_t offset) {
+  if (!chunk_.paths) return chunk_.traces[offset];
+  return path_ = met::trace_at(*chunk_.paths->graph, chunk_.paths->counts, chunk_.first + offset);
+}
+
+void Job::executed(uint64_t steps) {
+  ledger_.steps_executed += steps + cluster_->steps_executed() - counted_steps_;
+  counted_steps_ = cluster_->steps_executed();
+}
+
+std::optional<Failure> Job::execute(const Trace& trace) {
+  auto failure = sharing_ ? replay_and_compare(*cluster_, sharing_->histories(), trace)
+                          : replay(*cluster_, trace);
+  executed(0);
+  return failure;
+}
+
+void Job::fail(uint64_t offset, uint64_t count, const Trace& trace, Failure failure) {
+  ledger_.fail(chunk_.position + offset, count,
+               {chunk_.input, chunk_.first + (offset * chunk_.stride), trace, std::move(failure),
+                cluster_->is_fresh()});
+  position_ = chunk_.position + offset + count;
+}
+
+void Job::execute_each(uint64_t offset, uint64_t count) {
+  for (const uint64_t end = offset + count; offset < end && wants(offset); ++offset) {
+    const Trace& trace = trace_at(offset);
+    cluster_->reset();
+    if (auto failure = execute(trace)) {
+      fail(offset, 1, trace, std::move(*failure));
+      continue;
+    }
+    audit(offset, 1, true);
+    ledger_.pass(position_++, 1);
+  }
+}
+
+void Job::audit(uint64_t offset, uint64_t count, bool were_executed) {
+  const uint64_t end = chunk_.position + offset + count;
+  for (auto next = audits_.next_from(chunk_.position + offset); next.position < end;
+       next = audits_.next_from(next.position + 1)) {
+    // What was executed has only the reset left to doubt.
+    if (were_executed && (!next.from_fresh_start || cluster_->is_fresh())) continue;
+    next.from_fresh_start ? cluster_->restart() : cluster_->reset();
+    const Trace& trace = trace_at(next.position - chunk_.position);
+    const auto failure = execute(trace);
+    ++ledger_.audited;
+    if (!failure) continue;
+    throw ControlError(fmt::format(
+        "the run did not repeat. A trace passed, and then failed when it was executed again{}:\n{}"
+        "A node depends on something outside control, or the reset leaves state behind.",
+        next.from_fresh_start ? " from a fresh start" : "", show_failure(trace, *failure, false)));
+  }
+}
+
+void Job::passed(uint64_t offset, uint64_t count) {
+  audit(offset, count, false);
+  ledger_.pass(chunk_.position + offset, count);
+  position_ = chunk_.position + offset + count;
+}
+
+void Job::undecided(uint64_t offset, uint64_t count, size_t steps) {
+  if (count > 1) {
+    Trace common = trace_at(offset);
+    common.steps.resize(steps);
+    cluster_->reset();
+    if (auto failure = execute(common)) return fail(offset, count, common, std::move(*failure));
+  }
+  execute_each(offset, count);
+}
+
+}  // namespace met

@@ -1,0 +1,57 @@
+// One cluster's worth of a run: takes chunks, decides their traces, and tells the ledger.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "search/guard.hpp"
+#include "search/ledger.hpp"
+#include "search/sharing.hpp"
+#include "search/workload.hpp"
+
+namespace met {
+
+struct JobSettings {
+  const System& system;
+  Warn warn;
+  bool shares = true;
+  size_t max_sharing_bytes = 0;
+  Observer* observer = nullptr;
+};
+
+class Job final : private Judge {
+ public:
+  Job(const JobSettings& settings, Workload& workload, Ledger& ledger)
+      : settings_(settings), workload_(workload), ledger_(ledger), audits_(settings.system.seed) {}
+
+  // Until there is no more work. Errors go to the ledger.
+  void run();
+
+ private:
+  void decide_chunk();
+  void prepare_cluster();
+  const Trace& trace_at(uint64_t offset);
+  std::optional<Failure> execute(const Trace& trace);
+  void fail(uint64_t offset, uint64_t count, const Trace& trace, Failure failure);
+  void execute_each(uint64_t offset, uint64_t count);
+  void audit(uint64_t offset, uint64_t count, bool were_executed);
+
+  void passed(uint64_t offset, uint64_t count) override;
+  void undecided(uint64_t offset, uint64_t count, size_t steps) override;
+  void executed(uint64_t steps) override;
+  [[nodiscard]] bool wants(uint64_t offset) const override;
+
+  const JobSettings& settings_;
+  Workload& workload_;
+  Ledger& ledger_;
+  AuditPlan audits_;
+  Chunk chunk_;
+  // The first position of the chunk that has no verdict yet.
+  uint64_t position_ = 0;
+  Trace path_;
+  std::unique_ptr<Cluster> cluster_;
+  std::unique_ptr<Sharing> sharing_;
+  uint64_t counted_steps_ = 0;
+};
+
+}  // namespace met

@@ -1,0 +1,63 @@
+#include "search/sharing.hpp"
+
+namespace met {
+namespace {
+
+Cluster& after_reset(Cluster& cluster) {
+  cluster.reset();
+  return cluster;
+}
+
+}  // namespace
+
+Sharing::Tables::Tables(Cluster& cluster, const Wiring& wiring, size_t max_bytes)
+    : histories(cluster.node_count()),
+      follower(cluster, histories, wiring),
+      batcher(cluster, histories, wiring),
+      walk(histories, follower, max_bytes / 2) {}
+
+Sharing::Sharing(Cluster& cluster, size_t max_bytes)
+    : cluster_(cluster),
+      max_bytes_(max_bytes),
+      wiring_(after_reset(cluster)),
+      tables_(std::make_unique<Tables>(cluster, wiring_, max_bytes)) {}
+
+void Sharing::look_over_traces(const Chunk& chunk, Findings& findings) {
+  Follower& follower = tables_->follower;
+  for (uint64_t offset = findings.end(); offset < chunk.count; ++offset) {
+    const Trace& trace = chunk.traces[offset];
+    Followed followed = Followed::kOnward;
+    if (!has_passed_[offset]) {
+      follower.use(trace.storage);
+      follower.start(state_);
+      for (size_t i = 0; i < trace.steps.size() && followed == Followed::kOnward; ++i) {
+        followed = follower.follow(state_, trace.steps[i]);
+      }
+      if (state_.is_guess) followed = Followed::kBlocked;
+      has_passed_[offset] = followed == Followed::kOnward;
+    }
+    if (!findings.add(offset, 1, followed, trace.steps.size())) return;
+    if (tables_->histories.wanted_count() >= kMaxWanted) return;
+  }
+}
+
+void Sharing::decide(const Chunk& chunk, Judge& judge) {
+  if (!chunk.paths) has_passed_.assign(chunk.count, false);
+  bool has_moved = true;
+  for (uint64_t offset = 0; offset < chunk.count && judge.wants(offset);) {
+    // Only once a trace has been decided, or the one that needs most would never be. Tables double
+    // as they grow, so half of their share is the most that they may have before they do.
+    if (has_moved && tables_->histories.bytes() > max_bytes_ / 4) {
+      tables_.reset();
+      tables_ = std::make_unique<Tables>(cluster_, wiring_, max_bytes_);
+    }
+    Findings findings(offset);
+    chunk.paths ? tables_->walk.look(chunk, findings) : look_over_traces(chunk, findings);
+    findings.tell(judge);
+    has_moved = findings.end() != offset;
+    offset = findings.end();
+    judge.executed(tables_->batcher.execute_wanted([&] { return judge.wants(offset); }));
+  }
+}
+
+}  // namespace met

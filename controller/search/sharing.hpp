@@ -1,0 +1,44 @@
+// Decides a chunk's traces from shared histories, executing only what is not known yet.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "search/batch.hpp"
+#include "search/findings.hpp"
+#include "search/graph_walk.hpp"
+#include "search/workload.hpp"
+
+namespace met {
+
+// For one job and one cluster, which must outlive it.
+class Sharing {
+ public:
+  // Its tables stay under about `max_bytes`.
+  Sharing(Cluster& cluster, size_t max_bytes);
+
+  void decide(const Chunk& chunk, Judge& judge);
+  Histories& histories() { return tables_->histories; }
+
+ private:
+  struct Tables {
+    Tables(Cluster& cluster, const Wiring& wiring, size_t max_bytes);
+
+    Histories histories;
+    Follower follower;
+    Batcher batcher;
+    GraphWalk walk;
+  };
+
+  void look_over_traces(const Chunk& chunk, Findings& findings);
+
+  Cluster& cluster_;
+  size_t max_bytes_;
+  Wiring wiring_;
+  std::unique_ptr<Tables> tables_;
+  // Of the chunk's traces, those that are known to pass.
+  std::vector<bool> has_passed_;
+  SharedState state_;
+};
+
+}  // namespace met
