@@ -11,6 +11,12 @@ from places import BUILD, ROOT
 STUCK_SECONDS = 600
 
 
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path_factory, monkeypatch):
+    """Keeps failures, checkpoints and graphs out of the user's cache."""
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+
+
 @pytest.fixture
 def met(tmp_path):
     """Runs met-intercept in the test's own folder, and requires the exit status `status`."""

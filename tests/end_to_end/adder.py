@@ -1,0 +1,44 @@
+"""System files and traces for servers/adder.py."""
+
+import json
+import sys
+from pathlib import Path
+
+SERVER = Path(__file__).parent / "servers" / "adder.py"
+
+
+def write_system(folder, quirk="none", **changes):
+    peers = {"for": "earlier", "add": ["${peer.port}"]}
+    system = {
+        "nodes": 2,
+        "command": [sys.executable, "-S", str(SERVER), quirk, "${port}", peers],
+        "environment": {"OUTSIDE": str(folder / "outside")},
+        "client": {"protocol": "lines", "refusal": "ERR"},
+        "peers": {"framing": "lines"},
+        "actions": {"Add": {"parameters": ["amount"], "request": "add ${amount}"}},
+        "inspect": {"request": "dump", "ignore": ["/noise"]},
+        "reset": {"requests": ["clear"]},
+        **changes,
+    }
+    path = folder / "system.json"
+    path.write_text(json.dumps({key: value for key, value in system.items() if value is not None}))
+    return path
+
+
+def write_trace(folder, *steps):
+    path = folder / "one.trace.json"
+    path.write_text(json.dumps({"format": "met-trace", "version": 1, "steps": steps}))
+    return path
+
+
+def send(node, text, **more):
+    return {"event": "request", "node": node, "send": text, **more}
+
+
+def deliver(**selection):
+    return {"event": "deliver", **selection}
+
+
+def check(*totals, **more):
+    states = {str(node): {"total": total} for node, total in enumerate(totals, 1)}
+    return {"event": "check", "expect": {"states": states, **more}}

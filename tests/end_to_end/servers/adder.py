@@ -1,0 +1,137 @@
+"""A replicated sum over lines of text, which misbehaves on request.
+
+Usage: adder.py QUIRK PORT EARLIER_PORTS...
+"""
+
+import ctypes
+import json
+import os
+import random
+import select
+import signal
+import socket
+import sys
+import time
+
+quirk, port, *earlier = sys.argv[1:]
+print("adder starts", flush=True)
+if quirk == "exit":
+    sys.exit("no licence")
+while quirk == "spin":
+    pass
+while quirk == "deaf":
+    time.sleep(1)
+
+listener = socket.create_server(("127.0.0.1", int(port)))
+peers = [socket.create_connection(("127.0.0.1", int(other))) for other in earlier]
+for peer in peers:
+    peer.sendall(b"hello\n")
+unread = {peer: bytearray() for peer in peers}
+total = 0
+sent = 0
+timer = None
+waiting = []
+
+
+def broadcast(line):
+    for peer in peers:
+        # Two writes for one message.
+        peer.sendall(line.encode())
+        peer.sendall(b"\n")
+
+
+def outside_count():
+    """Counts in a file that outlives the node."""
+    with open(os.environ["OUTSIDE"], "ab") as file:
+        file.write(b".")
+        return file.tell()
+
+
+def add(amount):
+    global total, sent
+    if amount == 0:
+        return "ERR nothing to add"
+    total += amount
+    sent += 1
+    if quirk == "flaky" and outside_count() == 1:
+        total += 1000
+    if quirk != "mute":
+        broadcast(f"plus {amount} {sent}")
+    return f"ok {outside_count()}" if quirk == "outside" else "ok"
+
+
+def handle(connection, command, argument):
+    global total, sent, timer
+    match command:
+        case "hello":
+            peers.append(connection)
+        case "plus":
+            total += int(argument.split()[0]) * (2 if quirk == "double" else 1)
+            while waiting:
+                waiting.pop().sendall(b"woken\n")
+        case "blob":
+            total += len(argument)
+        case "add":
+            return add(int(argument))
+        case "twice":
+            return add(1) and add(10)
+        case "big":
+            broadcast("blob " + "x" * int(argument))
+            return "ok"
+        case "later":
+            timer = time.monotonic() + int(argument)
+            return "ok"
+        case "wait":
+            waiting.append(connection)
+        case "part":
+            peers.pop().close()
+            return "ok"
+        case "dump":
+            state = {"total": total, "noise": os.urandom(4).hex()}
+            return "ERR broken" if quirk == "blind" else json.dumps(state)
+        case "clear":
+            total = total if quirk == "keeps-total" else 0
+            sent = sent if quirk == "keeps-counter" else 0
+            return "ok"
+        case "peers":
+            return str(len(peers))
+        case "dice":
+            return f"{random.random()} {os.urandom(8).hex()} {time.time()}"
+        case "rand":
+            libc = ctypes.CDLL(None)
+            return f"{libc.rand()} {libc.rand()} {libc.random() != libc.random()}"
+        case "crash":
+            print("about to crash \033[2J", flush=True)
+            os.kill(os.getpid(), signal.SIGSEGV)
+        case "spin":
+            print("about to spin", flush=True)
+            with open(os.environ["OUTSIDE"], "w") as file:
+                file.write(os.getcwd())
+            while True:
+                pass
+        case _:
+            return "ERR unknown"
+    return None
+
+
+while True:
+    unread = {each: text for each, text in unread.items() if each.fileno() >= 0}
+    timeout = None if timer is None else max(0, timer - time.monotonic())
+    ready = select.select([listener, *unread], [], [], timeout)[0]
+    if not ready:
+        timer = None
+        add(100)
+    for connection in ready:
+        if connection is listener:
+            unread[listener.accept()[0]] = bytearray()
+            continue
+        data = connection.recv(1 << 20)
+        if not data:
+            peers = [peer for peer in peers if peer is not connection]
+            connection.close()
+        unread[connection] += data
+        while b"\n" in data and b"\n" in unread[connection]:
+            line, _, unread[connection] = unread[connection].partition(b"\n")
+            command, _, argument = line.decode().partition(" ")
+            if reply := handle(connection, command, argument):
+                connection.sendall(reply.encode() + b"\n")

@@ -1,0 +1,90 @@
+"""Nodes bind no real port, and nothing of a run outlives it."""
+
+import os
+import select
+import signal
+import socket
+import subprocess
+from pathlib import Path
+
+import pytest
+from adder import check, send, write_system, write_trace
+from places import BUILD
+
+
+def processes_marked(mark):
+    found = []
+    for entry in Path("/proc").glob("[0-9]*"):
+        try:
+            if mark.encode() in (entry / "environ").read_bytes():
+                found.append(int(entry.name))
+        except OSError:
+            continue
+    return found
+
+
+def sockets_of(process):
+    links = (os.readlink(path) for path in Path(f"/proc/{process}/fd").iterdir())
+    return {link[8:-1] for link in links if link.startswith("socket:[")}
+
+
+def internet_sockets():
+    tables = (Path("/proc/net", name) for name in ("tcp", "tcp6", "udp", "udp6"))
+    rows = (row for table in tables if table.exists() for row in table.read_text().splitlines()[1:])
+    return {row.split()[9] for row in rows}
+
+
+@pytest.fixture
+def stuck_run(tmp_path):
+    """A run whose node 1 is in a step that never ends, with all of its processes."""
+    (tmp_path / "tmp").mkdir()
+    os.mkfifo(tmp_path / "outside")
+    system = write_system(tmp_path, timeout="10m")
+    command = [BUILD / "met-intercept", "run", system, write_trace(tmp_path, send(1, "spin"))]
+    environment = {**os.environ, "TMPDIR": str(tmp_path / "tmp")}
+    with subprocess.Popen(command, env=environment) as controller:
+        node_folder = Path((tmp_path / "outside").read_text())
+        assert node_folder.is_dir()
+        processes = processes_marked(f"TMPDIR={tmp_path}/tmp")
+        yield controller, processes
+        controller.kill()
+
+
+def test_no_process_of_a_run_holds_a_real_port(stuck_run):
+    _, processes = stuck_run
+    assert len(processes) >= 5
+    with socket.create_server(("127.0.0.1", 0)):
+        real = internet_sockets()
+        assert sockets_of(os.getpid()) & real
+    assert not any(sockets_of(process) & real for process in processes)
+
+
+def test_a_port_in_real_use_is_neither_in_the_way_nor_reached(met, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as real:
+        port = real.getsockname()[1]
+        system = write_system(tmp_path, port=f"${{{port} - node + 1}}")
+        met("run", system, write_trace(tmp_path, send(1, "add 1"), {"event": "settle"}, check(1, 1)))
+        assert select.select([real], [], [], 0)[0] == []
+
+
+def test_nothing_is_left_after_the_controller_is_killed(stuck_run, tmp_path):
+    controller, processes = stuck_run
+    maps = Path(f"/proc/{controller.pid}/maps").read_text().splitlines()
+    shared = [row for row in maps if row.split()[1] == "rw-s"]
+    # Memory with no name cannot outlive the processes that map it.
+    assert len(shared) == 2
+    assert all("/memfd:" in row for row in shared)
+
+    handles = [os.pidfd_open(process) for process in processes]
+    controller.send_signal(signal.SIGKILL)
+    for handle in handles:
+        assert select.select([handle], [], [], 300)[0], "a process is left"
+        os.close(handle)
+    assert list((tmp_path / "tmp").iterdir()) == []
+
+
+def test_a_daemon_that_a_node_leaves_is_ended_with_it(met, tmp_path):
+    mark = f"MARK={tmp_path}"
+    script = "setsid sleep 1000000 & exit 7"
+    met("wrap", "--auto", "--", "env", mark, "sh", "-c", script, status=7)
+    assert processes_marked(mark) == []

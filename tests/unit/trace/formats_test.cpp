@@ -1,0 +1,88 @@
+#include "../helpers.hpp"
+#include "support/errors.hpp"
+#include "trace/json.hpp"
+#include "trace/script_reader.hpp"
+#include "trace/trace_file.hpp"
+
+namespace met {
+namespace {
+
+using namespace testing;
+
+std::vector<std::string> read_all(const std::string& script) {
+  const TemporaryFile file(script);
+  const auto source = read_script(InputFile(file.path()));
+  std::vector<std::string> traces;
+  for (Trace trace; source->next(trace);) traces.push_back(to_json(*trace_to_document(trace).find("steps")));
+  return traces;
+}
+
+TEST(Script, GivesEventsAndTheQueuesFinalState) {
+  EXPECT_EQ(read_all("2\n1 1 Inc -3 ; 1 2 effect ; \n1 10 -3 0,1\n").at(0),
+            R"([{"event":"request","number":1,"node":1,"action":"Inc","arguments":[-3]},)"
+            R"({"event":"deliver","cause":1,"to":2,"expect":{"states":{"all":{"elements":[)"
+            R"({"id":"e","present":true,"adder":1,"initial":10,"increments":-3,"removes":[0,1]})"
+            R"(]}},"quiet":true}}])");
+  EXPECT_EQ(to_json(script_state("n n n n", 2, false)), R"({"elements":[]})");
+}
+
+TEST(Script, CountsTheStampsReplicaFromOne) {
+  EXPECT_EQ(to_json(script_state("2 -1 0 null 1,0 ; 1 2 20 1,0 0,0", 2, true)),
+            R"({"elements":[{"id":"2","present":false,"adder":-1,"value":0,"stamp":[],"removes":[1,0]},)"
+            R"({"id":"1","present":true,"adder":2,"value":20,"stamp":[1,1],"removes":[0,0]}],"unplaced":[]})");
+}
+
+TEST(Script, ReadsUntidyFilesLikeCleanOnes) {
+  const auto clean = read_all("1\n1 1 Rmv ; 2 1 Rmv\nn n n n\n1 1 Add 10\n1 10 0 n\n");
+  ASSERT_EQ(clean.size(), 2U);
+  EXPECT_EQ(read_all("# a set\r\n 1 \r\n\r\n1\t1 Rmv;2 1  Rmv ;\r\nn n n n # none\r\n1\r\n1 1 Add 10\r\n1 10 0 n"), clean);
+}
+
+TEST(Script, ErrorsGiveTheLineAndTheCause) {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"hello\n", ":1: this is no trace format"},
+      {"0\n", ":1: \"0\" is not a number of replicas"},
+      {"2\n1 3 Rmv\nn n n n\n", ":2: \"3\" is not a replica from 1 to 2"},
+      {"2\n1 1 Rmv\n", ":2: the file ends before this trace's state"},
+      {"2\n1 1 Rmv\n1 1 Rmv ; 2 1 Rmv\n", ":3: expected"},
+      {"2\n1 1 Rmv ; 1 2 Rmv\nn n n n\n", ":2: request 1 cannot follow request 1"},
+      {"2\n1 1 Rmv\nn n n 1\n", ":3: \"1\" should be 2 numbers"},
+      {"2\n1 1 Rmv\nn n n n\n1 1 Rmv\nn", ":5: expected \"ADDER INITIAL"}};
+  for (const auto& each : cases) {
+    EXPECT_TRUE(holds(error_of<InputError>([&] { read_all(each.first); }), each.second));
+  }
+}
+
+Trace trace_with(const std::string& steps) {
+  return trace_from_document(
+      parse_json(R"({"format": "met-trace", "version": 1, "nodes": 2, "steps": [)" + steps + "]}", "f"), "f");
+}
+
+TEST(TraceFile, EveryEventSurvivesARoundTrip) {
+  const std::string steps =
+      R"({"event":"request","number":4,"node":2,"action":"A","arguments":[1,{"x":[]}],"accepted":false},)"
+      R"({"event":"request","number":5,"node":1,"send":["GET","a b"],"reply":null},)"
+      R"({"event":"deliver","cause":4,"from":2,"to":1,"containing":"x","expect":{"states":{"2":7}}},)"
+      R"({"event":"deliver"},{"event":"settle","expect":{"states":{"all":[]},"quiet":true}},)"
+      R"({"event":"run","for":"1500ms"},{"event":"advance","for":"2m"},)"
+      R"({"event":"check","expect":{"converged":true}})";
+  EXPECT_EQ(to_json(*trace_to_document(trace_with(steps)).find("steps")), "[" + steps + "]");
+}
+
+TEST(TraceFile, RefusesWhatItWouldMisread) {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {R"({"event":"check","expct":{}})", R"(f:1: unknown key "expct" in "steps[0]". Did you mean "expect"?)"},
+      {R"({"event":"delivre"})", R"(Did you mean "deliver"?)"},
+      {R"({"event":"deliver","to":3})", "there is no node 3 among 2"},
+      {R"({"event":"request","node":1})", "either \"action\""},
+      {R"({"event":"run","for":5})", "must be a duration"},
+      {R"({"event":"check","expect":{"states":{"3":1}}})", "neither \"all\" nor"}};
+  for (const auto& each : cases) {
+    EXPECT_TRUE(holds(error_of<InputError>([&] { trace_with(each.first); }), each.second));
+  }
+  const Value newer = parse_json(R"({"format": "met-trace", "version": 2, "novelty": 1})", "f");
+  EXPECT_TRUE(holds(error_of<InputError>([&] { trace_from_document(newer, "f"); }), "upgrade"));
+}
+
+}  // namespace
+}  // namespace met
