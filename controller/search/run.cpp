@@ -70,21 +70,21 @@ class Run {
 
   void write_json() {
     result_.warnings = warnings_.all();
-    if (!options_.json.empty()) write_result(result_, options_.json);
+    if (!options_.json.empty()) write_result(result_, path_for(result_.shard, options_.json));
   }
 
   void prepare() {
     // A place that cannot be written should not cost a whole run.
     if (!options_.out.empty()) make_folder(options_.out);
-    if (!options_.json.empty()) const AtomicFile trial(options_.json);
     result_.shard = parse_shard(options_.shard);
+    if (!options_.json.empty()) const AtomicFile trial(path_for(result_.shard, options_.json));
     system_ = load_system(options_.system, options_.overrides);
     InputOptions input_options{options_.cover == "transitions", options_.model};
     input_options.model.tell = [&](const std::string& line) { console_.show_progress(line); };
     inputs_ = open_inputs(options_.inputs, system_, input_options);
     result_.identity = identity();
     checkpoint_.emplace(result_, digest_of_programs(system_), options_.keep_going,
-                        options_.checkpoint);
+                        path_for(result_.shard, options_.checkpoint));
     if (options_.resume) resume();
     if (!options_.traffic.empty()) traffic_.emplace(options_.traffic);
   }
@@ -138,7 +138,7 @@ class Run {
         progress.fraction = std::min(1.0, static_cast<double>(result_.traces) / *total);
       }
       console_.show_progress(describe(progress));
-      if (now - saved < kCheckpointInterval || ledger.error()) continue;
+      if (ledger.error() || now - saved < kCheckpointInterval) continue;
       save_checkpoint();
       saved = now;
     }
@@ -157,13 +157,18 @@ class Run {
 
   void take_stock(Ledger& ledger) {
     const Tally tally = ledger.take_tally();
-    for (const FailingTrace& failing : tally.new_failures) keep(failing, ledger);
+    std::string news;
+    for (const FailingTrace& failing : tally.new_failures) news += keep(failing, ledger);
     result_.traces = tally.covered;
     result_.failed = tally.failed;
     result_.failing_digest = tally.failing_digest;
     result_.steps_executed = ledger.steps_executed;
     result_.audited = ledger.audited;
     result_.seconds = earlier_.seconds + seconds();
+    if (news.empty()) return;
+    // First, so that a failure that has been shown is never lost.
+    if (!ledger.error()) save_checkpoint();
+    console_.print(news);
   }
 
   void conclude(Workload& workload, Ledger& ledger) {
@@ -195,7 +200,8 @@ class Run {
     return fmt::format("{}-{}", stem, failing.index + 1);
   }
 
-  void keep(const FailingTrace& failing, Ledger& ledger) {
+  // Confirms and saves a failure, and returns what to say of it.
+  std::string keep(const FailingTrace& failing, Ledger& ledger) {
     const std::string& name = inputs_[failing.input].name;
     const std::string title =
         fmt::format("Trace {} of {}", with_commas(failing.index + 1), printable(name));
@@ -214,11 +220,10 @@ class Run {
                                 .summary = failure.summary,
                                 .file = file,
                                 .key = failure_key(failing.trace, failure)});
-    if (result_.failures.size() > kFailuresShownInFull)
-      return console_.print(one_line(result_.failures.back()));
-    console_.print(fmt::format("{} fails:\n{}Replay it with:\n  {}\n\n", title,
-                               show_failure(trace, failure, console_.has_colour()),
-                               replay_command(options_.system, options_.overrides, file)));
+    if (result_.failures.size() > kFailuresShownInFull) return one_line(result_.failures.back());
+    return fmt::format("{} fails:\n{}Replay it with:\n  {}\n\n", title,
+                       show_failure(trace, failure, console_.has_colour()),
+                       replay_command(options_.system, options_.overrides, file));
   }
 
   const RunOptions& options_;

@@ -89,4 +89,11 @@ Shard parse_shard(const std::string& text) {
                  "--shard " + printable(text));
 }
 
+std::string path_for(Shard shard, std::string path) {
+  constexpr std::string_view kMark = "{shard}";
+  const size_t at = path.find(kMark);
+  return at == std::string::npos ? path
+                                 : path.replace(at, kMark.size(), std::to_string(shard.index));
+}
+
 }  // namespace met

@@ -63,7 +63,9 @@ def test_a_port_in_real_use_is_neither_in_the_way_nor_reached(met, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as real:
         port = real.getsockname()[1]
         system = write_system(tmp_path, port=f"${{{port} - node + 1}}")
-        met("run", system, write_trace(tmp_path, send(1, "add 1"), {"event": "settle"}, check(1, 1)))
+        met(
+            "run", system, write_trace(tmp_path, send(1, "add 1"), {"event": "settle"}, check(1, 1))
+        )
         assert select.select([real], [], [], 0)[0] == []
 
 

@@ -50,7 +50,9 @@ def test_a_node_that_spins_is_a_hang(run):
 
 
 def test_the_printed_command_replays_the_failure(run, tmp_path):
-    output = run(send(1, "add 5"), deliver(), check(5, 5), send(1, "add 1"), quirk="double", status=1)
+    output = run(
+        send(1, "add 5"), deliver(), check(5, 5), send(1, "add 1"), quirk="double", status=1
+    )
     command = shlex.split(output.split("Replay it with:\n")[1].splitlines()[0])
     again = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert again.returncode == 1
@@ -78,7 +80,9 @@ def test_a_system_that_cannot_start(run, tmp_path, system, evidence):
 
 
 def test_a_static_program_is_never_started(run, tmp_path):
-    (tmp_path / "static.c").write_text('#include <stdio.h>\nint main() { fopen("/dev/null", "r"); }')
+    (tmp_path / "static.c").write_text(
+        '#include <stdio.h>\nint main() { fopen("/dev/null", "r"); }'
+    )
     subprocess.run(["cc", "-static", "static.c", "-o", "static"], cwd=tmp_path, check=True)
     assert "statically linked" in run(check(0, 0), command="./static", status=3)
 
@@ -166,7 +170,9 @@ def test_an_adapter_maps_actions_and_states(run, tmp_path):
 
 
 def test_two_runs_give_the_same_bytes_and_another_seed_does_not(met, tmp_path):
-    trace = write_trace(tmp_path, send(1, "dice"), send(2, "dice"), send(1, "add 1"), SETTLE, check(1, 1))
+    trace = write_trace(
+        tmp_path, send(1, "dice"), send(2, "dice"), send(1, "add 1"), SETTLE, check(1, 1)
+    )
 
     def traffic(seed):
         met("run", write_system(tmp_path, seed=seed), trace, "--traffic", "traffic.txt")
