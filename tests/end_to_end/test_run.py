@@ -8,8 +8,8 @@ import subprocess
 
 import pytest
 from places import BUILD
+from queue_sets import QUEUE, queue_script
 from results import result_in
-from scripts import QUEUE, queue_script
 
 
 @pytest.fixture
@@ -96,7 +96,7 @@ def slow_run(tmp_path):
     assert system != QUEUE.read_text()
     (tmp_path / "slow.json").write_text(system)
     (tmp_path / "set.script").write_text(queue_script(4, wrong={1, 600}))
-    flags = "--every-trace --keep-going --jobs 1 --json result.json".split()
+    flags = ["--every-trace", "--keep-going", "--jobs", "1", "--json", "result.json"]
     return ["run", "slow.json", "set.script", *flags]
 
 

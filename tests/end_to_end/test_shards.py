@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 from places import BUILD, ROOT
+from queue_sets import QUEUE, queue_script
 from results import result_in
-from scripts import QUEUE, queue_script
 
 
 def answer(result):
@@ -124,7 +124,16 @@ def test_a_shard_that_is_not_known_is_an_error(shard, part):
 
 def test_under_mpirun(met, tmp_path):
     (tmp_path / "set.script").write_text(queue_script(4))
-    mpirun = "mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo -n 3".split()
+    mpirun = [
+        "mpirun",
+        "--allow-run-as-root",
+        "--oversubscribe",
+        "--mca",
+        "oob_tcp_if_include",
+        "lo",
+        "-n",
+        "3",
+    ]
     run = [BUILD / "met-intercept", "run", QUEUE, "set.script", "--shard", "auto"]
     subprocess.run([*mpirun, *run, "--json", "{shard}.json"], cwd=tmp_path, check=True)
     assert [result_in(tmp_path, f"{index}.json")["traces"] for index in (1, 2, 3)] == [
