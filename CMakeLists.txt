@@ -35,6 +35,7 @@ add_subdirectory(channel)
 add_subdirectory(keeper)
 add_subdirectory(controller)
 add_subdirectory(examples/crdt-server)
+add_subdirectory(bench)
 
 if(MET_BUILD_TESTS)
   enable_testing()

@@ -1,0 +1,5 @@
+add_executable(met-step-cost EXCLUDE_FROM_ALL step_cost.cpp)
+target_link_libraries(met-step-cost PRIVATE met_search)
+
+add_library(met-feed SHARED EXCLUDE_FROM_ALL feed.c)
+add_dependencies(met-step-cost met-feed)
