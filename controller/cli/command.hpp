@@ -44,6 +44,7 @@ class Command {
 };
 
 // One for each subcommand, in its own file.
+void define_model(Command command);
 void define_wrap(Command command);
 
 }  // namespace met

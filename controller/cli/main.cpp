@@ -26,6 +26,7 @@ int dispatch(int count, char** arguments) {
   app.set_version_flag("--version", "met-intercept " MET_VERSION);
   app.require_subcommand(1);
   int status = kExitPassed;
+  define_model({app, status, "model", "Check a TLA+ specification and save its graph"});
   define_wrap({app, status, "wrap", "Run any programs on the virtual network and clock"});
 
   if (count == 1) {

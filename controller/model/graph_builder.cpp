@@ -77,24 +77,9 @@ size_t GraphBuilder::count_without_expectation() const {
   return std::ranges::count(expectations_, nullptr);
 }
 
-std::optional<Trace> GraphBuilder::trace_through(const std::vector<Digest>& identities, int nodes) {
-  sort_events_and_edges();
-  Trace trace{.nodes = nodes, .storage = storage_};
-  std::optional<uint32_t> previous;
-  for (const Digest& identity : identities) {
-    const uint32_t current = state(identity);
-    if (current == previous) continue;
-    uint32_t taken = event(Check{});
-    if (previous) {
-      const auto departures = std::ranges::equal_range(edges_, *previous, {}, &Edge::source);
-      const auto edge = std::ranges::find(departures, current, &Edge::target);
-      if (edge == departures.end()) return std::nullopt;
-      taken = edge->event;
-    }
-    trace.steps.push_back({.event = events_[taken], .expected = expectations_[current]});
-    previous = current;
-  }
-  return trace;
+const Expectation* GraphBuilder::expectation_of(Digest identity) const {
+  const auto entry = state_numbers_.find(identity);
+  return entry == state_numbers_.end() ? nullptr : expectations_[entry->second];
 }
 
 uint32_t GraphBuilder::start_state() {
@@ -128,8 +113,9 @@ void GraphBuilder::sort_events_and_edges() {
     const Digest& other = identities_[right.target];
     return std::tie(one.high, one.low) < std::tie(other.high, other.low);
   });
-  const auto repeats = std::ranges::unique(
-      edges_, {}, [](const Edge& edge) { return std::tuple(edge.source, edge.event, edge.target); });
+  const auto repeats = std::ranges::unique(edges_, {}, [](const Edge& edge) {
+    return std::tuple(edge.source, edge.event, edge.target);
+  });
   edges_.erase(repeats.begin(), repeats.end());
 }
 

@@ -35,11 +35,12 @@ class GraphBuilder {
   void add_transition(uint32_t source, uint32_t event, uint32_t target);
 
   [[nodiscard]] size_t state_count() const { return identities_.size(); }
+  [[nodiscard]] size_t transition_count() const { return edges_.size(); }
   [[nodiscard]] bool has_initial() const { return !initial_.empty(); }
   [[nodiscard]] size_t count_without_expectation() const;
-
-  // A trace through states given by identity, or nothing if they are not joined by transitions.
-  std::optional<Trace> trace_through(const std::vector<Digest>& identities, int nodes);
+  // Null where there is none.
+  [[nodiscard]] const Expectation* expectation_of(Digest identity) const;
+  [[nodiscard]] const std::shared_ptr<TraceStorage>& storage() const { return storage_; }
 
   // Requires an initial state. Spends the builder. With `quiet_at_ends`, no message may be pending
   // in a state that has no transition.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <vector>
@@ -15,9 +16,11 @@ struct ModelOptions {
   // If empty, $TLA2TOOLS_JAR, or else tla2tools.jar beside the program.
   std::string tlc_jar;
   // 0 for one on each usable core.
-  int workers = 0;
-  // Takes lines of progress, and what the specification prints. May be empty.
+  int64_t workers = 0;
+  // Takes notes, and the lines that the specification prints. May be empty.
   std::function<void(const std::string&)> tell;
+  // Takes a line about once a second while TLC runs. May be empty.
+  std::function<void(const std::string&)> progress;
 };
 
 }  // namespace met

@@ -40,18 +40,12 @@ std::weak_ordering compare_lists(const List& left, const List& right, Compare co
 std::weak_ordering compare_values(const Value& left, const Value& right) {
   if (rank_of(left) != rank_of(right)) return rank_of(left) <=> rank_of(right);
   switch (rank_of(left)) {
-    case Rank::kNull:
-      break;
-    case Rank::kBoolean:
-      return *left.boolean() <=> *right.boolean();
-    case Rank::kInteger:
-      return *left.integer() <=> *right.integer();
-    case Rank::kReal:
-      return std::weak_order(*left.real(), *right.real());
-    case Rank::kText:
-      return *left.text() <=> *right.text();
-    case Rank::kArray:
-      return compare_lists(*left.array(), *right.array(), compare_values);
+    case Rank::kNull: break;
+    case Rank::kBoolean: return *left.boolean() <=> *right.boolean();
+    case Rank::kInteger: return *left.integer() <=> *right.integer();
+    case Rank::kReal: return std::weak_order(*left.real(), *right.real());
+    case Rank::kText: return *left.text() <=> *right.text();
+    case Rank::kArray: return compare_lists(*left.array(), *right.array(), compare_values);
     case Rank::kObject:
       return compare_lists(by_key(*left.object()), by_key(*right.object()), compare_members);
   }

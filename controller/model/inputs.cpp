@@ -1,0 +1,74 @@
+#include "model/inputs.hpp"
+
+#include <algorithm>
+
+#include "model/foreign/readers.hpp"
+#include "model/graph_cache.hpp"
+#include "support/errors.hpp"
+#include "support/text.hpp"
+#include "trace/json.hpp"
+
+namespace met {
+namespace {
+
+enum class Format : uint8_t { kOther, kGraph, kSpecification, kJson, kDot, kTlcOutput };
+
+// Enough to get past what a build tool prints before TLC starts.
+constexpr size_t kPeekBytes = size_t{1} << 16U;
+
+// Told by the first key, as the rest may be far away. A .trace.json has none of these.
+bool starts_as_foreign_json(std::string_view start) {
+  if (!start.starts_with('{')) return false;
+  const std::string_view key = trimmed(start.substr(1));
+  const auto known = {R"("#meta")", R"("params")",         R"("vars")",   R"("states")",
+                      R"("loop")",  R"("counterexample")", R"("action")", R"("state")"};
+  return std::ranges::any_of(known, [&](const char* name) { return key.starts_with(name); });
+}
+
+bool holds_tlc_output(std::string_view start) {
+  const auto signs = {"TLC2 Version ", "1: <Init", "State 1: <", " violated by the initial state:"};
+  return std::ranges::any_of(
+      signs, [&](const char* sign) { return start.find(sign) != std::string_view::npos; });
+}
+
+Format format_of(InputFile& file) {
+  if (is_graph_file(file)) return Format::kGraph;
+  if (file.name().ends_with(".tla")) return Format::kSpecification;
+  file.decode_as_text();
+  const std::string_view start = trimmed(file.peek(kPeekBytes));
+  if (starts_as_foreign_json(start)) return Format::kJson;
+  if (start.starts_with('{') || start.starts_with("//") || start.starts_with("/*")) {
+    return Format::kOther;
+  }
+  if (start.starts_with("strict digraph") || start.starts_with("digraph")) return Format::kDot;
+  return holds_tlc_output(start) ? Format::kTlcOutput : Format::kOther;
+}
+
+Behaviour read_foreign_json(InputFile& file) {
+  const Value value = parse_json(file.rest_as_text(), file.name());
+  const Field document(value, "trace", file.name());
+  const bool is_from_tlc = document.has("counterexample") || document.has("state");
+  return is_from_tlc ? read_tlc_json(document) : read_itf(document);
+}
+
+}  // namespace
+
+bool is_model_input(InputFile& file) { return format_of(file) != Format::kOther; }
+
+ModelInput open_model_input(InputFile& file, const ModelOptions& options,
+                            const ModelSection& section) {
+  const Format format = format_of(file);
+  if (format == Format::kOther) throw InputError(file.name() + ": this is no model's output");
+  if (format == Format::kGraph) return read_graph(file);
+  if (format == Format::kSpecification) return cached_graph(file, options);
+
+  const ModelMapping mapping(section, file.name());
+  if (format == Format::kDot) return read_tlc_dot(file, mapping);
+  if (format == Format::kJson) return std::vector{mapping.trace(read_foreign_json(file))};
+  std::vector<Trace> traces;
+  for (const Behaviour& behaviour : read_tlc_output(file))
+    traces.push_back(mapping.trace(behaviour));
+  return traces;
+}
+
+}  // namespace met

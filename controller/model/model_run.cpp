@@ -1,0 +1,110 @@
+#include "model/model_run.hpp"
+
+#include <fmt/core.h>
+
+#include <chrono>
+#include <cmath>
+#include <filesystem>
+
+#include "model/model_checker.hpp"
+#include "support/errors.hpp"
+#include "support/files.hpp"
+#include "support/text.hpp"
+#include "trace/json.hpp"
+#include "trace/trace_file.hpp"
+
+namespace met {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Before TLC has spent its time.
+void require_usable_outputs(const ModelRunOptions& options) {
+  if (options.graph.empty() != options.check_only) {
+    throw InputError("give either -o GRAPH, to say where the graph goes, or --check-only");
+  }
+  for (const std::string& path : {options.graph, options.json}) {
+    if (path.empty()) continue;
+    if (path.ends_with(".tla") || path.ends_with(".cfg")) {
+      throw InputError(path + ": a result is not written over a specification's files");
+    }
+    const AtomicFile trial(path);
+  }
+  if (!options.out.empty()) make_folder(options.out);
+}
+
+std::string save_counterexample(const Counterexample& counterexample,
+                                const ModelRunOptions& options) {
+  const bool is_beside_graph =
+      !options.graph.empty() && !options.graph.starts_with("/dev/") && options.out.empty();
+  fs::path path = is_beside_graph ? options.graph : options.specification;
+  if (!is_beside_graph) {
+    path = (options.out.empty() ? cache_folder("counterexamples") : options.out) / path.filename();
+  }
+  path.replace_extension(".trace.json");
+  Value document = trace_to_document(counterexample.trace);
+  document.set("description", counterexample.violation);
+  write_file(path, to_pretty_json(document));
+  return path;
+}
+
+std::string report_counterexample(const Counterexample& counterexample,
+                                  const ModelRunOptions& options, Value& document) {
+  const std::string path = save_counterexample(counterexample, options);
+  document.set("failed", 1);
+  document.set("violation", counterexample.violation);
+  document.set("counterexample", path);
+  return fmt::format("{}\nFAILED  {}\nTo see whether your system does the same: {} run SYSTEM {}\n",
+                     describe(counterexample), options.specification,
+                     shell_quoted(program_invocation_name), shell_quoted(path));
+}
+
+std::string report_graph(const Graph& graph, const ModelRunOptions& options, Value& document) {
+  write_graph(graph, options.graph);
+  const auto paths = count_paths(graph);
+  document.set("states", graph.states.size());
+  document.set("transitions", graph.transitions.size());
+  document.set("traces", paths ? Value(paths->front()) : Value());
+  std::string traces = paths ? counted(paths->front(), "trace") : "over 2^64 traces";
+  if (!paths && has_cycle(graph)) traces = "endless traces, as it has a cycle";
+  return fmt::format("{}: {}, {}, {}{}\n", options.graph, counted(graph.states.size(), "state"),
+                     counted(graph.transitions.size(), "transition"), traces,
+                     paths ? "" : ". Run it with --cover transitions");
+}
+
+}  // namespace
+
+ModelReport run_model(const ModelRunOptions& options) {
+  const auto start = std::chrono::steady_clock::now();
+  require_usable_outputs(options);
+  InputFile file(options.specification);
+  const ModelChecker checker(file, options.model);
+  const ModelResult result = options.check_only ? checker.check_only() : checker.make_graph();
+
+  Value document =
+      Value::Object{{"format", "met-model-result"},
+                    {"version", 1},
+                    {"states", result.states},
+                    {"transitions", 0},
+                    {"traces", 0},
+                    {"failed", 0},
+                    {"steps_executed", 0},
+                    {"checked", Value::Array(result.checked.begin(), result.checked.end())},
+                    {"tlc", result.tlc_version}};
+  ModelReport report{.status = result.counterexample ? kExitFailed : kExitPassed};
+  if (result.counterexample) {
+    report.text = report_counterexample(*result.counterexample, options, document);
+  } else {
+    report.text =
+        fmt::format("TLC {} checked {} in {}.\n", result.tlc_version,
+                    result.checked.empty() ? "no invariant" : joined(result.checked, ", "),
+                    counted(result.states, "state"));
+    if (result.graph) report.text += report_graph(*result.graph, options, document);
+  }
+  const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
+  document.set("seconds", std::round(taken.count() * 1000) / 1000);
+  if (!options.json.empty()) write_file(options.json, to_pretty_json(document));
+  return report;
+}
+
+}  // namespace met

@@ -1,0 +1,217 @@
+#include "model/tlc/harness.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "model/met_event.hpp"
+#include "model/tlc/tokens.hpp"
+#include "support/errors.hpp"
+#include "support/text.hpp"
+
+namespace met {
+namespace {
+
+bool contains(const std::vector<std::string>& names, std::string_view name) {
+  return std::ranges::find(names, name) != names.end();
+}
+
+std::string tuple_of(const std::vector<std::string>& items) {
+  return "<<" + joined(items, ", ") + ">>";
+}
+
+// Whether a configuration can hold it: numbers, strings, model values and sets of them.
+bool is_config_value(const std::string& value, const Outline& outline) {
+  for (Tokens tokens(value); !tokens.at_end();) {
+    const Token token = tokens.take();
+    const std::string text(token.text);
+    if (outline.definitions.contains(text) || contains(outline.constants, text)) return false;
+    if (!token.is_word() && text != "{" && text != "}" && text != "," && text.front() != '"') {
+      return false;
+    }
+  }
+  return value != "BOOLEAN" && Tokens(value).peek(Tokens(value).group_size(0)).text.empty();
+}
+
+}  // namespace
+
+Harness::Harness(const Specification& specification, const ModelOptions& options)
+    : specification_(specification), outline_(specification.outline()) {
+  require_interface();
+  variables_ = outline_.variables;
+  std::erase(variables_, kEventVariable);
+  read_config(options);
+  std::set<std::string> given;
+  for (const std::string& assignment : options.constants) {
+    set_constant(assignment);
+    if (!given.insert(config_.constants.back().name).second) {
+      throw InputError(fmt::format("-c gives {} twice", config_.constants.back().name));
+    }
+  }
+  complete_config();
+}
+
+void Harness::require_interface() const {
+  const auto require = [&](bool holds, std::string_view fix) {
+    if (holds) return;
+    throw InputError(fmt::format("{}: the specification must {}; see docs/models.md",
+                                 specification_.path(), fix));
+  };
+  require(contains(outline_.variables, kEventVariable), "extend Met, to declare its events");
+  require(outline_.definitions.contains("MetNodes"), "define MetNodes, the number of nodes");
+  require(outline_.definitions.contains("MetState"), "define MetState(node), each node's state");
+}
+
+void Harness::read_config(const ModelOptions& options) {
+  std::string path = options.config;
+  if (path.empty()) {
+    path = std::filesystem::path(specification_.path()).replace_extension(".cfg");
+    if (access(path.c_str(), F_OK) != 0) path.clear();
+  }
+  if (!path.empty()) {
+    InputFile file(path);
+    config_ = parse_config(read_source(file), path);
+  }
+  checks_deadlock_ = contains(config_.take("CHECK_DEADLOCK"), "TRUE");
+  identity_ = config_.has("VIEW") ? config_.take("VIEW") : variables_;
+  // Counterexamples are read from the variables themselves.
+  config_.take("ALIAS");
+  if (!config_.take("SYMMETRY").empty() && options.tell) {
+    options.tell(path + ": SYMMETRY is left out, since real nodes cannot swap names half way");
+  }
+}
+
+void Harness::set_constant(const std::string& assignment) {
+  const size_t sign = std::min(assignment.find('='), assignment.size());
+  const std::string name(trimmed(assignment.substr(0, sign)));
+  const std::string value(trimmed(assignment.substr(std::min(sign + 1, assignment.size()))));
+  if (name.empty() || Tokens(value).at_end() || value.find('\n') != std::string::npos) {
+    throw InputError("-c takes NAME=VALUE on one line, not: " + printable(assignment));
+  }
+  if (!contains(outline_.constants, name)) {
+    throw InputError(fmt::format(R"({}: there is no constant "{}". {})", specification_.path(),
+                                 printable(name), suggestion(name, outline_.constants)));
+  }
+  std::erase_if(config_.constants, [&](const auto& setting) { return setting.name == name; });
+  if (value == name || is_config_value(value, outline_)) {
+    config_.constants.push_back({name, "= " + value});
+  } else {
+    define_constant(name, value);
+  }
+}
+
+void Harness::define_constant(const std::string& name, const std::string& expression) {
+  constant_definitions_ += fmt::format("MetValueOf{} == {}\n", name, expression);
+  config_.constants.push_back({name, "<- MetValueOf" + name});
+}
+
+void Harness::complete_config() {
+  const std::string& path = specification_.path();
+  for (const std::string& name : outline_.defaults) {
+    if (contains(outline_.constants, name)) continue;
+    throw InputError(fmt::format(R"({}: MetDefaults has "{}", which is no constant. {})", path,
+                                 name, suggestion(name, outline_.constants)));
+  }
+  for (const std::string& name : outline_.constants) {
+    if (config_.sets(name)) continue;
+    if (contains(outline_.defaults, name)) {
+      define_constant(name, "MetDefaults." + name);
+    } else if (name == "defaultInitValue") {
+      // PlusCal's value for a variable that has none yet.
+      config_.constants.push_back({name, "= " + name});
+    } else {
+      throw InputError(
+          fmt::format("{0}: the constant {1} has no value. Give -c {1}=VALUE", path, name));
+    }
+  }
+  if (!config_.has("SPECIFICATION")) {
+    for (const auto& [keyword, name] : {std::pair{"INIT", "Init"}, {"NEXT", "Next"}}) {
+      if (config_.has(keyword)) continue;
+      if (!outline_.definitions.contains(name)) {
+        throw InputError(fmt::format("{}: define {}, or name another with {} in a .cfg file", path,
+                                     name, keyword));
+      }
+      config_.sections[keyword] = {name};
+    }
+  }
+  for (const std::string& name : outline_.invariants) {
+    std::vector<std::string>& invariants = config_.sections["INVARIANT"];
+    if (!contains(invariants, name)) invariants.push_back(name);
+  }
+}
+
+bool Harness::is_quiet_at_ends() const {
+  return !outline_.definitions.contains("MetQuiet") && !config_.has("CONSTRAINT") &&
+         !config_.has("ACTION_CONSTRAINT");
+}
+
+std::vector<std::string> Harness::checked() const {
+  Config config = config_;
+  std::vector<std::string> names = config.take("INVARIANT");
+  for (std::string& name : config.take("PROPERTY")) names.push_back(std::move(name));
+  return names;
+}
+
+// Only here are a step's two states at hand. Arguments are evaluated when they are needed.
+std::string Harness::step_export(Export form) const {
+  std::string call = "MetExport!PlainStep(MetIdentity, MetHasEvent, metEvent', MetIdentity')";
+  if (form == Export::kBrief) {
+    std::vector<std::string> changes;
+    changes.reserve(identity_.size());
+    for (const std::string& name : identity_) {
+      changes.push_back(fmt::format("IF {0}' = {0} THEN 0 ELSE <<{0}'>>", name));
+    }
+    call = fmt::format("MetExport!BriefStep(MetIdentity, MetHasEvent, metEvent', {})",
+                       tuple_of(changes));
+  }
+  if (!config_.has("ACTION_CONSTRAINT")) return call;
+  return fmt::format("IF {} THEN {} ELSE MetExport!Exclude(metEvent)",
+                     joined(config_.sections.at("ACTION_CONSTRAINT"), " /\\ "), call);
+}
+
+std::string Harness::state_export(Export form) const {
+  if (form == Export::kStates) {
+    return fmt::format("MetExport!State({}, MetSeen)", tuple_of(variables_));
+  }
+  std::string call = fmt::format("MetExport!{}NewState(MetIdentity, MetSeen)",
+                                 form == Export::kBrief ? "Brief" : "Plain");
+  if (!config_.has("CONSTRAINT")) return call;
+  // TLC checks invariants also in the states that it then leaves out.
+  return fmt::format("IF {} THEN {} ELSE TRUE", joined(config_.sections.at("CONSTRAINT"), " /\\ "),
+                     call);
+}
+
+std::string Harness::module_text(Export form) const {
+  return fmt::format(R"(---- MODULE {} ----
+EXTENDS {}
+MetExport == INSTANCE MetExport
+ASSUME MetExport!Begin(0)
+{}
+MetIdentity == {}
+MetHasEvent == metEvent'[1] # metEvent[1]
+MetSeen == MetExport!Seen(MetNodes, MetState, {})
+MetExportStep == {}
+MetExportState == {}
+====
+)",
+                     kHarnessName, outline_.name, constant_definitions_, tuple_of(identity_),
+                     outline_.definitions.contains("MetQuiet") ? "MetQuiet" : "FALSE",
+                     step_export(form), state_export(form));
+}
+
+std::string Harness::config_text(Export form) const {
+  Config config = config_;
+  config.sections["VIEW"] = {"MetIdentity"};
+  if (form != Export::kNothing) {
+    // First, so that a state is printed before it is found at fault.
+    std::vector<std::string>& invariants = config.sections["INVARIANT"];
+    invariants.insert(invariants.begin(), "MetExportState");
+  }
+  if (form == Export::kBrief || form == Export::kPlain) {
+    config.sections["ACTION_CONSTRAINT"] = {"MetExportStep"};
+  }
+  return config.text();
+}
+
+}  // namespace met

@@ -1,0 +1,155 @@
+#include "model/tlc/messages.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "support/text.hpp"
+
+namespace met {
+namespace {
+
+// TLC's numbers for its messages, which it keeps from release to release.
+enum Code : uint16_t {
+  kOutOfMemory = 1001,
+  kOutOfMemoryInInit = 1002,
+  kOutOfMemoryInLiveness = 1003,
+  kInitialStateViolatesInvariant = 2107,
+  kInitialStateViolatesProperty = 2108,
+  kInvariantViolated = 2110,
+  kActionPropertyViolated = 2112,
+  kDeadlock = 2114,
+  kTemporalPropertyViolated = 2116,
+  kBehaviourFollows = 2121,
+  kBackToState = 2122,
+  kAssertionFailed = 2132,
+  kFinished = 2186,
+  kComputingInitialStates = 2189,
+  kSuccess = 2193,
+  kTotals = 2199,
+  kProgress = 2200,
+  kLoneState = 2216,
+  kNumberedState = 2217,
+  kStuttering = 2218,
+  kVersion = 2262,
+  kCounterexampleFollows = 2264,
+};
+constexpr std::array kViolations{kInitialStateViolatesInvariant,
+                                 kInitialStateViolatesProperty,
+                                 kInvariantViolated,
+                                 kActionPropertyViolated,
+                                 kTemporalPropertyViolated,
+                                 kDeadlock,
+                                 kAssertionFailed};
+
+enum Severity : uint8_t { kError = 1, kBugInTlc = 2 };
+
+constexpr size_t kMaxProblemBytes = 8000;
+constexpr size_t kMaxProblemLines = 30;
+
+int64_t number_at(std::string_view text) {
+  return parse_integer(text.substr(0, text.find_first_not_of("0123456789"))).value_or(0);
+}
+
+std::string_view after(std::string_view text, std::string_view marker) {
+  const size_t at = text.find(marker);
+  return at == std::string_view::npos ? std::string_view() : text.substr(at + marker.size());
+}
+
+std::string_view word_at(std::string_view text) {
+  return text.substr(0, text.find_first_of(" \n,.>"));
+}
+
+uint64_t distinct_in(std::string_view text) {
+  std::string digits(after(text.substr(0, text.find(" distinct")), "generated"));
+  // Progress puts the rate in between.
+  digits.erase(0, digits.rfind(' ') + 1);
+  std::erase(digits, ',');
+  return number_at(digits);
+}
+
+bool is_chatter(std::string_view line) {
+  return trimmed(line).empty() || line.starts_with("Parsing file ") ||
+         line.starts_with("Semantic processing of ") || line.starts_with("Linting of ") ||
+         line.starts_with("Picked up ");
+}
+
+}  // namespace
+
+std::vector<ModulePlace> places_in(std::string_view message) {
+  std::vector<ModulePlace> places;
+  // A syntax error names its module only at the end.
+  const std::string_view unparsed = word_at(after(message, "Could not parse module "));
+  for (const std::string_view line : split(message, '\n')) {
+    const int64_t number =
+        std::max(number_at(after(line, "line ")), number_at(after(line, "Line ")));
+    if (number == 0) continue;
+    std::string_view module = word_at(after(line, " of module "));
+    if (module.empty()) module = unparsed.empty() ? word_at(after(line, " in ")) : unparsed;
+    places.push_back({.module = std::string(module), .line = number});
+  }
+  return places;
+}
+
+void TlcMessages::read_line(std::string_view line) {
+  if (const auto header = after(line, "@!@!@STARTMSG "); !header.empty()) {
+    code_ = static_cast<int>(number_at(header));
+    severity_ = static_cast<int>(number_at(after(header, ":")));
+    in_message_ = true;
+    text_.clear();
+  } else if (line.starts_with("@!@!@ENDMSG ")) {
+    if (in_message_) end_message();
+    in_message_ = false;
+  } else if (in_message_) {
+    text_.append(line) += '\n';
+  } else if (!is_chatter(line) && loose_text_.size() < kMaxProblemBytes) {
+    loose_text_.append(line) += '\n';
+  }
+}
+
+void TlcMessages::end_message() {
+  switch (code_) {
+    case kVersion: version_ = split(trimmed(after(text_, "Version ")), ' ').front(); break;
+    case kComputingInitialStates: started_ = true; break;
+    case kProgress:
+    case kTotals: distinct_states_ = distinct_in(text_); break;
+    case kSuccess: succeeded_ = true; break;
+    case kFinished: finished_ = true; break;
+    case kLoneState:
+    case kNumberedState: states_.emplace_back(after(text_, "\n")); break;
+    case kStuttering: loop_start_ = states_.size(); break;
+    case kBackToState: loop_start_ = number_at(text_); break;
+    case kBehaviourFollows:
+    case kCounterexampleFollows: break;
+    default:
+      if (severity_ == kError || severity_ == kBugInTlc) add_error();
+  }
+}
+
+void TlcMessages::add_error() {
+  if (code_ == kInitialStateViolatesInvariant || code_ == kInitialStateViolatesProperty) {
+    states_.emplace_back(after(text_, "\n"));
+    text_.resize(text_.find_last_of(':', text_.find('\n')));
+  }
+  if (errors_.size() < kMaxProblemBytes) errors_.append(trimmed(text_)) += '\n';
+  if (failure_) return;
+  failure_ = started_ ? Outcome::kEvaluationError : Outcome::kRejected;
+  if (std::ranges::find(kViolations, code_) != kViolations.end()) failure_ = Outcome::kViolation;
+  if (code_ >= kOutOfMemory && code_ <= kOutOfMemoryInLiveness) failure_ = Outcome::kStopped;
+}
+
+TlcMessages::Outcome TlcMessages::outcome(int wait_status) const {
+  if (failure_ == Outcome::kViolation && !finished_) return Outcome::kStopped;
+  if (failure_) return *failure_;
+  return succeeded_ && finished_ && wait_status == 0 ? Outcome::kPassed : Outcome::kStopped;
+}
+
+std::string TlcMessages::problem() const {
+  const std::string text = failure_ == Outcome::kViolation ? errors_ : loose_text_ + errors_;
+  std::vector<std::string> lines;
+  for (const std::string_view line : split(text, '\n')) {
+    if (!trimmed(line).empty() && lines.size() < kMaxProblemLines) lines.push_back(printable(line));
+  }
+  return joined(lines, "\n");
+}
+
+}  // namespace met

@@ -1,0 +1,67 @@
+// What TLC says when it is run with -tool.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace met {
+
+// A place in a module, as in "line 5, col 3 to line 5, col 8 of module Queue".
+struct ModulePlace {
+  // Empty where the message names none.
+  std::string module;
+  int64_t line = 0;
+};
+std::vector<ModulePlace> places_in(std::string_view message);
+
+class TlcMessages {
+ public:
+  enum class Outcome : uint8_t {
+    kPassed,
+    // An invariant, a property or an assertion does not hold.
+    kViolation,
+    // The modules or the configuration are not well formed.
+    kRejected,
+    kEvaluationError,
+    kStopped,
+  };
+
+  void read_line(std::string_view line);
+
+  // Once all is read.
+  [[nodiscard]] Outcome outcome(int wait_status) const;
+  // TLC's own words for any outcome but kPassed.
+  [[nodiscard]] std::string problem() const;
+
+  [[nodiscard]] const std::string& version() const { return version_; }
+  [[nodiscard]] uint64_t distinct_states() const { return distinct_states_; }
+  // The states of the counterexample, as printed.
+  [[nodiscard]] const std::vector<std::string>& states() const { return states_; }
+  // The state, from 1, that the last leads back to in a behaviour that never ends.
+  [[nodiscard]] std::optional<size_t> loop_start() const { return loop_start_; }
+
+ private:
+  void end_message();
+  void add_error();
+
+  int code_ = 0;
+  int severity_ = 0;
+  bool in_message_ = false;
+  std::string text_;
+  // What stands outside messages: the words of the parser, and those of Java.
+  std::string loose_text_;
+  std::string errors_;
+  std::optional<Outcome> failure_;
+  bool started_ = false;
+  bool succeeded_ = false;
+  bool finished_ = false;
+  std::string version_;
+  uint64_t distinct_states_ = 0;
+  std::vector<std::string> states_;
+  std::optional<size_t> loop_start_;
+};
+
+}  // namespace met

@@ -1,0 +1,140 @@
+#include "model/tlc/specification.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "model/tlc/built_in_modules.hpp"
+#include "model/tlc/java.hpp"
+#include "model/tlc/messages.hpp"
+#include "support/errors.hpp"
+#include "support/files.hpp"
+#include "support/text.hpp"
+
+namespace met {
+namespace {
+
+// Several hundred times the largest specifications that people write.
+constexpr size_t kMaxSourceBytes = size_t{16} << 20U;
+
+// Translating changes one stretch of lines. Those before and after it are the user's own.
+std::string place_before_translation(const std::string& path, std::string_view original,
+                                     std::string_view translated, int64_t line) {
+  const auto before = split(original, '\n');
+  const auto after = split(translated, '\n');
+  const auto same_start = std::ranges::mismatch(before, after).in1 - before.begin();
+  const auto same_end =
+      std::mismatch(before.rbegin(), before.rend(), after.rbegin(), after.rend()).first -
+      before.rbegin();
+  if (line <= same_start || original == translated) return fmt::format("{}:{}", path, line);
+  if (line > std::ssize(after) - same_end) {
+    return fmt::format("{}:{}: (line {} once the algorithm is translated)", path,
+                       line - std::ssize(after) + std::ssize(before), line);
+  }
+  return fmt::format("{}: in the translation of the algorithm, at `{}`", path,
+                     printable(trimmed(after[line - 1])));
+}
+
+}  // namespace
+
+std::string read_source(InputFile& file) {
+  std::string text;
+  while (const auto line = file.next_line()) {
+    text.append(*line) += '\n';
+    if (text.size() > kMaxSourceBytes) {
+      throw InputError(file.name() + ": a module or configuration may hold at most 16 MiB");
+    }
+  }
+  return text;
+}
+
+Specification::Specification(InputFile& file, std::string tlc_jar)
+    : path_(file.name()), tlc_jar_(std::move(tlc_jar)) {
+  add("", std::string(met_module_text()));
+  add("", std::string(export_module_text()));
+  outline_ = add(path_, read_source(file)).outline;
+  std::set<std::string> inherited{outline_.name};
+  inherit_from(modules_.at(outline_.name).outline, inherited);
+}
+
+const Specification::Module& Specification::add(std::string path, std::string text) {
+  Outline outline = outline_of(text, path);
+  if (modules_.contains(outline.name)) {
+    throw InputError(fmt::format("{}: the name {} is another module's", path, outline.name));
+  }
+  Module& module = modules_[outline.name];
+  module = {.path = std::move(path), .original = text, .text = text, .outline = std::move(outline)};
+  write_file(fmt::format("{}/{}.tla", scratch_.path(), module.outline.name), text);
+  if (has_algorithm(text)) {
+    module.text = translated(module);
+    module.outline = outline_of(module.text, module.path);
+  }
+  if (module.path.empty()) return module;
+  for (const std::string& name : module.outline.extended) add_named(name);
+  for (const std::string& name : module.outline.instanced) add_named(name);
+  return module;
+}
+
+// One that has no file here is TLC's own, or else TLC reports it.
+void Specification::add_named(const std::string& name) {
+  const std::string path = std::filesystem::path(path_).replace_filename(name + ".tla");
+  if (modules_.contains(name) || access(path.c_str(), F_OK) != 0) return;
+  InputFile file(path);
+  const std::string& found = add(path, read_source(file)).outline.name;
+  if (found != name) {
+    throw InputError(fmt::format("{}: the module must be named {}, not {}", path, name, found));
+  }
+}
+
+std::string Specification::translated(const Module& module) const {
+  const std::string file_name = module.outline.name + ".tla";
+  std::string output;
+  const LineSink keep = [&](std::string_view line) { output.append(line) += '\n'; };
+  const int status = run_java({.jar = tlc_jar_,
+                               .arguments = {"pcal.trans", "-nocfg", file_name},
+                               .output = keep,
+                               .side_output = keep},
+                              scratch_);
+  const size_t error = output.find("Unrecoverable error");
+  if (error != std::string::npos) {
+    const std::string message(trimmed(std::string_view(output).substr(error)));
+    const auto places = places_in(message);
+    throw InputError(
+        fmt::format("{}{}: the PlusCal algorithm cannot be translated.\n{}", module.path,
+                    places.empty() ? "" : fmt::format(":{}", places[0].line), message));
+  }
+  if (status != 0) {
+    throw ControlError(fmt::format("the PlusCal translator {}:\n{}", describe_wait_status(status),
+                                   trimmed(output)));
+  }
+  InputFile file(scratch_.path() + "/" + file_name);
+  return read_source(file);
+}
+
+void Specification::inherit_from(const Outline& child, std::set<std::string>& inherited) {
+  for (const std::string& name : child.extended) {
+    const auto parent = modules_.find(name);
+    if (parent == modules_.end() || !inherited.insert(name).second) continue;
+    outline_.inherit(parent->second.outline);
+    inherit_from(parent->second.outline, inherited);
+  }
+}
+
+Digest Specification::digest() const {
+  Digest digest;
+  for (const auto& [name, module] : modules_) digest = chained(digest, digest_bytes(module.text));
+  return digest;
+}
+
+std::string Specification::place_named_in(const std::string& message) const {
+  for (const auto& [name, line] : places_in(message)) {
+    const auto found = modules_.find(name);
+    if (found == modules_.end() || found->second.path.empty()) continue;
+    const Module& module = found->second;
+    return place_before_translation(module.path, module.original, module.text, line);
+  }
+  return path_;
+}
+
+}  // namespace met
