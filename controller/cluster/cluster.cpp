@@ -36,12 +36,14 @@ void Cluster::restart() {
   stop();
   inspected_.assign(plans_.size(), {});
   resets_ = 0;
-  deployment_ = std::make_unique<Deployment>(
-      plans_, Launch{system_, scratch_, node_count(), options_.wrapped, options_.warn});
+  deployment_ =
+      std::make_unique<Deployment>(plans_, Launch{system_, scratch_, node_count(), options_.wrapped,
+                                                  options_.warn, options_.keeps_logs});
   deployment_->set_observer(observer_);
   try {
     deployment_->start();
-    if (!options_.wrapped) set_up(*deployment_, plans_, system_.start_within_ns);
+    if (!options_.wrapped && !system_.hold_from_start)
+      set_up(*deployment_, plans_, system_.start_within_ns);
   } catch (const Failed& failed) {
     stop();
     const Failure& failure = failed.failure;

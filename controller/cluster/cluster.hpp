@@ -19,6 +19,8 @@ struct ClusterOptions {
   // For `wrap`: nodes run in the current folder, write to our output, may exit, and are not
   // awaited or set up.
   bool wrapped = false;
+  // Wrapped nodes write to logs too, as others do.
+  bool keeps_logs = false;
 };
 
 class Cluster {

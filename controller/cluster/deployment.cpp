@@ -80,7 +80,8 @@ void Deployment::finish_step(Member& target, int cause, const NodeInput& input) 
   target.ended = !target.node->await_step();
   const std::string_view outputs = target.node->channel().outputs();
   if (observer_ != nullptr) observer_->on_step(number, cause, input, outputs);
-  if (target.ended && !launch_.wrapped) throw Failed(target.node->crash());
+  if (target.ended && !launch_.wrapped && !launch_.system.may_exit)
+    throw Failed(target.node->crash());
 
   bool only_data = !target.ended;
   for_each_output(outputs, [&](const NodeOutput& output) {

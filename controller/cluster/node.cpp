@@ -81,6 +81,8 @@ Node::Node(const NodePlan& plan, const Launch& launch)
   if (!launch.wrapped) {
     prepare_folder(plan);
     spawn.environment.emplace("PWD", plan.folder);
+  }
+  if (!launch.wrapped || launch.keeps_logs) {
     const std::string path = plan.folder + ".log";
     log_ = Descriptor(open(path.c_str(), O_RDWR | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0644));
     if (!log_.is_open()) throw ControlError(with_errno("cannot write " + path));

@@ -20,6 +20,8 @@ struct Launch {
   // The node runs in the current folder, writes to our own output, and may exit.
   bool wrapped;
   const Warn& warn;
+  // Even a wrapped node writes to a log.
+  bool keeps_logs = false;
 };
 
 class Node {
@@ -40,6 +42,9 @@ class Node {
 
   // The last lines of its output, safe to print, under a heading.
   [[nodiscard]] std::string log_tail() const;
+
+  // For a node that a debugger may stop for any length of time.
+  void never_time_out() { timeout_ = std::chrono::nanoseconds::max(); }
 
   // Tells it to end. Only the destructor waits for that.
   void stop() { lifeline_.close(); }

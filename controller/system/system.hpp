@@ -99,6 +99,10 @@ struct System {
   std::optional<int32_t> pinned_rand;
   int64_t timeout_ns = 10'000'000'000;
   int64_t start_within_ns = 60'000'000'000;
+  // Traces begin once every node is first idle: nothing is awaited, set up or delivered.
+  bool hold_from_start = false;
+  // A node that ends is no crash.
+  bool may_exit = false;
 
   // The whole file, for the sections that other layers read.
   Value document;

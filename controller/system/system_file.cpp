@@ -21,10 +21,10 @@ namespace fs = std::filesystem;
 constexpr int kVersion = 1;
 const std::vector<std::string> kNodeKeys{"command", "environment", "files",
                                          "port",    "client",      "setup"};
-const std::vector<std::string> kSystemKeys{"$schema",  "version", "description", "variables",
-                                           "nodes",    "peers",   "actions",     "inspect",
-                                           "adapter",  "reset",   "model",       "seed",
-                                           "pin_rand", "timeout", "start_within"};
+const std::vector<std::string> kSystemKeys{
+    "$schema",  "version", "description",  "variables",       "nodes",   "peers",
+    "actions",  "inspect", "adapter",      "reset",           "model",   "seed",
+    "pin_rand", "timeout", "start_within", "hold_from_start", "may_exit"};
 
 void require_free_name(const Field& where, const std::string& name) {
   const std::vector<std::string> taken{"node", "nodes", "port", "address", "folder",
@@ -268,6 +268,13 @@ System load_system(const std::string& path, const std::vector<std::string>& over
   if (root.has("timeout")) system.timeout_ns = root["timeout"].duration_ns();
   if (system.timeout_ns == 0) root["timeout"].fail("no step takes no time; give a longer timeout");
   if (root.has("start_within")) system.start_within_ns = root["start_within"].duration_ns();
+  system.may_exit = root.has("may_exit") && root["may_exit"].boolean();
+  system.hold_from_start = root.has("hold_from_start") && root["hold_from_start"].boolean();
+  const auto has_setup = [](const NodeSettings& node) { return !node.setup.empty(); };
+  if (system.hold_from_start &&
+      (std::ranges::any_of(system.nodes, has_setup) || !system.reset_requests.empty())) {
+    root["hold_from_start"].fail(R"("hold_from_start" rules out "setup" and a reset by requests)");
+  }
   return system;
 }
 
