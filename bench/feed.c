@@ -4,7 +4,6 @@
 //
 // FEED holds the requests, each ended by '|'. The first FEED_SETUP are sent once, and the rest in
 // a cycle until FEED_STEPS have been.
-#define _GNU_SOURCE
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -94,7 +94,7 @@ void measure(const System& system) {
 int main(int count, char** arguments) {
   int status = 1;
   // As one job of `run`, on one core.
-  met::Crew(1, [&] {
+  met::Crew crew(1, [&] {
     try {
       met::measure(met::load_system(count > 1 ? arguments[1] : "",
                                     {arguments + std::min(count, 2), arguments + count}));
@@ -103,5 +103,7 @@ int main(int count, char** arguments) {
       std::fprintf(stderr, "met-step-cost: %s\n", error.what());
     }
   });
+  while (!crew.wait_for(std::chrono::minutes(1))) {
+  }
   return status;
 }

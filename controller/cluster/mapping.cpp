@@ -68,6 +68,7 @@ RequestWords Mapping::words_of(const Request& request) {
   }
   if (system_.adapter.empty()) {
     std::vector<std::string> known;
+    known.reserve(system_.actions.size());
     for (const auto& action : system_.actions) known.push_back(action.first);
     throw InputError(fmt::format(R"({}: "actions" does not map the action "{}". {})", system_.path,
                                  printable(request.action), suggestion(request.action, known)));

@@ -45,17 +45,16 @@ void collect(const Value* left, const Value* right, Pointer& at, std::vector<Poi
     collect(follow(*left, {key}), follow(*right, {key}), at, found);
     at.pop_back();
   };
-  if (left == nullptr || right == nullptr) {
-    found.push_back(at);
-  } else if (left->object() != nullptr && right->object() != nullptr) {
+  const bool has_both = left != nullptr && right != nullptr;
+  if (has_both && left->object() != nullptr && right->object() != nullptr) {
     for (const auto& member : *left->object()) descend(member.key);
     for (const auto& member : *right->object()) {
       if (left->find(member.key) == nullptr) descend(member.key);
     }
-  } else if (left->array() != nullptr && right->array() != nullptr) {
+  } else if (has_both && left->array() != nullptr && right->array() != nullptr) {
     const size_t count = std::max(left->array()->size(), right->array()->size());
     for (size_t i = 0; i < count; ++i) descend(std::to_string(i));
-  } else if (*left != *right) {
+  } else if (!has_both || *left != *right) {
     found.push_back(at);
   }
 }
