@@ -33,6 +33,7 @@ include(cmake/Folders.cmake)
 
 add_subdirectory(channel)
 add_subdirectory(keeper)
+add_subdirectory(preload)
 add_subdirectory(controller)
 add_subdirectory(examples/crdt-server)
 add_subdirectory(bench)

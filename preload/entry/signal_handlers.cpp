@@ -1,0 +1,113 @@
+#include "entry/signal_handlers.hpp"
+
+#include "kernel/base/real.hpp"
+
+// Unwinders know a signal frame by exactly these instructions, and look for their function from
+// the byte before them.
+asm(R"(
+  .pushsection .text
+  nop
+  .globl met_return_from_signal
+  .hidden met_return_from_signal
+met_return_from_signal:
+  movq $15, %rax
+  syscall
+  hlt
+  .popsection
+)");
+
+namespace met::entry {
+namespace {
+
+using kernel::current_process;
+using kernel::current_thread;
+using kernel::real;
+using kernel::SignalAction;
+using kernel::SignalSet;
+using kernel::Thread;
+
+constexpr uint64_t kHasRestorer = 0x0400'0000;
+
+bool is_fault(int signal, const siginfo_t& info) {
+  return info.si_code > 0 && (signal == SIGSEGV || signal == SIGBUS || signal == SIGILL ||
+                              signal == SIGFPE || signal == SIGTRAP || signal == SIGSYS);
+}
+
+bool was_raised_here(int signal, const siginfo_t& info) {
+  return info.si_code == SI_TKILL && info.si_pid == real(SYS_getpid) &&
+         current_thread().delivering.si_signo == signal;
+}
+
+long install(int signal, const SignalAction& action) {
+  if (signal == SIGSYS) return 0;
+  const uint64_t kept = action.flags & (SA_ONSTACK | SA_NODEFER | SA_NOCLDSTOP | SA_NOCLDWAIT);
+  if (action.handler > kernel::kIgnore)
+    return set_real_handler(signal, on_signal, kept, action.mask);
+  const SignalAction plain = {.handler = action.handler, .flags = kept};
+  return real(SYS_rt_sigaction, signal, &plain, nullptr, sizeof(SignalSet));
+}
+
+void run_handler(int signal, siginfo_t* info, ucontext_t& context) {
+  Thread& self = current_thread();
+  SignalAction& stored = current_process().actions[signal];
+  const SignalAction action = stored;
+  if ((action.flags & SA_RESETHAND) != 0) {
+    stored.handler = kernel::kDefault;
+    install(signal, stored);
+  }
+  mask_in(context) = self.restores_blocked ? self.saved_blocked : self.blocked;
+  self.restores_blocked = false;
+  self.blocked |= action.mask & ~kernel::kUnblockable;
+  if ((action.flags & SA_NODEFER) == 0) self.blocked |= kernel::signal_bit(signal);
+
+  reinterpret_cast<void (*)(int, siginfo_t*, void*)>(action.handler)(signal, info, &context);
+
+  // The handler may have forked, so this may be another thread now.
+  current_thread().blocked = mask_in(context) & ~kernel::kUnblockable;
+  if (kernel::leaves_with_signal()) kernel::raise_due_signal();
+  mask_in(context) = kernel::real_mask(mask_in(context));
+}
+
+}  // namespace
+
+void on_signal(int signal, siginfo_t* info, void* context) {
+  if (was_raised_here(signal, *info)) {
+    *info = current_thread().delivering;
+    current_thread().delivering.si_signo = 0;
+  } else if (!is_fault(signal, *info)) {
+    // The virtual kernel tells of a child's end itself, at a moment that repeats.
+    if (signal != SIGCHLD) kernel::note_arrived_signal(signal);
+    return;
+  } else if (current_process().actions[signal].handler <= kernel::kIgnore) {
+    // Only SIGSYS, from the program's own seccomp filter, gets here without a handler.
+    current_process().actions[signal].handler = kernel::kDefault;
+    kernel::send_signal(current_thread(), *info);
+    kernel::raise_due_signal();
+    return;
+  }
+  run_handler(signal, info, *static_cast<ucontext_t*>(context));
+}
+
+long set_real_handler(int signal, void (*handler)(int, siginfo_t*, void*), uint64_t flags,
+                      SignalSet blocked) {
+  // With SA_RESTART, a signal that is put off does not disturb a real call.
+  const SignalAction action = {
+      reinterpret_cast<uintptr_t>(handler), flags | SA_SIGINFO | SA_RESTART | kHasRestorer,
+      reinterpret_cast<uintptr_t>(met_return_from_signal), kernel::real_mask(blocked)};
+  return real(SYS_rt_sigaction, signal, &action, nullptr, sizeof(SignalSet));
+}
+
+long sys_sigaction(int signal, const SignalAction* action, SignalAction* old, size_t set_bytes) {
+  if (set_bytes != sizeof(SignalSet) || !kernel::is_signal(signal)) return -EINVAL;
+  kernel::Process& process = current_process();
+  const SignalAction before = process.actions[signal];
+  if (action != nullptr) {
+    if (const long error = install(signal, *action)) return error;
+    process.actions[signal] = *action;
+    if (kernel::is_ignored(process, signal)) kernel::discard_pending(process, signal);
+  }
+  if (old != nullptr) *old = before;
+  return 0;
+}
+
+}  // namespace met::entry

@@ -1,0 +1,37 @@
+// Stands between Linux and the program's signal handlers, so that they run only on the thread that
+// has the turn, and never in the middle of the virtual kernel.
+#pragma once
+
+#include <csignal>
+
+#include "kernel/tasks/signals.hpp"
+
+namespace met::entry {
+
+// The real handler of every signal that the program handles.
+void on_signal(int signal, siginfo_t* info, void* context);
+
+// Sets a real handler that returns without being trapped.
+long set_real_handler(int signal, void (*handler)(int, siginfo_t*, void*), uint64_t flags,
+                      kernel::SignalSet blocked);
+
+// Linux's mask is the first word of libc's.
+inline kernel::SignalSet& mask_in(ucontext_t& context) { return context.uc_sigmask.__val[0]; }
+
+// Outside a trap: runs the handlers of the signals that are due, and returns whether an
+// interrupted call starts again.
+inline bool deliver_due_signal() {
+  if (!kernel::leaves_with_signal()) [[likely]]
+    return true;
+  const bool restarts = kernel::raise_due_signal();
+  kernel::set_real_mask(kernel::current_thread().blocked);
+  return restarts;
+}
+
+long sys_sigaction(int signal, const kernel::SignalAction* action, kernel::SignalAction* old,
+                   size_t set_bytes);
+
+// Returns from the signal frame that the stack pointer is at.
+extern "C" void met_return_from_signal();
+
+}  // namespace met::entry

@@ -1,0 +1,70 @@
+#include "kernel/boot.hpp"
+
+#include <sys/mman.h>
+#include <sys/stat.h>
+
+#include "kernel/files/descriptors.hpp"
+#include "kernel/files/real_files.hpp"
+#include "kernel/outputs.hpp"
+#include "kernel/random.hpp"
+#include "kernel/tasks/lifecycle.hpp"
+#include "kernel/tasks/signal_calls.hpp"
+#include "kernel/tasks/turn.hpp"
+
+namespace met::kernel {
+namespace {
+
+void map_shared(uintptr_t address, size_t size, long descriptor) {
+  struct stat status = {};
+  if (real(SYS_fstat, descriptor, &status) != 0 || static_cast<size_t>(status.st_size) < size) {
+    fail_unattached("the descriptor of the memory shared with met-intercept is not open");
+  }
+  const long mapped = real(SYS_mmap, address, size, PROT_READ | PROT_WRITE,
+                           MAP_SHARED | MAP_FIXED_NOREPLACE | MAP_NORESERVE, descriptor, 0);
+  if (mapped != static_cast<long>(address)) {
+    fail_unattached("cannot map the memory shared with met-intercept; is `ulimit -v` set?");
+  }
+  real(SYS_madvise, address, size, MADV_DONTDUMP);
+}
+
+}  // namespace
+
+void boot(int segment_descriptor, const char* library_path) {
+  map_shared(kSegmentAddress, sizeof(channel::Segment), segment_descriptor);
+  if (segment().settings.magic != channel::kLayoutMagic) {
+    fail_unattached("the library and met-intercept are from different builds");
+  }
+  const long arena = real(SYS_memfd_create, "met-kernel", 0);
+  real(SYS_ftruncate, arena, kArenaBytes);
+  map_shared(kArenaAddress, kArenaBytes, arena);
+
+  State& fresh = *new (&state()) State();
+  fresh.settings = segment().settings;
+  fresh.now_ns = fresh.settings.start_ns;
+  fresh.inputs = channel::RingReader(segment().inputs);
+  fresh.outputs = channel::RingWriter(segment().outputs);
+  fresh.library_path << library_path;
+  segment().attached = 1;
+
+  claim_turn(create_first_thread());
+  reseed_randomness();
+  learn_inherited_signals();
+  learn_outside_streams();
+  hide_descriptor(kHiddenArena, static_cast<int>(arena));
+  hide_descriptor(kHiddenSegment, segment_descriptor);
+  const long library = real(SYS_open, library_path, O_RDONLY);
+  if (library < 0) fail("the library cannot open its own file");
+  hide_descriptor(kHiddenLibrary, static_cast<int>(library));
+}
+
+void resume_after_exec(int arena_descriptor) {
+  map_shared(kArenaAddress, kArenaBytes, arena_descriptor);
+  if (current_process().real_id != real(SYS_getpid)) {
+    fail_unattached("this process was started by one that is not under control");
+  }
+  map_shared(kSegmentAddress, sizeof(channel::Segment), current_process().hidden[kHiddenSegment]);
+  reset_after_exec();
+  claim_turn(current_thread());
+}
+
+}  // namespace met::kernel

@@ -1,0 +1,30 @@
+// Calls on descriptors that stay real. None may sleep in Linux waiting for another thread of the
+// node, which could not run. A call that would is tried without blocking, and tried again once
+// the node has done something that may help.
+#pragma once
+
+#include "kernel/base/real.hpp"
+#include "kernel/state.hpp"
+
+namespace met::kernel {
+
+inline void note_real_change() { ++state().real_changes; }
+
+// Returns 0, or the result of the call that cannot wait on.
+long await_real_change(int64_t deadline_ns = kNever);
+
+// Remembers where the first process's standard streams lead.
+void learn_outside_streams();
+
+Role role_of(int number);
+
+// Any call that reads from or writes to the real descriptor in its first argument.
+long read_real(const Call& call);
+long write_real(const Call& call);
+
+// A call that moves bytes between two real descriptors.
+long transfer_real(const Call& call, int source, int destination);
+
+long sys_flock(int number, int operation);
+
+}  // namespace met::kernel

@@ -1,0 +1,222 @@
+#include "kernel/net/binding.hpp"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+
+#include "kernel/outputs.hpp"
+
+namespace met::kernel {
+namespace {
+
+// Linux's default range for the ports that it chooses.
+constexpr uint32_t kFirstChosenPort = 32'768;
+constexpr uint32_t kChosenPorts = 28'232;
+// Nodes start far apart in it, so that a chosen port on the loopback address names one node.
+constexpr uint32_t kPortsBetweenNodes = 2'003;
+
+long parse_unix_name(const void* name, socklen_t name_bytes, Address& spelt) {
+  constexpr socklen_t kPathOffset = offsetof(sockaddr_un, sun_path);
+  if (name_bytes <= kPathOffset || name_bytes > sizeof(sockaddr_un)) return -EINVAL;
+  if (name == nullptr) return -EFAULT;
+  const auto& given = *static_cast<const sockaddr_un*>(name);
+  if (given.sun_family != AF_UNIX) return -EINVAL;
+  const char* end = given.sun_path + (name_bytes - kPathOffset);
+  if (given.sun_path[0] != '\0') end = std::find(given.sun_path, end, '\0');
+  spelt = {.family = Family::kUnix};
+  std::copy(given.sun_path, end, spelt.bytes);
+  return 0;
+}
+
+bool is_path(const Address& name) { return name.bytes[0] != 0; }
+
+// A name may fill the address and leave no room for a zero byte.
+Text<sizeof(Address::bytes) + 1> path_of(const Address& name) {
+  Text<sizeof(Address::bytes) + 1> path;
+  return path << std::string_view(reinterpret_cast<const char*>(name.bytes), sizeof name.bytes);
+}
+
+// Nodes spell one path in many ways, from their different folders.
+long canonical_address(const Address& spelt, Address& address) {
+  address = spelt;
+  if (!is_path(spelt)) return 0;
+  const long file = real(SYS_open, path_of(spelt).c_str(), O_PATH | O_CLOEXEC);
+  if (file < 0) return file;
+  struct stat status = {};
+  real(SYS_fstat, file, &status);
+  Text<32> link;
+  link << "/proc/self/fd/" << file;
+  address = {.family = Family::kUnix};
+  const long size = real(SYS_readlink, link.c_str(), address.bytes, sizeof address.bytes);
+  real(SYS_close, file);
+  if (size < 0 || size == sizeof address.bytes) {
+    Text<64> inode;
+    const std::string_view text = inode << "inode " << status.st_dev << ":" << status.st_ino;
+    address = {.family = Family::kUnix};
+    std::copy(text.begin(), text.end(), address.bytes);
+  }
+  return S_ISSOCK(status.st_mode) ? 0 : -ECONNREFUSED;
+}
+
+bool overlaps(const Address& left, const Address& right) {
+  const auto contains = [](const Address& wide, const Address& other) {
+    return wide.family != Family::kUnix && other.family != Family::kUnix && is_wildcard(wide) &&
+           (wide.family == other.family || wide.dual_stack != 0);
+  };
+  return left.port == right.port &&
+         (same_host(left, right) || contains(left, right) || contains(right, left));
+}
+
+bool may_share(const Socket& socket, const Socket& other) {
+  return (socket.options.reuse_port && other.options.reuse_port) ||
+         (socket.options.reuse_address && other.options.reuse_address &&
+          other.phase != Phase::kListening);
+}
+
+bool is_taken(const Socket& socket, const Address& address, bool shares) {
+  for (const Socket& other : state().network.bound) {
+    if (&other != &socket && other.type == socket.type && overlaps(other.local, address) &&
+        !(shares && may_share(socket, other))) {
+      return true;
+    }
+  }
+  return false;
+}
+
+bool choose_port(const Socket& socket, Address& address) {
+  for (uint32_t tries = 0; tries < kChosenPorts; ++tries) {
+    const uint32_t place =
+        (state().settings.node - 1) * kPortsBetweenNodes + state().network.ports_chosen++;
+    address.port = kFirstChosenPort + place % kChosenPorts;
+    if (!is_taken(socket, address, false)) return true;
+  }
+  return false;
+}
+
+void occupy(Socket& socket, const Address& address) {
+  socket.local = address;
+  state().network.bound.push_back(socket);
+  if (!socket.is_stream()) announce(socket, Output::kListen);
+}
+
+long bind_ip(Socket& socket, Address address) {
+  address.dual_stack =
+      address.family == Family::kIpv6 && is_wildcard(address) && !socket.options.ipv6_only ? 1 : 0;
+  const Address requested = address;
+  if (address.port == 0 ? !choose_port(socket, address) : is_taken(socket, address, true)) {
+    return -EADDRINUSE;
+  }
+  socket.requested = requested;
+  occupy(socket, address);
+  return 0;
+}
+
+// A path gets a real socket file, which nothing listens on, for the program to see and remove.
+long bind_unix(Socket& socket, const void* name, socklen_t name_bytes) {
+  Address spelt = {.family = Family::kUnix};
+  if (name_bytes == sizeof(sa_family_t)) {
+    Text<16> chosen;
+    const std::string_view text = chosen << state().settings.node << "."
+                                         << ++state().network.ports_chosen;
+    std::copy(text.begin(), text.end(), spelt.bytes + 1);
+  } else if (const long error = parse_unix_name(name, name_bytes, spelt)) {
+    return error;
+  }
+  if (socket.in_bound.linked) return -EINVAL;
+  if (is_path(spelt)) {
+    const long error = real(SYS_mknod, path_of(spelt).c_str(), S_IFSOCK | ACCESSPERMS, 0);
+    if (error != 0) return error == -EEXIST ? -EADDRINUSE : error;
+  } else if (is_taken(socket, spelt, false)) {
+    return -EADDRINUSE;
+  }
+  Address address;
+  if (const long error = canonical_address(spelt, address)) return error;
+  socket.local_name = spelt;
+  occupy(socket, address);
+  return 0;
+}
+
+bool receives(const Socket& socket) {
+  return !socket.is_stream() || socket.phase == Phase::kListening;
+}
+
+}  // namespace
+
+long parse_destination(const Socket& socket, const void* name, socklen_t name_bytes,
+                       Address& destination) {
+  if (socket.is_unix()) {
+    Address spelt;
+    const long error = parse_unix_name(name, name_bytes, spelt);
+    return error != 0 ? error : canonical_address(spelt, destination);
+  }
+  // A UDP socket for IPv6 takes IPv4 names as they are.
+  const bool plain_ipv4 = !socket.is_stream() && name != nullptr &&
+                          name_bytes >= sizeof(sa_family_t) &&
+                          static_cast<const sockaddr*>(name)->sa_family == AF_INET;
+  const long error =
+      parse_ip_address(plain_ipv4 ? AF_INET : socket.domain, name, name_bytes, destination);
+  if (error != 0) return error;
+  destination = as_destination(destination);
+  return destination.family == Family::kIpv4 && socket.options.ipv6_only ? -ENETUNREACH : 0;
+}
+
+long ensure_bound(Socket& socket) {
+  return socket.in_bound.linked || socket.is_unix() ? 0 : bind_ip(socket, socket.requested);
+}
+
+void unbind(Socket& socket) {
+  if (!socket.in_bound.linked) return;
+  if (!socket.is_stream()) announce(socket, Output::kUnlisten);
+  state().network.bound.remove(socket);
+}
+
+Address source_of(const Socket& socket, const Address& destination) {
+  if (socket.is_unix() || !is_wildcard(socket.local)) return socket.local;
+  Address source = source_for(destination);
+  source.port = socket.local.port;
+  return source;
+}
+
+void announce(const Socket& socket, Output change) {
+  for (const Socket& other : state().network.bound) {
+    if (&other != &socket && other.type == socket.type && receives(other) &&
+        same_address(other.local, socket.local)) {
+      return;
+    }
+  }
+  using channel::Transport;
+  const Transport transport = socket.is_stream() ? Transport::kStream : Transport::kDatagram;
+  emit(change, static_cast<uint32_t>(transport), socket.local);
+}
+
+Socket* find_receiver(int type, const Address& destination, const Address& source) {
+  Socket* best = nullptr;
+  int best_rank = 0;
+  for (Socket& socket : state().network.bound) {
+    if (socket.type != type || !receives(socket) || !covers(socket.local, destination)) continue;
+    const bool connected = socket.phase == Phase::kConnected && !socket.is_unix();
+    if (connected && !same_address(socket.remote, source)) continue;
+    // The closest match wins, and among equals the newest.
+    const int rank = (connected ? 4 : 0) + (same_host(socket.local, destination) ? 2 : 0) +
+                     (socket.local.family == destination.family ? 1 : 0);
+    if (rank < best_rank) continue;
+    best = &socket;
+    best_rank = rank;
+  }
+  return best;
+}
+
+long sys_bind(Socket& socket, const void* name, socklen_t name_bytes) {
+  if (socket.is_unix()) return bind_unix(socket, name, name_bytes);
+  Address address;
+  if (const long error = parse_ip_address(socket.domain, name, name_bytes, address)) return error;
+  if (!is_wildcard(address) && !is_loopback(address)) return -EADDRNOTAVAIL;
+  if (socket.in_bound.linked) return -EINVAL;
+  if (address.family == Family::kIpv4 && socket.options.ipv6_only) return -EINVAL;
+  return bind_ip(socket, address);
+}
+
+bool conflicts_with_listener(const Socket& socket) {
+  return !socket.is_unix() && is_taken(socket, socket.local, true);
+}
+
+}  // namespace met::kernel

@@ -1,0 +1,197 @@
+#include "kernel/net/opening.hpp"
+
+#include "kernel/files/descriptors.hpp"
+#include "kernel/net/binding.hpp"
+#include "kernel/net/options.hpp"
+#include "kernel/net/stream.hpp"
+#include "kernel/outputs.hpp"
+#include "kernel/tasks/scheduler.hpp"
+#include "kernel/time/clock.hpp"
+
+namespace met::kernel {
+namespace {
+
+auto& bucket_of(uint32_t connection) {
+  auto& buckets = state().network.buckets;
+  return buckets[connection % std::size(buckets)];
+}
+
+void set_connection(Socket& socket, uint32_t connection) {
+  socket.connection = connection;
+  bucket_of(connection).push_back(socket);
+}
+
+void set_window(Socket& socket, const channel::Opening& opening) {
+  socket.window_bytes = socket.credit_bytes = opening.window_bytes;
+}
+
+Socket& queue_connection(Socket& listener, const channel::Route& route) {
+  Socket& socket = *create<Socket>();
+  socket.domain = listener.domain;
+  socket.type = listener.type;
+  socket.phase = Phase::kConnected;
+  socket.options = listener.options;
+  socket.stored_options.assign(listener.stored_options);
+  socket.local = socket.requested = route.local;
+  socket.remote = socket.remote_name = route.remote;
+  socket.local_name = listener.local_name;
+  if (!socket.is_unix()) state().network.bound.push_back(socket);
+  listener.unaccepted.push_back(&socket);
+  notify(listener, kReadable);
+  return socket;
+}
+
+void start_connect(Socket& socket) {
+  socket.phase = Phase::kConnecting;
+  socket.connect_unreported = true;
+  if (Socket* listener = find_receiver(SOCK_STREAM, socket.remote, socket.local)) {
+    socket.peer = &queue_connection(*listener, {socket.remote, socket.local});
+    socket.peer->peer = &socket;
+    socket.peer->remote_name = socket.local_name;
+    socket.remote_name = listener->local_name;
+    complete_connect(socket, {});
+  } else if (state().settings.node_count == 1 || !is_loopback(socket.remote)) {
+    refuse_connect(socket, ECONNREFUSED);
+  } else {
+    set_connection(socket, 2 * state().network.connections_opened++ + 1);
+    emit(Output::kConnect, socket.connection, channel::Route{socket.local, socket.remote});
+  }
+}
+
+// Back to a socket that can connect again.
+void disconnect(Socket& socket) {
+  close_stream(socket);
+  socket.received.drop(socket.received.size());
+  socket.phase = Phase::kFresh;
+  socket.read_shut = socket.write_shut = socket.peer_finished = socket.connect_unreported = false;
+  if (socket.is_unix()) return;
+  if (socket.requested.port == 0) unbind(socket);
+  const uint16_t port = socket.local.port;
+  socket.local = socket.requested;
+  socket.local.port = port;
+}
+
+long finish_connect(Socket& socket) {
+  const int64_t deadline_ns = deadline_after(socket.options.send_timeout_ns);
+  while (socket.phase == Phase::kConnecting) {
+    if (const long error = await_change(socket, false, deadline_ns)) {
+      return error == -EAGAIN ? -EINPROGRESS : error;
+    }
+  }
+  socket.connect_unreported = false;
+  if (socket.phase == Phase::kConnected) return 0;
+  const int error = take_error(socket);
+  disconnect(socket);
+  return error != 0 ? -error : -ECONNABORTED;
+}
+
+}  // namespace
+
+Socket* find_connection(uint32_t connection) {
+  for (Socket& socket : bucket_of(connection)) {
+    if (socket.connection == connection) return &socket;
+  }
+  return nullptr;
+}
+
+void forget_connection(Socket& socket) {
+  bucket_of(socket.connection).remove(socket);
+  socket.connection = 0;
+}
+
+void receive_connection(uint32_t connection, const channel::Opening& opening) {
+  Socket* listener = find_receiver(SOCK_STREAM, opening.route.local, opening.route.remote);
+  if (listener == nullptr) {
+    emit(Output::kReset, connection);
+    return;
+  }
+  Socket& socket = queue_connection(*listener, opening.route);
+  set_connection(socket, connection);
+  set_window(socket, opening);
+}
+
+void complete_connect(Socket& socket, const channel::Opening& opening) {
+  socket.phase = Phase::kConnected;
+  set_window(socket, opening);
+  notify(socket, kAnyEvent);
+}
+
+void refuse_connect(Socket& socket, int error) { end_stream(socket, error); }
+
+void stop_listening(Socket& listener) {
+  announce(listener, Output::kUnlisten);
+  listener.phase = Phase::kFresh;
+  for (Socket* socket : listener.unaccepted) {
+    socket->options.resets_on_close = true;
+    close_socket(*socket);
+  }
+  listener.unaccepted.clear();
+  notify(listener, kAnyEvent);
+}
+
+long sys_listen(Socket& socket) {
+  if (!socket.is_stream()) return -EOPNOTSUPP;
+  if (socket.phase == Phase::kListening) return 0;
+  if (socket.phase != Phase::kFresh || (socket.is_unix() && !socket.in_bound.linked))
+    return -EINVAL;
+  if (const long error = ensure_bound(socket)) return error;
+  if (conflicts_with_listener(socket)) return -EADDRINUSE;
+  socket.phase = Phase::kListening;
+  socket.read_shut = socket.write_shut = false;
+  announce(socket, Output::kListen);
+  return 0;
+}
+
+long sys_accept(Socket& listener, void* name, socklen_t* name_bytes, int flags) {
+  if ((flags & ~(SOCK_NONBLOCK | SOCK_CLOEXEC)) != 0) return -EINVAL;
+  if (!listener.is_stream()) return -EOPNOTSUPP;
+  const FileInUse in_use(listener);
+  const int64_t deadline_ns = deadline_after(listener.options.receive_timeout_ns);
+  while (listener.unaccepted.empty()) {
+    if (listener.phase != Phase::kListening) return -EINVAL;
+    if (const long error = await_change(listener, listener.nonblocking, deadline_ns)) return error;
+  }
+  const long number = real(SYS_socket, listener.domain, SOCK_STREAM | flags, 0);
+  if (number < 0) return number;
+  Socket& socket = *listener.unaccepted[0];
+  listener.unaccepted.erase(listener.unaccepted.begin());
+  socket.nonblocking = (flags & SOCK_NONBLOCK) != 0;
+  set_descriptor(number, {&socket, Role::kVirtual});
+  apply_stored_options(socket, static_cast<int>(number));
+  note_progress();
+  const Address& remote = socket.is_unix() ? socket.remote_name : socket.remote;
+  const long error = name == nullptr ? 0 : store_address(socket.domain, remote, name, name_bytes);
+  if (error == 0) return number;
+  sys_close(static_cast<int>(number));
+  return error;
+}
+
+long stream_connect(Socket& socket, const void* name, socklen_t name_bytes) {
+  const FileInUse in_use(socket);
+  if (name != nullptr && name_bytes >= sizeof(sa_family_t) && !socket.is_unix() &&
+      static_cast<const sockaddr*>(name)->sa_family == AF_UNSPEC) {
+    if (socket.phase == Phase::kListening) stop_listening(socket);
+    abort_stream(socket);
+    disconnect(socket);
+    return 0;
+  }
+  // A Unix socket never reports a connection as in progress.
+  const bool waits = !socket.nonblocking || socket.is_unix();
+  if (socket.connect_unreported) {
+    return socket.phase == Phase::kConnecting && !waits ? -EALREADY : finish_connect(socket);
+  }
+  if (socket.phase == Phase::kListening && socket.is_unix()) return -EINVAL;
+  if (socket.phase != Phase::kFresh) return -EISCONN;
+
+  Address destination;
+  if (const long error = parse_destination(socket, name, name_bytes, destination)) return error;
+  if (ensure_bound(socket) != 0) return -EADDRNOTAVAIL;
+  socket.error = 0;
+  socket.read_shut = socket.write_shut = false;
+  socket.local = source_of(socket, destination);
+  socket.remote = socket.remote_name = destination;
+  start_connect(socket);
+  return waits ? finish_connect(socket) : -EINPROGRESS;
+}
+
+}  // namespace met::kernel

@@ -1,0 +1,108 @@
+// A virtual TCP, UDP or named Unix socket.
+#pragma once
+
+#include <sys/un.h>
+
+#include "kernel/base/byte_queue.hpp"
+#include "kernel/base/list.hpp"
+#include "kernel/files/file.hpp"
+#include "kernel/net/address.hpp"
+
+namespace met::kernel {
+
+// A stream that is kEnded was connected or refused, and may still have bytes or an error to read.
+enum class Phase : uint8_t { kFresh, kListening, kConnecting, kConnected, kEnded };
+
+// A call of setsockopt, kept to be repeated on the sockets that a listener accepts.
+struct StoredOption {
+  int level;
+  int name;
+  socklen_t size;
+  char value[16];
+};
+
+// The options that change what the virtual network does. The stand-in keeps all of them.
+struct Options {
+  int64_t receive_timeout_ns = channel::kNever;
+  int64_t send_timeout_ns = channel::kNever;
+  size_t receive_low_water = 1;
+  bool reuse_address = false;
+  bool reuse_port = false;
+  bool ipv6_only = false;
+  bool resets_on_close = false;
+  bool tells_ipv4_destination = false;
+  bool tells_ipv6_destination = false;
+};
+
+struct Socket : File {
+  Socket() : File(FileKind::kSocket) {}
+
+  [[nodiscard]] bool is_stream() const { return type == SOCK_STREAM; }
+  [[nodiscard]] bool is_unix() const { return domain == AF_UNIX; }
+
+  int domain = 0;
+  int type = 0;
+  Phase phase = Phase::kFresh;
+  // An errno that the next call reports.
+  int error = 0;
+  bool read_shut = false;
+  bool write_shut = false;
+  bool peer_finished = false;
+  // No call of connect has yet reported how the attempt ended.
+  bool connect_unreported = false;
+  // The program has seen the socket full, and gets an edge when it no longer is.
+  bool awaits_room = false;
+  ByteQueue received;
+
+  // The other end is in this node, or behind the controller, or gone.
+  Socket* peer = nullptr;
+  uint32_t connection = 0;
+  // 0 if there is no limit.
+  uint64_t window_bytes = 0;
+  uint64_t credit_bytes = 0;
+  // Read by the program, and not yet reported to the controller.
+  uint64_t consumed_bytes = 0;
+
+  Options options;
+  Vector<StoredOption> stored_options;
+  Vector<Socket*> unaccepted;
+
+  Address local = {};
+  Address remote = {};
+  // What bind asked for, which the socket goes back to when it is disconnected.
+  Address requested = {};
+  // A Unix socket's own name and its peer's as they were spelt; the addresses are canonical.
+  Address local_name = {};
+  Address remote_name = {};
+
+  Links<Socket> in_bound;
+  Links<Socket> in_bucket;
+};
+
+struct Network {
+  List<Socket, &Socket::in_bound> bound;
+  // The sockets with a connection number, by that number.
+  List<Socket, &Socket::in_bucket> buckets[128];
+  uint32_t connections_opened = 0;
+  uint32_t ports_chosen = 0;
+};
+
+inline int take_error(Socket& socket) {
+  const int error = socket.error;
+  socket.error = 0;
+  return error;
+}
+
+void close_socket(Socket& socket);
+
+// Whether a real descriptor is a socket that an address could lead out of the node.
+bool is_network_socket(int number);
+
+// Passes a call on a real descriptor on, unless it could bind or connect a real socket.
+long pass_unless_network(const struct Call& call);
+
+long sys_socket(int domain, int type, int protocol);
+long sys_getsockname(const Socket& socket, void* name, socklen_t* name_bytes);
+long sys_getpeername(const Socket& socket, void* name, socklen_t* name_bytes);
+
+}  // namespace met::kernel

@@ -1,0 +1,21 @@
+// The node's one stream of random bytes, which follows from the seed and the node's number.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace met::kernel {
+
+// Goes back to the start of a stream. That of a trace differs from the one that the node started
+// with, so that a trace does not draw the node's own identifiers again.
+void reseed_randomness();
+
+// A number for seeding libc's generators at the start of a trace. It draws nothing.
+uint32_t libc_seed();
+
+uint64_t random_word();
+void fill_random(void* destination, size_t size);
+
+long sys_getrandom(void* destination, size_t size, unsigned flags);
+
+}  // namespace met::kernel

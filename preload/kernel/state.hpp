@@ -1,0 +1,103 @@
+// All that the virtual kernel of one node knows. It lies at the start of the arena, where every
+// process of the node sees it. Only the thread that has the turn touches it, so it has no locks.
+#pragma once
+
+#include <linux/futex.h>
+
+#include <atomic>
+#include <climits>
+
+#include "channel/segment.hpp"
+#include "kernel/base/arena.hpp"
+#include "kernel/base/text.hpp"
+#include "kernel/files/signal_file.hpp"
+#include "kernel/net/socket.hpp"
+#include "kernel/tasks/task.hpp"
+
+namespace met::kernel {
+
+// Counts from the start of the step, so that a step does not depend on how busy earlier ones were.
+struct StepCounters {
+  uint32_t calls = 0;
+  uint32_t clock_reads = 0;
+  uint32_t naps = 0;
+  // Grows with each call that only finds that nothing has happened.
+  uint32_t futility = 0;
+};
+
+// A virtual file whose descriptor is on its way through a real socket pair.
+struct PassedFile {
+  uint64_t inode;
+  File* file;
+};
+
+struct ExecEnvironment {
+  Text<2 * size_t{PATH_MAX}> preload;
+  Text<32> arena;
+  Vector<const char*> entries;
+};
+
+struct State {
+  Thread* running = nullptr;
+  int64_t now_ns = 0;
+  StepCounters step;
+  ThreadLine runnable;
+  List<Timer, &Timer::links> timers;
+  channel::RingReader inputs;
+  channel::RingWriter outputs;
+  channel::Settings settings = {};
+
+  // Goes up whenever the node does something that may make a real descriptor ready.
+  uint64_t real_changes = 1;
+  uint64_t real_changes_announced = 1;
+  WaitQueue real_waiters;
+  // With inotify, any call on a file may do so.
+  bool watches_files = false;
+  // The inodes of the node's standard streams, whose other ends are outside the node.
+  uint64_t outside_inodes[3] = {};
+  Vector<PassedFile> passed_files;
+
+  // Threads that were polling without end, and look again after each step.
+  WaitQueue pollers;
+  ThreadLine futex_waiters;
+  // WaitQueues may still point at threads that ended, so their memory stays that of a Thread.
+  ThreadLine spare_threads;
+  List<Process, &Process::in_node> processes;
+  List<SignalFile, &SignalFile::in_node> signal_files;
+  ExecEnvironment* exec_environment = nullptr;
+  uint32_t tasks_created = 0;
+  uint32_t address_spaces_created = 0;
+
+  uint64_t random_state = 0;
+  uint32_t rewinds = 0;
+  // What the processor's time-stamp counter last read as.
+  uint64_t cycles = 0;
+
+  Network network;
+  Arena arena;
+  // Hashes of the texts that report_unsupported has sent.
+  Vector<uint64_t> reported;
+
+  // The rest is touched by threads that do not have the turn, too.
+
+  // The real id of the thread that has the turn, as a robust futex.
+  alignas(channel::kCacheLineBytes) std::atomic<uint32_t> turn = 0;
+  robust_list_head turn_list = {};
+  std::atomic<uint32_t> live_processes = 0;
+  // Real signals that handlers have put off: a real process id above the signal's number.
+  std::atomic<bool> has_arrivals = false;
+  std::atomic<uint64_t> arrivals[16] = {};
+
+  Text<PATH_MAX> library_path;
+};
+
+inline constexpr uintptr_t kSegmentAddress = kArenaAddress + kArenaBytes;
+
+inline State& state() { return *reinterpret_cast<State*>(kArenaAddress); }
+inline channel::Segment& segment() { return *reinterpret_cast<channel::Segment*>(kSegmentAddress); }
+
+// Threads run one at a time, so whoever asks is the one that runs.
+inline Thread& current_thread() { return *state().running; }
+inline Process& current_process() { return *state().running->process; }
+
+}  // namespace met::kernel

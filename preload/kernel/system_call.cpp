@@ -1,0 +1,272 @@
+#include "kernel/system_call.hpp"
+
+#include "kernel/files/descriptors.hpp"
+#include "kernel/files/epoll.hpp"
+#include "kernel/files/event_file.hpp"
+#include "kernel/files/paths.hpp"
+#include "kernel/files/poll.hpp"
+#include "kernel/files/real_files.hpp"
+#include "kernel/files/splice.hpp"
+#include "kernel/files/transfer.hpp"
+#include "kernel/net/binding.hpp"
+#include "kernel/net/datagram.hpp"
+#include "kernel/net/opening.hpp"
+#include "kernel/net/options.hpp"
+#include "kernel/net/stream.hpp"
+#include "kernel/outputs.hpp"
+#include "kernel/random.hpp"
+#include "kernel/tasks/exec.hpp"
+#include "kernel/tasks/futex.hpp"
+#include "kernel/tasks/identity.hpp"
+#include "kernel/tasks/lifecycle.hpp"
+#include "kernel/tasks/scheduler.hpp"
+#include "kernel/tasks/signal_calls.hpp"
+#include "kernel/time/clock.hpp"
+
+namespace met::kernel {
+namespace {
+
+// The last call of Linux 5.17. What later ones do is not known here, and programs do without them.
+constexpr long kLastKnownCall = 450;
+
+int64_t milliseconds_or_never(int timeout_ms) {
+  return timeout_ms < 0 ? kNever : timeout_ms * kMillisecondNs;
+}
+
+int64_t time_or_never(const timespec* time) { return time == nullptr ? kNever : to_ns(*time); }
+
+long sys_shutdown(Socket& socket, int how) {
+  if (how != SHUT_RD && how != SHUT_WR && how != SHUT_RDWR) return -EINVAL;
+  const auto shut_down = socket.is_stream() ? stream_shutdown : datagram_shutdown;
+  return shut_down(socket, how != SHUT_WR, how != SHUT_RD);
+}
+
+long socket_call(const Call& call) {
+  const auto& [a, b, c, d, e, f] = call.arguments;
+  auto* socket = file_at<Socket>(a, FileKind::kSocket);
+  if (socket == nullptr) {
+    if (call.number == SYS_shutdown) note_real_change();
+    const bool opens =
+        call.number == SYS_bind || call.number == SYS_connect || call.number == SYS_listen;
+    return opens ? pass_unless_network(call) : real(call);
+  }
+  switch (call.number) {
+    case SYS_bind: return sys_bind(*socket, b, c);
+    case SYS_listen: return sys_listen(*socket);
+    case SYS_accept: return sys_accept(*socket, b, c, 0);
+    case SYS_accept4: return sys_accept(*socket, b, c, d);
+    case SYS_connect:
+      return socket->is_stream() ? stream_connect(*socket, b, c) : datagram_connect(*socket, b, c);
+    case SYS_shutdown: return sys_shutdown(*socket, b);
+    case SYS_getsockname: return sys_getsockname(*socket, b, c);
+    case SYS_getpeername: return sys_getpeername(*socket, b, c);
+    case SYS_setsockopt: return sys_setsockopt(*socket, call);
+    default: return sys_getsockopt(*socket, call);
+  }
+}
+
+long pass_reported(const Call& call, std::string_view name) {
+  report_unsupported(Text<>() << name << ": it is passed to Linux, and hangs the node if it waits "
+                              << "for another of the node's threads");
+  return real(call);
+}
+
+long other_call(const Call& call) {
+  switch (call.number) {
+    case SYS_io_uring_setup:
+      report_unsupported(
+          "io_uring: it fails as on a kernel without it, so that the program can fall back");
+      return -ENOSYS;
+    case SYS_io_setup: return refuse("io_setup", -ENOSYS);
+    case SYS_futex_waitv: return refuse("futex_waitv", -ENOSYS);
+    case SYS_ptrace: return refuse("ptrace", -EPERM);
+    case SYS_settimeofday:
+    case SYS_clock_settime: return refuse("setting the clock", -EPERM);
+    case SYS_semop:
+    case SYS_semtimedop: return pass_reported(call, "semop");
+    case SYS_msgsnd:
+    case SYS_msgrcv: return pass_reported(call, "a System V message queue");
+    case SYS_mq_timedsend:
+    case SYS_mq_timedreceive: return pass_reported(call, "a POSIX message queue");
+
+    // Newer ways to do what older calls do. Programs fall back, as they must on older kernels.
+    case SYS_clone3:
+    case SYS_openat2:
+    case SYS_pidfd_open:
+    case SYS_pidfd_getfd:
+    case SYS_pidfd_send_signal: return -ENOSYS;
+    // The rights that it grants would be lost on the way back from the trap.
+    case SYS_pkey_alloc: return -ENOSPC;
+    // It would fill the whole arena, and locking changes nothing but real time.
+    case SYS_mlockall:
+    // Which processor a node runs on is the controller's choice.
+    case SYS_sched_setaffinity: return 0;
+
+    case SYS_sched_setparam:
+    case SYS_sched_getparam:
+    case SYS_sched_setscheduler:
+    case SYS_sched_getscheduler:
+    case SYS_sched_setattr:
+    case SYS_sched_getattr:
+    case SYS_sched_rr_get_interval:
+    case SYS_prlimit64:
+    case SYS_process_vm_readv:
+    case SYS_process_vm_writev: return pass_with_real_id(call, 0);
+    case SYS_getpriority:
+    case SYS_setpriority:
+    case SYS_ioprio_get:
+    case SYS_ioprio_set: return pass_with_real_id(call, 1);
+    case SYS_stat:
+    case SYS_lstat:
+    case SYS_access:
+    case SYS_readlink: return pass_with_real_path(call, 0);
+    case SYS_newfstatat:
+    case SYS_statx:
+    case SYS_faccessat:
+    case SYS_faccessat2:
+    case SYS_readlinkat: return pass_with_real_path(call, 1);
+
+    case SYS_inotify_add_watch: state().watches_files = true; break;
+    default: break;
+  }
+  if (call.number > kLastKnownCall) return -ENOSYS;
+  if (state().watches_files) note_real_change();
+  return real(call);
+}
+
+long task_call(const Call& call) {
+  const auto& [a, b, c, d, e, f] = call.arguments;
+  switch (call.number) {
+    case SYS_futex: return sys_futex(a, b, c, d, e, f);
+    case SYS_sched_yield: return sys_sched_yield();
+    case SYS_exit_group: sys_exit_group(a);
+    case SYS_execve: return sys_execveat(AT_FDCWD, a, b, c, 0);
+    case SYS_execveat: return sys_execveat(a, b, c, d, e);
+    case SYS_wait4: return sys_wait4(a, b, c, d);
+    case SYS_waitid: return sys_waitid(a, b, c, d, e);
+    case SYS_set_tid_address:
+      current_thread().word_cleared_at_exit = a;
+      return current_thread().real_id;
+    case SYS_set_robust_list: current_thread().robust_list = a; return 0;
+
+    case SYS_getpid: return current_process().id;
+    case SYS_gettid: return current_thread().id;
+    case SYS_getppid: return sys_getppid();
+    case SYS_getpgrp: return sys_getpgid(0);
+    case SYS_getpgid: return sys_getpgid(a);
+    case SYS_setpgid: return sys_setpgid(a, b);
+    case SYS_getsid: return sys_getsid(a);
+    case SYS_setsid: return sys_setsid();
+    case SYS_uname: return sys_uname(a);
+    case SYS_sched_getaffinity: return sys_sched_getaffinity(b, c);
+    case SYS_getcpu: return sys_getcpu(a, b);
+    case SYS_prctl: return sys_prctl(call);
+    case SYS_getrandom: return sys_getrandom(a, b, c);
+
+    case SYS_rt_sigprocmask: return sys_sigprocmask(a, b, c, d);
+    case SYS_rt_sigpending: return sys_sigpending(a);
+    case SYS_rt_sigsuspend: return sys_sigsuspend(a);
+    case SYS_pause: return sys_sigsuspend(nullptr);
+    case SYS_rt_sigtimedwait: return sys_sigtimedwait(a, b, c);
+    case SYS_kill: return sys_kill(a, b);
+    case SYS_tkill: return sys_tgkill(0, a, b, nullptr);
+    case SYS_tgkill: return sys_tgkill(a, b, c, nullptr);
+    case SYS_rt_sigqueueinfo: return sys_sigqueueinfo(a, b, c);
+    case SYS_rt_tgsigqueueinfo: return sys_tgkill(a, b, c, d);
+    default: return other_call(call);
+  }
+}
+
+long time_call(const Call& call) {
+  const auto& [a, b, c, d, e, f] = call.arguments;
+  switch (call.number) {
+    case SYS_clock_gettime: return sys_clock_gettime(a, b);
+    case SYS_gettimeofday: return sys_gettimeofday(a, b);
+    case SYS_time: return sys_time(a);
+    case SYS_nanosleep: return sys_clock_nanosleep(CLOCK_MONOTONIC, 0, a, b);
+    case SYS_clock_nanosleep: return sys_clock_nanosleep(a, b, c, d);
+    case SYS_times: return sys_times(a);
+    case SYS_getrusage: return sys_getrusage(a, b);
+    case SYS_sysinfo: return sys_sysinfo(a);
+    case SYS_alarm: return sys_alarm(a);
+    case SYS_setitimer: return sys_setitimer(a, b, c);
+    case SYS_getitimer: return sys_getitimer(a, b);
+    case SYS_timer_create: return sys_timer_create(a, b, c);
+    case SYS_timer_settime: return sys_timer_settime(a, b, c, d);
+    case SYS_timer_gettime: return sys_timer_gettime(a, b);
+    case SYS_timer_getoverrun: return sys_timer_getoverrun(a);
+    case SYS_timer_delete: return sys_timer_delete(a);
+    case SYS_timerfd_create: return sys_timerfd_create(a, b);
+    case SYS_timerfd_settime: return sys_timerfd_settime(a, b, c, d);
+    case SYS_timerfd_gettime: return sys_timerfd_gettime(a, b);
+    default: return task_call(call);
+  }
+}
+
+}  // namespace
+
+long system_call(const Call& call) {
+  share_processor();
+  const auto& [a, b, c, d, e, f] = call.arguments;
+  switch (call.number) {
+    case SYS_read: return sys_read(call);
+    case SYS_write: return sys_write(call);
+    case SYS_readv:
+    case SYS_preadv2: return sys_readv(call);
+    case SYS_writev:
+    case SYS_pwritev2: return sys_writev(call);
+    case SYS_pread64:
+    case SYS_preadv: return sys_pread(call);
+    case SYS_recvfrom: return sys_recvfrom(call);
+    case SYS_sendto: return sys_sendto(call);
+    case SYS_recvmsg: return sys_recvmsg(call);
+    case SYS_sendmsg: return sys_sendmsg(call);
+    case SYS_recvmmsg: return sys_recvmmsg(a, b, c, d);
+    case SYS_sendmmsg: return sys_sendmmsg(a, b, c, d);
+    case SYS_sendfile: return sys_sendfile(call);
+    case SYS_splice: return sys_splice(call);
+    case SYS_tee: return transfer_real(call, a, b);
+    case SYS_vmsplice: return transfer_real(call, a, a);
+
+    case SYS_epoll_create: return static_cast<int>(a) <= 0 ? -EINVAL : sys_epoll_create(0);
+    case SYS_epoll_create1: return sys_epoll_create(a);
+    case SYS_epoll_ctl: return sys_epoll_ctl(a, b, c, d);
+    case SYS_epoll_wait: return sys_epoll_wait(a, b, c, milliseconds_or_never(d), nullptr);
+    case SYS_epoll_pwait: return sys_epoll_wait(a, b, c, milliseconds_or_never(d), e);
+    case SYS_epoll_pwait2: return sys_epoll_wait(a, b, c, time_or_never(d), e);
+    case SYS_poll: return sys_poll(a, b, c);
+    case SYS_ppoll: return sys_ppoll(a, b, c, d);
+    case SYS_select: return sys_select(a, {b, c, d}, e);
+    case SYS_pselect6: return sys_pselect(a, {b, c, d}, e, f);
+    case SYS_eventfd: return sys_eventfd(a, 0);
+    case SYS_eventfd2: return sys_eventfd(a, b);
+    case SYS_signalfd: return sys_signalfd(a, b, 0);
+    case SYS_signalfd4: return sys_signalfd(a, b, d);
+
+    case SYS_open: return sys_openat(AT_FDCWD, a, b, c);
+    case SYS_openat: return sys_openat(a, b, c, d);
+    case SYS_close: return sys_close(a);
+    case SYS_close_range: return sys_close_range(a, b, c);
+    case SYS_dup:
+    case SYS_dup2:
+    case SYS_dup3: return sys_dup(call);
+    case SYS_fcntl: return sys_fcntl(call);
+    case SYS_ioctl: return sys_ioctl(call);
+    case SYS_flock: return sys_flock(a, b);
+
+    case SYS_socket: return sys_socket(a, b, c);
+    case SYS_bind:
+    case SYS_listen:
+    case SYS_accept:
+    case SYS_accept4:
+    case SYS_connect:
+    case SYS_shutdown:
+    case SYS_getsockname:
+    case SYS_getpeername:
+    case SYS_setsockopt:
+    case SYS_getsockopt: return socket_call(call);
+    default: return time_call(call);
+  }
+}
+
+}  // namespace met::kernel

@@ -1,0 +1,18 @@
+// Futexes, on which every lock, condition and timed wait of every runtime is built.
+#pragma once
+
+#include <cstdint>
+
+#include "kernel/base/real.hpp"
+#include "kernel/tasks/task.hpp"
+
+namespace met::kernel {
+
+// `timeout` is a count for the operations on two words.
+long sys_futex(uint32_t* word, int operation, uint32_t value, Argument timeout, uint32_t* second,
+               uint32_t third);
+
+// What Linux does for a thread that ends: hands on its robust mutexes and wakes its joiner.
+void release_futexes(Thread& thread);
+
+}  // namespace met::kernel

@@ -1,0 +1,119 @@
+#include "kernel/tasks/identity.hpp"
+
+#include <sys/prctl.h>
+
+#include "kernel/outputs.hpp"
+#include "kernel/state.hpp"
+
+namespace met::kernel {
+namespace {
+
+// Linux never gives an id above 2^22.
+constexpr pid_t kFirstVirtualId = 5'000'000;
+// Nodes differ in their ids, as programs name files and seed generators with them.
+constexpr pid_t kIdsBetweenNodes = 10'000;
+
+// Runtimes size their thread pools by this. With one processor, Go would run no other goroutine
+// while one is in a blocking call.
+constexpr uint64_t kProcessorSet = 0b11;
+
+}  // namespace
+
+pid_t next_task_id() {
+  return static_cast<pid_t>(kFirstVirtualId + state().settings.node * kIdsBetweenNodes +
+                            ++state().tasks_created);
+}
+
+Thread* find_thread(pid_t id) {
+  for (Process& process : state().processes) {
+    for (Thread& thread : process.threads) {
+      if (thread.id == id || thread.real_id == id) return &thread;
+    }
+  }
+  return nullptr;
+}
+
+Process* find_process(pid_t id) {
+  if (id == 0) return &current_process();
+  for (Process& process : state().processes) {
+    if (process.id == id || process.real_id == id) return &process;
+  }
+  return nullptr;
+}
+
+pid_t real_id_of(pid_t id) {
+  if (id < kFirstVirtualId) return id;
+  if (const Thread* thread = find_thread(id)) return thread->real_id;
+  const Process* process = find_process(id);
+  return process == nullptr ? id : process->real_id;
+}
+
+long pass_with_real_id(Call call, size_t index) {
+  call.arguments[index] = real_id_of(call.arguments[index]);
+  return real(call);
+}
+
+long sys_getppid() {
+  const Process* parent = current_process().parent;
+  return parent == nullptr ? kOutsideParent : parent->id;
+}
+
+long sys_getpgid(pid_t id) {
+  const Process* process = find_process(id);
+  return process == nullptr ? -ESRCH : process->group;
+}
+
+long sys_setpgid(pid_t id, pid_t group) {
+  Process* process = find_process(id);
+  Process* self = &current_process();
+  if (group < 0) return -EINVAL;
+  if (process == nullptr || (process != self && process->parent != self)) return -ESRCH;
+  if (process->session == process->id || process->session != self->session) return -EPERM;
+  process->group = group == 0 ? process->id : group;
+  return 0;
+}
+
+long sys_getsid(pid_t id) {
+  const Process* process = find_process(id);
+  return process == nullptr ? -ESRCH : process->session;
+}
+
+long sys_setsid() {
+  Process& self = current_process();
+  if (self.group == self.id) return -EPERM;
+  self.group = self.session = self.id;
+  return self.id;
+}
+
+long sys_uname(utsname* names) {
+  if (const long error = real(SYS_uname, names)) return error;
+  Text<sizeof names->nodename> name;
+  name << "node" << state().settings.node;
+  std::memcpy(names->nodename, name.c_str(), sizeof names->nodename);
+  return 0;
+}
+
+long sys_sched_getaffinity(size_t size, uint64_t* processors) {
+  if (size == 0 || size % sizeof *processors != 0) return -EINVAL;
+  if (processors == nullptr) return -EFAULT;
+  *processors = kProcessorSet;
+  return sizeof *processors;
+}
+
+long sys_getcpu(unsigned* processor, unsigned* memory_node) {
+  if (processor != nullptr) *processor = 0;
+  if (memory_node != nullptr) *memory_node = 0;
+  return 0;
+}
+
+long sys_prctl(const Call& call) {
+  const int option = call.arguments[0];
+  if (option == PR_SET_SYSCALL_USER_DISPATCH) return refuse("syscall user dispatch", -EINVAL);
+  if (option == PR_SET_PTRACER) return pass_with_real_id(call, 1);
+  if (option == PR_SET_CHILD_SUBREAPER) {
+    current_process().adopts_orphans = call.arguments[1].value != 0;
+  }
+  return real(call);
+}
+
+}  // namespace met::kernel

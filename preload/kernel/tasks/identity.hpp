@@ -1,0 +1,39 @@
+// What a program learns about itself and its machine, made the same in every run.
+//
+// Virtual ids of threads and processes lie above all real ones, so a call can take either. It has
+// to: libc keeps the real id of each thread, which Linux writes for it.
+#pragma once
+
+#include <sys/utsname.h>
+
+#include "kernel/base/real.hpp"
+#include "kernel/tasks/task.hpp"
+
+namespace met::kernel {
+
+pid_t next_task_id();
+
+// Stands for the parent of the first process and of orphans.
+inline constexpr pid_t kOutsideParent = 1;
+
+Thread* find_thread(pid_t id);
+// 0 is the current process.
+Process* find_process(pid_t id);
+
+// Any id that is not virtual stays as it is.
+pid_t real_id_of(pid_t id);
+
+// Passes on a call whose argument `index` is the id of a thread or process.
+long pass_with_real_id(Call call, size_t index);
+
+long sys_getppid();
+long sys_getpgid(pid_t id);
+long sys_setpgid(pid_t id, pid_t group);
+long sys_getsid(pid_t id);
+long sys_setsid();
+long sys_uname(utsname* names);
+long sys_sched_getaffinity(size_t size, uint64_t* processors);
+long sys_getcpu(unsigned* processor, unsigned* memory_node);
+long sys_prctl(const Call& call);
+
+}  // namespace met::kernel

@@ -1,0 +1,138 @@
+#include "kernel/tasks/scheduler.hpp"
+
+#include "kernel/inputs.hpp"
+#include "kernel/tasks/lifecycle.hpp"
+#include "kernel/tasks/signals.hpp"
+#include "kernel/tasks/turn.hpp"
+#include "kernel/time/clock.hpp"
+
+namespace met::kernel {
+namespace {
+
+// Runtimes sleep this briefly to back off from a lock. A step would end with its work half done
+// if such a sleep waited for the controller, so the node moves its own clock, but only so often.
+constexpr int64_t kLongestNapNs = 100 * kMicrosecondNs;
+constexpr uint32_t kNapsPerStep = 64;
+
+// A thousand polls that find nothing, or twenty times as many yields.
+constexpr uint32_t kFutilityLimit = 20'000;
+constexpr int64_t kPollingPauseNs = kMillisecondNs;
+
+bool end_a_nap() {
+  Timer* first = state().timers.first();
+  if (first == nullptr || first->kind != Timer::Kind::kTimeout) return false;
+  if (!static_cast<Thread*>(first)->naps || state().step.naps == kNapsPerStep) return false;
+  ++state().step.naps;
+  move_clock_to(first->deadline_ns);
+  return true;
+}
+
+// Put off until it matters, so that a burst of changes costs each waiter one look.
+bool wake_real_waiters() {
+  if (state().real_changes_announced == state().real_changes) return false;
+  state().real_changes_announced = state().real_changes;
+  wake_all(state().real_waiters);
+  return true;
+}
+
+Thread& pick_next() {
+  for (;;) {
+    if (Thread* next = state().runnable.pop_front()) return *next;
+    if (wake_real_waiters() || end_a_nap()) continue;
+    take_next_step();
+    wake_all(state().pollers);
+    collect_arrived_signals();
+  }
+}
+
+// False if the thread was woken only to clear up after one that ended with the turn.
+bool regain_turn(Thread& self) {
+  if (await_turn(self) == Turn::kGiven) return true;
+  Thread& departed = current_thread();
+  state().running = &self;
+  bury(departed);
+  return false;
+}
+
+// The caller has the turn, and is blocked or in line.
+void run_others(Thread& self) {
+  do {
+    Thread& next = pick_next();
+    if (&next == &self) return;
+    give_turn(next);
+  } while (!regain_turn(self));
+}
+
+void yield() {
+  wake_real_waiters();
+  if (state().runnable.empty()) return;
+  Thread& self = current_thread();
+  state().runnable.push_back(self);
+  run_others(self);
+}
+
+}  // namespace
+
+Woken block(Wait wait, int64_t deadline_ns) {
+  Thread& self = current_thread();
+  const bool interrupted = wait != Wait::kChildStart && has_signal_due(self);
+  if (interrupted || deadline_ns <= now_ns()) {
+    state().futex_waiters.remove(self);
+    if (!interrupted) note_futile_call();
+    return interrupted ? Woken::kSignal : Woken::kTimeout;
+  }
+  self.wait = wait;
+  self.naps = deadline_ns - now_ns() <= kLongestNapNs;
+  arm(self, deadline_ns);
+  run_others(self);
+  // Another thread may have discarded the signal meanwhile.
+  if (self.woken == Woken::kSignal && wait != Wait::kFutex && !has_signal_due(self)) {
+    return wait == Wait::kSleep ? block(wait, deadline_ns) : Woken::kEvent;
+  }
+  return self.woken;
+}
+
+void wake(Thread& thread, Woken reason) {
+  if (thread.wait == Wait::kNone) return;
+  if (thread.wait == Wait::kFutex) state().futex_waiters.remove(thread);
+  thread.wait = Wait::kNone;
+  thread.woken = reason;
+  disarm(thread);
+  state().runnable.push_back(thread);
+}
+
+void await_first_turn(Thread& thread) {
+  if (!regain_turn(thread)) run_others(thread);
+}
+
+void yield_at_end_of_slice() {
+  if (state().step.futility < kFutilityLimit) {
+    yield();
+    return;
+  }
+  enlist(state().pollers);
+  block(Wait::kQueue, deadline_after(kPollingPauseNs));
+}
+
+long sys_sched_yield() {
+  ++state().step.futility;
+  yield();
+  return 0;
+}
+
+void enlist(WaitQueue& queue) {
+  Thread* self = &current_thread();
+  for (const Thread* thread : queue) {
+    if (thread == self) return;
+  }
+  queue.push_back(self);
+}
+
+void wake_all(WaitQueue& queue) {
+  for (Thread* thread : queue) {
+    if (thread->wait == Wait::kQueue) wake(*thread);
+  }
+  queue.clear();
+}
+
+}  // namespace met::kernel

@@ -1,0 +1,20 @@
+// The system calls that send, block and wait for signals. No signal leaves the node.
+#pragma once
+
+#include "kernel/tasks/task.hpp"
+
+namespace met::kernel {
+
+// Copies the dispositions and the mask that the first process was started with.
+void learn_inherited_signals();
+
+long sys_sigprocmask(int how, const SignalSet* set, SignalSet* old, size_t set_bytes);
+long sys_sigpending(SignalSet* set);
+long sys_sigsuspend(const SignalSet* mask);
+long sys_sigtimedwait(const SignalSet* wanted, siginfo_t* info, const timespec* timeout);
+long sys_kill(pid_t id, int signal);
+// `process_id` 0 matches any process. `info` may be null.
+long sys_tgkill(pid_t process_id, pid_t thread_id, int signal, const siginfo_t* info);
+long sys_sigqueueinfo(pid_t id, int signal, const siginfo_t* info);
+
+}  // namespace met::kernel

@@ -1,0 +1,123 @@
+// The threads and processes of a node.
+#pragma once
+
+#include <csignal>
+#include <cstdint>
+
+#include "kernel/base/list.hpp"
+#include "kernel/base/vector.hpp"
+#include "kernel/files/file.hpp"
+#include "kernel/time/interval_timers.hpp"
+#include "kernel/time/timer.hpp"
+
+namespace met::kernel {
+
+struct Process;
+
+// Bit N - 1 stands for signal N.
+using SignalSet = uint64_t;
+inline constexpr int kLastSignal = 64;
+
+// The kernel's struct sigaction, which is not libc's.
+struct SignalAction {
+  uintptr_t handler;
+  uint64_t flags;
+  uintptr_t restorer;
+  SignalSet mask;
+};
+
+struct PendingSignals {
+  SignalSet set = 0;
+  Vector<siginfo_t> queue;
+};
+
+enum class Wait : uint8_t {
+  kNone,
+  // In any number of WaitQueues. The thread may be woken for nothing, and looks again.
+  kQueue,
+  kSleep,
+  kFutex,
+  // For the child of a vfork. No signal interrupts it.
+  kChildStart,
+};
+
+enum class Woken : uint8_t { kEvent, kTimeout, kSignal };
+
+// Its Timer is the timeout of the call that it is blocked in.
+struct Thread : Timer {
+  Thread() : Timer(Timer::Kind::kTimeout) {}
+
+  Process* process = nullptr;
+  pid_t id = 0;
+  pid_t real_id = 0;
+
+  Wait wait = Wait::kNone;
+  Woken woken = Woken::kEvent;
+  // Its timeout is so short that it only backs off from a spin.
+  bool naps = false;
+  bool exiting = false;
+  // Kept open while the thread is in a call on it.
+  File* file_in_use = nullptr;
+
+  const uint32_t* futex = nullptr;
+  uint32_t futex_bits = 0;
+  uint32_t* word_cleared_at_exit = nullptr;
+  void* robust_list = nullptr;
+
+  SignalSet blocked = 0;
+  // What a call with a mask of its own, such as ppoll, has replaced.
+  SignalSet saved_blocked = 0;
+  bool restores_blocked = false;
+  // Signals that wake the thread though they are blocked, as in sigwait.
+  SignalSet awaited = 0;
+  PendingSignals signals;
+  // The signal on its way to a handler, if si_signo is not 0.
+  siginfo_t delivering = {};
+
+  // The signal stack that the program set, and the one that traps run on without it.
+  stack_t program_stack = {.ss_flags = SS_DISABLE};
+  void* trap_stack = nullptr;
+
+  Links<Thread> in_process;
+  // Among the runnable threads, those that wait on a futex, or those that can be reused.
+  Links<Thread> in_line;
+};
+
+using ThreadLine = List<Thread, &Thread::in_line>;
+
+// The descriptors that the library keeps for the programs that a node executes.
+enum Hidden : uint8_t { kHiddenArena, kHiddenSegment, kHiddenLibrary, kHiddenCount };
+
+struct Process {
+  pid_t id = 0;
+  pid_t real_id = 0;
+  pid_t group = 0;
+  pid_t session = 0;
+  // Null for the first process and for orphans.
+  Process* parent = nullptr;
+  // Equal for processes that share their memory.
+  uint32_t address_space = 0;
+  int64_t started_ns = 0;
+  bool adopts_orphans = false;
+
+  bool ended = false;
+  int wait_status = SIGKILL;
+  // What the parent gets when the process ends.
+  int exit_signal = SIGCHLD;
+  // The thread that is held in vfork until this process executes a program or ends.
+  Thread* held_parent = nullptr;
+  WaitQueue child_waiters;
+
+  List<Thread, &Thread::in_process> threads;
+  Vector<Descriptor> descriptors;
+  int hidden[kHiddenCount] = {};
+
+  SignalAction actions[kLastSignal + 1] = {};
+  PendingSignals signals;
+  List<SignalTimer, &SignalTimer::in_process> timers;
+  int next_timer_id = 0;
+
+  Links<Process> in_node;
+};
+
+}  // namespace met::kernel

@@ -1,0 +1,131 @@
+#include "kernel/time/clock.hpp"
+
+#include "kernel/base/real.hpp"
+#include "kernel/tasks/scheduler.hpp"
+
+namespace met::kernel {
+namespace {
+
+// The machine seems to have been up for a day, as programs take a monotonic 0 for "never".
+constexpr int64_t kUptimeNs = 86'400 * kSecondNs;
+
+// No ordinary step reads the clock this often, so a node that does is waiting for it to move.
+constexpr uint32_t kReadsBeforeNudging = 1'000;
+// After a second of small nudges the wait is a long one, and larger ones end it sooner.
+constexpr uint32_t kReadsBeforeHurrying = 1'000'000;
+
+// The unit of times(2).
+constexpr int64_t kTickNs = 10 * kMillisecondNs;
+
+int64_t reading_at_start_ns(clockid_t clock) {
+  switch (clock) {
+    case CLOCK_REALTIME:
+    case CLOCK_REALTIME_COARSE:
+    case CLOCK_REALTIME_ALARM:
+    case CLOCK_TAI: return state().settings.epoch_ns;
+    case CLOCK_MONOTONIC:
+    case CLOCK_MONOTONIC_RAW:
+    case CLOCK_MONOTONIC_COARSE:
+    case CLOCK_BOOTTIME:
+    case CLOCK_BOOTTIME_ALARM: return kUptimeNs;
+    // Processor time is the time since the process started.
+    default: return -current_process().started_ns;
+  }
+}
+
+int64_t read_clock(clockid_t clock) {
+  const uint32_t reads = ++state().step.clock_reads;
+  if (reads > kReadsBeforeNudging) [[unlikely]] {
+    move_clock_to(now_ns() + (reads > kReadsBeforeHurrying ? 100 : 1) * kMicrosecondNs);
+    share_processor();
+  }
+  return now_ns() + reading_at_start_ns(clock);
+}
+
+}  // namespace
+
+int64_t to_ns(const timespec& time) {
+  if (time.tv_sec < 0 || time.tv_nsec < 0 || time.tv_nsec >= kSecondNs) return -1;
+  return time.tv_sec >= kNever / kSecondNs ? kNever : time.tv_sec * kSecondNs + time.tv_nsec;
+}
+
+int64_t to_ns(const timeval& time) {
+  if (time.tv_usec < 0 || time.tv_usec >= kSecondNs / kMicrosecondNs) return -1;
+  return to_ns(timespec{time.tv_sec, time.tv_usec * kMicrosecondNs});
+}
+
+timespec to_timespec(int64_t time_ns) { return {time_ns / kSecondNs, time_ns % kSecondNs}; }
+
+timeval to_timeval(int64_t time_ns) {
+  return {time_ns / kSecondNs, time_ns % kSecondNs / kMicrosecondNs};
+}
+
+// Negative numbers name the processor time of a thread or process.
+bool is_clock(clockid_t clock) { return clock <= CLOCK_BOOTTIME_ALARM || clock == CLOCK_TAI; }
+
+int64_t deadline_at(clockid_t clock, int64_t reading_ns) {
+  return reading_ns == kNever ? kNever : saturated_sum(reading_ns, -reading_at_start_ns(clock));
+}
+
+void move_clock_to(int64_t time_ns) {
+  state().now_ns = std::max(now_ns(), time_ns);
+  fire_due_timers();
+}
+
+long sys_clock_gettime(clockid_t clock, timespec* time) {
+  if (!is_clock(clock)) return -EINVAL;
+  if (time == nullptr) return -EFAULT;
+  *time = to_timespec(read_clock(clock));
+  return 0;
+}
+
+long sys_gettimeofday(timeval* time, struct timezone* zone) {
+  if (time != nullptr) *time = to_timeval(read_clock(CLOCK_REALTIME));
+  if (zone != nullptr) *zone = {};
+  return 0;
+}
+
+long sys_time(time_t* time) {
+  const time_t seconds = read_clock(CLOCK_REALTIME) / kSecondNs;
+  if (time != nullptr) *time = seconds;
+  return seconds;
+}
+
+long sys_clock_nanosleep(clockid_t clock, int flags, const timespec* time, timespec* remaining) {
+  if (!is_clock(clock) || clock == CLOCK_THREAD_CPUTIME_ID) return -EINVAL;
+  if (time == nullptr) return -EFAULT;
+  const int64_t time_ns = to_ns(*time);
+  if (time_ns < 0) return -EINVAL;
+  const bool absolute = (flags & TIMER_ABSTIME) != 0;
+  const int64_t deadline_ns = absolute ? deadline_at(clock, time_ns) : deadline_after(time_ns);
+  if (time_ns == 0) return sys_sched_yield();
+  if (block(Wait::kSleep, deadline_ns) != Woken::kSignal) return 0;
+  if (!absolute && remaining != nullptr) {
+    *remaining = to_timespec(std::max<int64_t>(deadline_ns - now_ns(), 0));
+  }
+  return -EINTR;
+}
+
+long sys_times(tms* usage) {
+  if (usage != nullptr) *usage = {.tms_utime = read_clock(CLOCK_PROCESS_CPUTIME_ID) / kTickNs};
+  return read_clock(CLOCK_MONOTONIC) / kTickNs;
+}
+
+long sys_getrusage(int who, rusage* usage) {
+  if (const long error = real(SYS_getrusage, who, usage)) return error;
+  *usage = {};
+  if (who != RUSAGE_CHILDREN) usage->ru_utime = to_timeval(read_clock(CLOCK_PROCESS_CPUTIME_ID));
+  return 0;
+}
+
+long sys_sysinfo(struct sysinfo* information) {
+  if (const long error = real(SYS_sysinfo, information)) return error;
+  *information = {.uptime = read_clock(CLOCK_BOOTTIME) / kSecondNs,
+                  .totalram = information->totalram,
+                  .freeram = information->totalram / 2,
+                  .procs = 1,
+                  .mem_unit = information->mem_unit};
+  return 0;
+}
+
+}  // namespace met::kernel
