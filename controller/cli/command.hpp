@@ -45,6 +45,7 @@ class Command {
 
 // One for each subcommand, in its own file.
 void define_merge(Command command);
+void define_report(Command command);
 void define_run(Command command);
 void define_model(Command command);
 void define_wrap(Command command);

@@ -2,6 +2,7 @@
 
 #include "command.hpp"
 #include "report/console.hpp"
+#include "report/junit.hpp"
 #include "report/merge.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
@@ -12,10 +13,23 @@ namespace {
 struct Arguments {
   std::vector<std::string> results;
   std::string json;
+  std::string junit;
 };
 
+constexpr const char* kSubject = "all shards";
+
+Result merged(const Arguments& arguments) {
+  try {
+    return merge_results(arguments.results);
+  } catch (const InputError& error) {
+    write_junit({.ending = Ending::kError, .error = error.what()}, arguments.junit, kSubject);
+    throw;
+  }
+}
+
 int merge(const Arguments& arguments) {
-  const Result result = merge_results(arguments.results);
+  const Result result = merged(arguments);
+  write_junit(result, arguments.junit, kSubject);
   if (!arguments.json.empty()) write_result(result, arguments.json);
   Console console;
   for (const std::string& warning : result.warnings) console.warn(printable(warning, 1000));
@@ -30,6 +44,7 @@ void define_merge(Command command) {
   auto arguments = std::make_shared<Arguments>();
   command.repeated("RESULT", "FILE", arguments->results, "The --json file of each shard");
   command.option("--json", "FILE", arguments->json, "Write the joined result as JSON");
+  command.option("--junit", "FILE", arguments->junit, "Write the joined result as JUnit XML");
   command.action([arguments] { return merge(*arguments); });
 }
 

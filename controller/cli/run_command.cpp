@@ -27,7 +27,8 @@ void define_run(Command command) {
   command.option("--checkpoint", "FILE", options->checkpoint,
                  "Where to keep progress for --resume (default: the user's cache)");
   command.option("--json", "FILE", options->json, "Write the result as JSON");
-  command.option("--out", "DIR", options->out, "Save failing traces here");
+  command.option("--junit", "FILE", options->junit, "Write the result as JUnit XML");
+  command.option("--out", "DIR", options->out, "Save failing traces and their reports here");
   command.option("--traffic", "FILE", options->traffic,
                  "Write all traffic to this file; implies --every-trace on one job");
   command.repeated("-c,--constant", "NAME=VALUE", options->model.constants,

@@ -97,7 +97,8 @@ class Layout {
   std::vector<Line> lines_;
 };
 
-// So that the two can be compared by eye.
+}  // namespace
+
 Value in_order_of(const Value& model, Value value) {
   if (value.array() != nullptr && model.array() != nullptr) {
     for (size_t i = 0; i < std::min(value.array()->size(), model.array()->size()); ++i) {
@@ -116,8 +117,6 @@ Value in_order_of(const Value& model, Value value) {
   }
   return value;
 }
-
-}  // namespace
 
 std::string show_difference(const Value& expected, const Value& actual,
                             const std::string& expected_title, const std::string& actual_title,

@@ -10,6 +10,7 @@
 #include "model/inputs.hpp"
 #include "report/console.hpp"
 #include "report/failure_text.hpp"
+#include "report/junit.hpp"
 #include "report/saved_failure.hpp"
 #include "search/checkpoint.hpp"
 #include "search/crew.hpp"
@@ -45,16 +46,16 @@ class Run {
       result_.failed = 1;
       result_.ending = Ending::kFailure;
       result_.error = failure.what();
-      write_json();
+      write_results();
       return kExitFailed;
     } catch (const std::exception& error) {
       // Or the result of an earlier run would stand there and look like this one's.
       result_.ending = Ending::kError;
       result_.error = error.what();
-      write_json();
+      write_results();
       throw;
     }
-    write_json();
+    write_results();
     console_.print(summary_of(result_));
     return result_.failed != 0 ? kExitFailed : kExitPassed;
   }
@@ -68,8 +69,9 @@ class Run {
     return identity_of(system_, options_.overrides, inputs_, options_.cover == "transitions");
   }
 
-  void write_json() {
+  void write_results() {
     result_.warnings = warnings_.all();
+    write_junit(result_, path_for(result_.shard, options_.junit), options_.system);
     if (!options_.json.empty()) write_result(result_, path_for(result_.shard, options_.json));
   }
 
@@ -77,6 +79,7 @@ class Run {
     // A place that cannot be written should not cost a whole run.
     if (!options_.out.empty()) make_folder(options_.out);
     result_.shard = parse_shard(options_.shard);
+    reserve_junit(path_for(result_.shard, options_.junit), options_.system);
     if (!options_.json.empty()) const AtomicFile trial(path_for(result_.shard, options_.json));
     system_ = load_system(options_.system, options_.overrides);
     InputOptions input_options{options_.cover == "transitions", options_.model};
@@ -210,7 +213,8 @@ class Run {
     Cluster cluster(system_, trace.nodes, {warnings_.sink()});
     const Failure failure = confirm(cluster, failing, title);
     ledger.steps_executed += cluster.steps_executed();
-    const std::string file = save_failure(trace, failure, options_.out, file_stem(failing));
+    const SavedFailure saved = save_failure(
+        {system_, options_.overrides, options_.out, file_stem(failing)}, trace, failure);
     result_.failures.push_back({.input = static_cast<int>(failing.input) + 1,
                                 .input_name = name,
                                 .trace = failing.index + 1,
@@ -218,12 +222,11 @@ class Run {
                                 .node = failure.node,
                                 .step = failure.step + 1,
                                 .summary = failure.summary,
-                                .file = file,
+                                .file = saved.trace_path,
                                 .key = failure_key(failing.trace, failure)});
     if (result_.failures.size() > kFailuresShownInFull) return one_line(result_.failures.back());
-    return fmt::format("{} fails:\n{}Replay it with:\n  {}\n\n", title,
-                       show_failure(trace, failure, console_.has_colour()),
-                       replay_command(options_.system, options_.overrides, file));
+    return fmt::format("{} fails:\n{}{}\n", title,
+                       show_failure(trace, failure, console_.has_colour()), how_to_replay(saved));
   }
 
   const RunOptions& options_;

@@ -27,6 +27,7 @@ struct RunOptions {
   bool resume = false;
   std::string checkpoint;
   std::string json;
+  std::string junit;
   std::string out;
   std::string traffic;
 };

@@ -25,9 +25,11 @@ TEST(Difference, FindsTheMarkInALargeState) {
 }
 
 TEST(Progress, GivesTheRateAndTheTimeLeft) {
-  EXPECT_EQ(describe(Progress{.covered = 5000, .covered_earlier = 1000, .fraction = 0.25, .seconds = 2}),
-            "5,000 traces, 2,000/s, 25%, 8 s left");
-  EXPECT_EQ(describe(Progress{.covered = 3, .failed = 1, .seconds = 2}), "3 traces (1 failed), 1.5/s");
+  EXPECT_EQ(
+      describe(Progress{.covered = 5000, .covered_earlier = 1000, .fraction = 0.25, .seconds = 2}),
+      "5,000 traces, 2,000/s, 25%, 8 s left");
+  EXPECT_EQ(describe(Progress{.covered = 3, .failed = 1, .seconds = 2}),
+            "3 traces (1 failed), 1.5/s");
 }
 
 }  // namespace

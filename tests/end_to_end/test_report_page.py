@@ -1,0 +1,176 @@
+"""Opens reports in headless Chromium."""
+
+import json
+import os
+import shutil
+
+import pytest
+from adder import deliver, send, write_system, write_trace
+from places import ROOT
+from selenium import webdriver
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.common.by import By
+
+QUEUE = ROOT / "examples" / "crdt-server" / "rwf-rpq.json"
+HOSTILE = "</script><script>document.title='ran'</script><img/src=x><!--{{data}}"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    assert chromium and driver, "chromium and chromedriver are needed; scripts/test installs them"
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    for flag in ["headless", "disable-gpu", "disable-component-update", "window-size=1300,800"]:
+        options.add_argument("--" + flag)
+    if os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
+        yield opened
+
+
+class Page:
+    def __init__(self, browser, path):
+        self.browser = browser
+        browser.get(path.as_uri())
+
+    def find(self, selector):
+        return self.browser.find_elements(By.CSS_SELECTOR, selector)
+
+    def texts(self, selector):
+        return [each.text for each in self.find(selector)]
+
+    def press(self, *keys):
+        ActionChains(self.browser).send_keys(*keys).perform()
+
+    def step(self):
+        [band] = self.find(".band.selected")
+        return int(band.get_attribute("data-step"))
+
+    def require_clean(self):
+        """No script error, and nothing that tried to load: its policy would have logged that."""
+        assert self.browser.get_log("browser") == []
+        assert self.browser.execute_script("return performance.getEntriesByType('resource')") == []
+
+
+@pytest.fixture
+def doubled(met, tmp_path, browser):
+    """The page of a failure in step 3 of 3, in which node 2 adds twice as much as it should."""
+    large = 2**53 + 1
+
+    def states(*totals):
+        return {"states": {str(node): {"total": each} for node, each in enumerate(totals, 1)}}
+
+    trace = write_trace(
+        tmp_path,
+        send(1, f"add {large}", expect=states(large, 0)),
+        send(2, "add 1"),
+        deliver(cause=1, to=2, expect=states(large, large + 1)),
+    )
+    met("run", write_system(tmp_path, "double"), trace, "--out", "out", status=1)
+    return Page(browser, tmp_path / "out" / "one-1.html")
+
+
+def test_it_opens_at_the_wrong_step_with_the_state_against_the_model(doubled, tmp_path):
+    assert doubled.step() == 3
+    assert doubled.texts(".node h3") == [
+        "Node 1 ✓ as in the model",
+        "Node 2 ✕ differs from the model, changed",
+    ]
+    assert doubled.texts(".marked") == [
+        '{"total": 18014398509481987}',
+        '{"total": 9007199254740994}',
+    ]
+    [replay] = doubled.texts("#replay")
+    assert replay.endswith(f"met-intercept run {tmp_path}/system.json out/one-1.trace.json")
+    doubled.require_clean()
+
+
+def test_keys_and_clicks_step_through_it(doubled):
+    doubled.press(Keys.ARROW_UP)
+    assert doubled.step() == 2
+    assert "Node 2 sends to node 1, never delivered" in doubled.texts("#details p")
+    doubled.press(Keys.ARROW_LEFT, Keys.ARROW_LEFT)
+    assert doubled.step() == 1
+    assert doubled.texts("#details pre") == [
+        "add 9007199254740993\\n",
+        "Node 1 answers request 1: ok",
+        "plus 9007199254740993 1\\n",
+        '{"total": 9007199254740993}',
+        '{"total": 0}',
+    ]
+    doubled.find('.row[data-step="2"] .mark')[0].click()
+    assert doubled.step() == 2
+    doubled.find("#next")[0].click()
+    assert doubled.step() == 3
+    for _ in range(2):
+        doubled.find("#details a")[0].click()
+        assert doubled.step() == 1
+        doubled.press(Keys.END)
+    doubled.require_clean()
+
+
+def luminance(colour):
+    channels = [int(part) / 255 for part in colour[colour.index("(") + 1 : -1].split(",")[:3]]
+    red, green, blue = (c / 12.92 if c < 0.04 else ((c + 0.055) / 1.055) ** 2.4 for c in channels)
+    return 0.2126 * red + 0.7152 * green + 0.0722 * blue
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_it_is_readable_in_both_schemes(doubled, browser, scheme):
+    feature = {"name": "prefers-color-scheme", "value": scheme}
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [feature]})
+    paper = luminance(doubled.find("body")[0].value_of_css_property("background-color"))
+    assert (paper > 0.5) == (scheme == "light")
+    inks = [each.value_of_css_property("fill") for each in doubled.find("svg text")]
+    inks += [each.value_of_css_property("color") for each in doubled.find("h1, p, h3 span")]
+    for ink in map(luminance, inks):
+        assert (max(ink, paper) + 0.05) / (min(ink, paper) + 0.05) >= 4.5
+
+
+def test_a_payload_that_holds_markup_stays_text(met, tmp_path, browser):
+    trace = write_trace(tmp_path, send(1, ["add", HOSTILE, "1"]), deliver(cause=1, to=2))
+    trace = trace.rename(tmp_path / "<b>&.trace.json")
+    met("report", trace, "--system", QUEUE, "-o", "page.html")
+    page = Page(browser, tmp_path / "page.html")
+    page.press(Keys.ARROW_DOWN)
+    payload, *states = page.texts("#details pre")
+    assert HOSTILE in payload
+    assert [HOSTILE in state for state in states] == [True, True, False]
+    assert browser.title == "<b>&.trace.json: passed"
+    assert page.find("img, b") == []
+    page.require_clean()
+
+
+def test_a_sketch_says_so_and_shows_the_model(met, tmp_path, browser):
+    trace = write_trace(tmp_path, send(1, "add 5", expect={"states": {"2": {"total": 0}}}))
+    met("report", trace, "-o", "page.html")
+    page = Page(browser, tmp_path / "page.html")
+    assert "no recording" in page.texts("#sketch")[0]
+    assert page.texts(".node")[1].splitlines() == ["Node 2 not recorded", "Model", '{"total": 0}']
+    page.require_clean()
+
+
+def test_two_thousand_events(met, tmp_path, browser):
+    steps = [send(1, "add e 0"), deliver(cause=1, to=2), deliver(cause=1, to=3)]
+    for request in range(2, 668):
+        others = [node for node in (1, 2, 3) if node != request % 3 + 1]
+        steps.append(send(request % 3 + 1, f"increase e {request}"))
+        steps += [deliver(cause=request, to=node) for node in others]
+    steps[1999]["expect"] = {"converged": True}
+    met("run", QUEUE, write_trace(tmp_path, *steps), "--out", "out", status=1)
+    assert len(json.loads((tmp_path / "out/one-1.trace.json").read_text())["steps"]) == 2000
+
+    page = Page(browser, tmp_path / "out" / "one-1.html")
+    is_in_view = """
+        const band = document.querySelector(".band.selected").getBoundingClientRect();
+        const names = document.getElementById("lane-names").getBoundingClientRect();
+        return names.top >= 0 && band.top >= names.bottom - 1 && band.bottom <= innerHeight"""
+    assert page.step() == 2000
+    assert page.texts(".verdict small") == ["Node 3", "Node 1"]
+    assert browser.execute_script(is_in_view)
+    page.press(Keys.HOME, Keys.PAGE_DOWN, Keys.PAGE_DOWN, Keys.ARROW_RIGHT)
+    assert page.step() == 42
+    assert browser.execute_script(is_in_view)
+    page.require_clean()
