@@ -37,6 +37,7 @@ add_subdirectory(preload)
 add_subdirectory(controller)
 add_subdirectory(examples/crdt-server)
 add_subdirectory(bench)
+add_subdirectory(packaging)
 
 if(MET_BUILD_TESTS)
   enable_testing()

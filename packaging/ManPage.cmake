@@ -1,0 +1,35 @@
+# Writes met-intercept.1.gz into the current folder. The commands and their flags are taken from
+# PROGRAM's own help, so that the two cannot differ.
+
+function(help_of result)
+  execute_process(COMMAND ${PROGRAM} ${ARGN} --help OUTPUT_VARIABLE text COMMAND_ERROR_IS_FATAL ANY)
+  set(${result} "${text}" PARENT_SCOPE)
+endfunction()
+
+function(section_for command result)
+  help_of(text ${command})
+  string(REPLACE "\\" "\\e" text "${text}")
+  string(REPLACE " REQUIRED" "" text "${text}")
+  # A long flag has its meaning on the next line.
+  string(REGEX REPLACE "\n            +" "  " text "${text}")
+  string(REGEX REPLACE "\n  -h,[^\n]*" "" text "${text}")
+  string(REGEX REPLACE "\n[A-Za-z]+:\n" "\n" text "${text}")
+  string(REGEX REPLACE "\nUsage: ([^\n]*)" "\n.PP\n.B \\1" text "${text}")
+  string(REGEX REPLACE "\n  ([^ \n]+( [^ \n]+)*)  +" "\n.TP\n\\\\fB\\1\\\\fR\n\\\\&" text "${text}")
+  string(REGEX REPLACE "\n\n+" "\n" text "${text}")
+  string(REPLACE ",--" ", --" text "${text}")
+  string(REPLACE "-" "\\-" text "${text}")
+  set(${result} ".SS ${command}\n${text}" PARENT_SCOPE)
+endfunction()
+
+help_of(overview)
+string(REGEX MATCHALL "\n  [a-z]+ " commands "${overview}")
+foreach(command IN LISTS commands)
+  string(STRIP "${command}" command)
+  section_for(${command} section)
+  string(APPEND COMMANDS "${section}")
+endforeach()
+string(STRIP "${COMMANDS}" COMMANDS)
+
+configure_file(${CMAKE_CURRENT_LIST_DIR}/met-intercept.1.in met-intercept.1 @ONLY)
+file(ARCHIVE_CREATE OUTPUT met-intercept.1.gz PATHS met-intercept.1 FORMAT raw COMPRESSION GZip)
