@@ -18,14 +18,19 @@ namespace {
 constexpr size_t kMaxRememberedBytes = size_t{16} << 20;
 constexpr size_t kMaxRememberedStates = 50'000;
 
-// Whether anything in it could differ: a scalar, or a list that might not have been empty.
-bool has_content(const Value& value) {
-  if (const Value::Array* array = value.array()) {
-    return array->empty() || std::ranges::any_of(*array, has_content);
+// Whether any scalar or empty container of `whole` is still in `rest`.
+bool has_survivor(const Value& whole, const Value* rest) {
+  if (rest == nullptr) return false;
+  if (whole.object() != nullptr && !whole.object()->empty()) {
+    return std::ranges::any_of(*whole.object(), [&](const Value::Member& member) {
+      return has_survivor(member.value, rest->find(member.key));
+    });
   }
-  if (value.object() == nullptr) return !value.is_null();
-  return std::ranges::any_of(*value.object(),
-                             [](const Value::Member& member) { return has_content(member.value); });
+  if (whole.array() == nullptr || whole.array()->empty()) return whole == *rest;
+  for (size_t i = 0; rest->array() != nullptr && i < whole.array()->size(); ++i) {
+    if (has_survivor((*whole.array())[i], &(*rest->array())[i])) return true;
+  }
+  return false;
 }
 
 Failed no_state(int node, const std::string& problem) {
@@ -128,10 +133,10 @@ Value Mapping::answer_in(int node, size_t request, std::string_view reply) const
   }
 }
 
-State Mapping::comparable(Value value) const {
-  const bool had_content = has_content(value);
+State Mapping::comparable(const Value& whole) const {
+  Value value = whole;
   for (const Pointer& pattern : system_.inspection.ignore) drop(value, pattern);
-  if (had_content && !has_content(value)) {
+  if (!has_survivor(whole, &value)) {
     throw InputError(system_.path + R"(: the "ignore" rules leave nothing of a state to compare)");
   }
   const Digest digest = digest_bytes(to_canonical_json(value));

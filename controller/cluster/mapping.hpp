@@ -51,7 +51,7 @@ class Mapping {
   Adapter& adapter();
   RequestWords words_of(const Request& request);
   [[nodiscard]] Value answer_in(int node, size_t request, std::string_view reply) const;
-  [[nodiscard]] State comparable(Value value) const;
+  [[nodiscard]] State comparable(const Value& whole) const;
 
   const System& system_;
   const std::vector<NodePlan>& plans_;

@@ -24,7 +24,8 @@ def processes_marked(mark):
 
 
 def sockets_of(process):
-    links = (os.readlink(path) for path in Path(f"/proc/{process}/fd").iterdir())
+    with os.scandir(f"/proc/{process}/fd") as entries:
+        links = [os.readlink(entry) for entry in entries]
     return {link[8:-1] for link in links if link.startswith("socket:[")}
 
 

@@ -68,10 +68,13 @@ def test_a_run_stops_at_the_first_failure_on_any_number_of_jobs(run, jobs):
 
 
 def test_saved_failures_fail_with_the_bug_and_pass_without(met, run):
-    result = run(queue_script(4), "--set", "bug=4", "--keep-going", "--out", "out", status=1)
+    # Replica 1 has only a placeholder when it is asked to add.
+    events = "1 2 Add {0} ; 2 2 Inc 4 ; 2 1 effect ; 3 1 Add 10 ; 1 1 effect\n2 {0} 4 n\n"
+    script = "2\n" + events.format(10) + events.format(20)
+    result = run(script, "--set", "bug=4", "--keep-going", "--out", "out", status=1)
     assert "--set bug=4" in result["output"]
     met("run", QUEUE, "out", "--set", "bug=4", "--keep-going", status=1)
-    assert f"Passed: {len(result['failures'])} traces" in met("run", QUEUE, "out").stdout
+    assert "Passed: 2 traces" in met("run", QUEUE, "out").stdout
 
 
 def test_sharing_executes_fewer_steps_than_it_covers(run):
