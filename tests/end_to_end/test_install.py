@@ -67,15 +67,17 @@ def by_deb(folder):
 
 
 def by_clone(folder):
-    if not os.environ.get("MET_TEST_CLONE"):
-        pytest.skip("it builds everything again: set MET_TEST_CLONE=1")
     call("git", "clone", ROOT.as_uri(), folder / "clone")
     subprocess.run([folder / "clone" / "scripts" / "install", folder / "prefix"], check=True)
     shutil.rmtree(folder / "clone")
     return folder / "prefix"
 
 
-@pytest.fixture(scope="module", params=[by_cmake, by_deb, by_clone])
+# The last builds everything again, so it has to be asked for.
+WAYS = [by_cmake, by_deb, *([by_clone] if os.environ.get("MET_TEST_CLONE") else [])]
+
+
+@pytest.fixture(scope="module", params=WAYS)
 def user(request):
     # pytest's own folders are closed to other users.
     with tempfile.TemporaryDirectory() as name:

@@ -130,16 +130,18 @@ def test_it_is_readable_in_both_schemes(doubled, browser, scheme):
 
 
 def test_a_payload_that_holds_markup_stays_text(met, tmp_path, browser):
-    trace = write_trace(tmp_path, send(1, ["add", HOSTILE, "1"]), deliver(cause=1, to=2))
-    trace = trace.rename(tmp_path / "<b>&.trace.json")
-    met("report", trace, "--system", QUEUE, "-o", "page.html")
-    page = Page(browser, tmp_path / "page.html")
-    page.press(Keys.ARROW_DOWN)
-    payload, *states = page.texts("#details pre")
-    assert HOSTILE in payload
-    assert [HOSTILE in state for state in states] == [True, True, False]
-    assert browser.title == "<b>&.trace.json: passed"
-    assert page.find("img, b") == []
+    wrong = {"states": {"2": HOSTILE}}
+    trace = write_trace(tmp_path, send(1, ["say", HOSTILE]), deliver(cause=1, expect=wrong))
+    trace = trace.rename(tmp_path / "<i>&.trace.json")
+    met("run", write_system(tmp_path), trace, "--out", "out", status=1)
+    page = Page(browser, tmp_path / "out" / "<i>&-1.html")
+    assert page.texts("#details pre")[0] == f"blob {HOSTILE}\\n"
+    assert page.texts(".marked")[1] == f'"{HOSTILE}"'
+    page.press(Keys.ARROW_UP)
+    request, reply, message, *_ = page.texts("#details pre")
+    assert HOSTILE in request and HOSTILE in reply and HOSTILE in message
+    assert browser.title == "<i>&-1.trace.json: wrong state at step 2"
+    assert page.find("img, i") == []
     page.require_clean()
 
 

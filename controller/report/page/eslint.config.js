@@ -3,6 +3,7 @@ const js = require("@eslint/js");
 
 module.exports = [
   js.configs.recommended,
+  { files: ["eslint.config.js"], languageOptions: { sourceType: "commonjs" } },
   {
     files: ["**/page.js"],
     languageOptions: {

@@ -78,6 +78,9 @@ def handle(connection, command, argument):
         case "big":
             broadcast("blob " + "x" * int(argument))
             return "ok"
+        case "say":
+            broadcast("blob " + argument)
+            return argument
         case "later":
             timer = time.monotonic() + int(argument)
             return "ok"
