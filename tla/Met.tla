@@ -40,6 +40,28 @@ MetSettle == <<MetTurn, "settle">>
 MetAdvance(metDuration) == <<MetTurn, "advance", metDuration>>
 MetRun(metDuration) == <<MetTurn, "run", metDuration>>
 
+\* Faults, as docs/formats.md describes them. A selector is as for MetDeliver.
+MetDrop(metSelector) == <<MetTurn, "drop", metSelector>>
+MetDuplicate(metSelector) == <<MetTurn, "duplicate", metSelector>>
+MetReset(metNode, metPeer) == <<MetTurn, "reset", [node |-> metNode, peer |-> metPeer]>>
+
+\* Each side is a set of nodes.
+MetPartition(metFrom, metTo) == <<MetTurn, "partition", [from |-> metFrom, to |-> metTo]>>
+MetPartitionOneWay(metFrom, metTo) ==
+    <<MetTurn, "partition", [from |-> metFrom, to |-> metTo, one_way |-> TRUE]>>
+MetHeal == <<MetTurn, "heal">>
+
+\* While a node is down or paused, its MetState must be MetUnchecked.
+MetCrash(metNode) == <<MetTurn, "crash", [node |-> metNode]>>
+MetRestart(metNode) == <<MetTurn, "restart", [node |-> metNode]>>
+MetPause(metNode) == <<MetTurn, "pause", [node |-> metNode]>>
+MetResume(metNode) == <<MetTurn, "resume", [node |-> metNode]>>
+
+MetSkewAhead(metNode, metDuration) ==
+    <<MetTurn, "skew", [node |-> metNode, ahead |-> metDuration]>>
+MetSkewBehind(metNode, metDuration) ==
+    <<MetTurn, "skew", [node |-> metNode, behind |-> metDuration]>>
+
 \* A step that the nodes do not see. The same as leaving metEvent unchanged.
 MetInternal == metEvent
 

@@ -14,21 +14,21 @@
 
 namespace met {
 
-Adapter::Adapter(const System& system)
-    : timeout_ms_(
+Adapter::Adapter(const System& system, const Words& words, const std::string& role)
+    : name_("the " + role),
+      timeout_ms_(
           static_cast<int>(std::clamp<int64_t>(system.timeout_ns / 1'000'000, 1, INT32_MAX))) {
   Names names = system.variables;
   names.insert({{"node", "0"}, {"nodes", "0"}});
-  const std::vector<std::string> command = system.adapter.expand(names);
+  const std::vector<std::string> command = words.expand(names);
   const char* search_path = std::getenv("PATH");
   const auto program = command.empty() ? std::nullopt
                                        : find_program(command[0], system.folder,
                                                       search_path != nullptr ? search_path : "");
-  if (!program)
-    throw ControlError("the adapter does not exist: " + printable(joined(command, " ")));
+  if (!program) throw ControlError(name_ + " does not exist: " + printable(joined(command, " ")));
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
-    throw ControlError(with_errno("cannot connect to the adapter"));
+    throw ControlError(with_errno("cannot connect to " + name_));
   }
   socket_ = Descriptor(ends[0]);
   const Descriptor theirs(ends[1]);
@@ -50,11 +50,11 @@ std::string Adapter::read_line() {
     const int ready = poll(&readable, 1, timeout_ms_);
     if (ready < 0 && errno == EINTR) continue;
     if (ready <= 0 || searched > kMaxStepBytes) {
-      throw ControlError("the adapter did not answer in time. Does it flush each line?");
+      throw ControlError(name_ + " did not answer in time. Does it flush each line?");
     }
     std::array<char, 65'536> bytes{};
     const ssize_t count = read(socket_.get(), bytes.data(), bytes.size());
-    if (count <= 0) throw ControlError("the adapter ended without answering");
+    if (count <= 0) throw ControlError(name_ + " ended without answering");
     received_.append(bytes.data(), static_cast<size_t>(count));
   }
   std::string line = received_.substr(0, received_.find('\n'));
@@ -66,7 +66,7 @@ Value Adapter::ask(const Value& question, const std::string& key) {
   const std::string asked = to_json(question) + "\n";
   for (std::string_view rest = asked; !rest.empty();) {
     const ssize_t count = send(socket_.get(), rest.data(), rest.size(), MSG_NOSIGNAL);
-    if (count < 0 && errno != EINTR) throw ControlError(with_errno("the adapter does not read"));
+    if (count < 0 && errno != EINTR) throw ControlError(with_errno(name_ + " does not read"));
     if (count > 0) rest.remove_prefix(static_cast<size_t>(count));
   }
   const std::string line = read_line();
@@ -74,14 +74,14 @@ Value Adapter::ask(const Value& question, const std::string& key) {
   try {
     answer = parse_json(line, "its answer");
   } catch (const InputError& error) {
-    throw ControlError(fmt::format(R"(the adapter wrote "{}": {})", printable(line), error.what()));
+    throw ControlError(fmt::format(R"({} wrote "{}": {})", name_, printable(line), error.what()));
   }
   if (const Value* error = answer.find("error")) {
-    throw InputError(fmt::format("the adapter cannot map {}: {}", printable(to_json(question)),
+    throw InputError(fmt::format("{} cannot map {}: {}", name_, printable(to_json(question)),
                                  printable(to_plain_text(*error))));
   }
   if (answer.find(key) == nullptr) {
-    throw ControlError(fmt::format(R"(the adapter's answer lacks "{}": {})", key, printable(line)));
+    throw ControlError(fmt::format(R"({}'s answer lacks "{}": {})", name_, key, printable(line)));
   }
   return *answer.find(key);
 }

@@ -1,4 +1,4 @@
-// A user's program that maps actions and states, over JSON lines.
+// A user's program that maps actions and states, or checks histories, over JSON lines.
 #pragma once
 
 #include <optional>
@@ -11,8 +11,8 @@ namespace met {
 
 class Adapter {
  public:
-  // Throws ControlError.
-  explicit Adapter(const System& system);
+  // `role` names it in messages. Throws ControlError.
+  Adapter(const System& system, const Words& words, const std::string& role);
   ~Adapter();
 
   // The member `key` of the answer. Throws InputError if the adapter answers with an error, and
@@ -22,6 +22,8 @@ class Adapter {
  private:
   std::string read_line();
 
+  // "the adapter" or "the checker".
+  std::string name_;
   int timeout_ms_;
   std::optional<Process> process_;
   // A socket, so that writing to a dead adapter is an error and no signal.

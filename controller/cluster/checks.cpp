@@ -36,6 +36,13 @@ std::string where_they_differ(const Value& left, const Value& right) {
 
 std::optional<Failure> check_reply(const Request& request, const ClientSettings& client,
                                    std::optional<std::string_view> reply) {
+  if (reply && !request.reply_must.empty()) {
+    if (const auto breach = first_breach(request.reply_must, decode_reply(client, *reply))) {
+      return Failure{.node = request.node,
+                     .summary = fmt::format("node {}'s reply to request {} {}", request.node,
+                                            request.number, *breach)};
+    }
+  }
   if (!request.accepted && !request.reply) return std::nullopt;
   Failure failure{.node = request.node};
   if (!reply) {
@@ -60,6 +67,15 @@ std::optional<Failure> check_reply(const Request& request, const ClientSettings&
   return failure;
 }
 
+std::optional<Failure> check_state(int node, const std::vector<Condition>& conditions,
+                                   const Value& state) {
+  const auto breach = first_breach(conditions, state);
+  if (!breach) return std::nullopt;
+  return Failure{.node = node,
+                 .summary = fmt::format("node {}'s state {}", node, *breach),
+                 .details = fmt::format("Its state: {}\n", printable(to_spaced_json(state), 2000))};
+}
+
 std::optional<Failure> check_quiet(const std::deque<Message>& pending) {
   const auto left = std::ranges::find_if(
       pending, [](const Message& message) { return !message.rule->ignore_leftovers; });
@@ -72,20 +88,26 @@ std::optional<Failure> check_quiet(const std::deque<Message>& pending) {
       .details = list_pending(pending)};
 }
 
-Failure missing_message(const Delivery& delivery, const std::deque<Message>& pending) {
-  Failure failure{
-      .verdict = Verdict::kMissingMessage,
-      .node = delivery.to,
-      .summary = fmt::format("cannot {}: no such message is pending", describe(delivery)),
-      .details = list_pending(pending)};
+Failure missing_message(const Event& event, const Delivery& delivery,
+                        const std::deque<Message>& pending) {
+  Failure failure{.verdict = Verdict::kMissingMessage,
+                  .node = delivery.to,
+                  .summary = fmt::format("cannot {}: no such message is pending", describe(event)),
+                  .details = list_pending(pending)};
   for (size_t i = 0; i < pending.size(); ++i) {
-    if (!matches_envelope(delivery, pending[i]) ||
+    if (!matches_envelope(delivery, pending[i]) || is_free(pending, i) ||
+        (delivery.message != 0 && delivery.message != pending[i].id) ||
         pending[i].bytes.find(delivery.containing) == std::string::npos) {
       continue;
     }
+    if (pending[i].stalled) {
+      failure.summary = fmt::format("cannot {}: a partition or a pause holds message {} up",
+                                    describe(event), pending[i].id);
+      break;
+    }
     failure.summary = fmt::format(
         R"(cannot {}: message {} is behind message {} on its link. "order": "any" lets data overtake)",
-        describe(delivery), pending[i].id, pending[blocker_of(pending, i).value_or(i)].id);
+        describe(event), pending[i].id, pending[blocker_of(pending, i).value_or(i)].id);
     break;
   }
   return failure;
@@ -100,13 +122,14 @@ Failure wrong_state(int node, const Value& expected, const Value& actual) {
           .actual = actual};
 }
 
-Failure divergence(int node, const Value& first_state, const Value& state) {
+Failure divergence(int first_node, const Value& first_state, int node, const Value& state) {
   return {.verdict = Verdict::kDivergence,
           .node = node,
-          .summary = fmt::format("node {} differs from node 1{}", node,
+          .summary = fmt::format("node {} differs from node {}{}", node, first_node,
                                  where_they_differ(first_state, state)),
           .expected = first_state,
-          .actual = state};
+          .actual = state,
+          .first_node = first_node};
 }
 
 }  // namespace met

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "cluster/checks.hpp"
+#include "cluster/faults.hpp"
 #include "cluster/protocol.hpp"
 #include "cluster/setup.hpp"
 #include "support/errors.hpp"
@@ -16,7 +17,8 @@ Cluster::Cluster(const System& system, int node_count, ClusterOptions options)
     : system_(system),
       options_(std::move(options)),
       plans_(plan_nodes(system, node_count, scratch_.path())),
-      mapping_(system, plans_) {}
+      mapping_(system, plans_),
+      history_(plans_, !system.checker.empty()) {}
 
 void Cluster::set_observer(Observer* observer) {
   observer_ = observer;
@@ -51,6 +53,7 @@ void Cluster::restart() {
         "{} at the start: {}\n{}", name_of(failure.verdict), failure.summary, failure.details))));
   }
   deployment_->mark_start();
+  history_.start(deployment_->now_ns());
   if (!system_.reset_requests.empty()) deployment_->rewind();
   steps_at_start_ = deployment_->steps();
 }
@@ -69,6 +72,7 @@ void Cluster::count_outside_resets(uint64_t count) {
 
 void Cluster::reset() {
   if (!deployment_ || !deployment_->is_reusable()) return restart();
+  history_.start(deployment_->now_ns());
   if (steps_at_start_ == deployment_->steps()) return;
   if (resets_until_restart() == 0) return restart();
   try {
@@ -113,24 +117,40 @@ const std::deque<Message>& Cluster::pending() const { return deployment_->networ
 
 void Cluster::apply(const Event& event, const Owner& owner) {
   require_node(highest_node(event));
+  if (history_.keeps_entries()) {
+    const auto* request = std::get_if<Request>(&event);
+    history_.add_event(event, request != nullptr ? mapping_.words_of(*request) : RequestWords(),
+                       deployment_->now_ns());
+  }
+  perform(event, owner);
+  if (history_.is_active()) history_.add_late(deployment_->late_replies());
+}
+
+void Cluster::perform(const Event& event, const Owner& owner) {
   if (const auto* request = std::get_if<Request>(&event)) return send(*request, owner);
   if (const auto* delivery = std::get_if<Delivery>(&event)) return deliver(*delivery);
   if (const auto* time = std::get_if<PassTime>(&event)) {
     return deployment_->pass_time(time->duration_ns, time->delivering);
   }
+  if (const auto* fault = std::get_if<Fault>(&event))
+    return inject(*fault, *deployment_, node_count());
   if (std::holds_alternative<Settle>(event)) deployment_->settle();
 }
 
 void Cluster::send(const Request& request, const Owner& owner) {
+  const size_t were_pending = pending().size();
   const auto reply =
       deployment_->request(request.node, request.number, mapping_.bytes_of(request, owner));
+  was_turned_away_ =
+      reply && pending().size() == were_pending && is_refusal(plan(request.node).client, *reply);
+  if (!was_turned_away_) deployment_->receipts().note(request.node, request.number);
+  history_.add_outcome(request, reply, deployment_->now_ns());
   if (auto failure = check_reply(request, plan(request.node).client, reply)) throw Failed(*failure);
 }
 
 void Cluster::deliver(const Delivery& delivery) {
-  const auto bytes_of = [](const Message& message) -> std::string_view { return message.bytes; };
-  const auto index = select_message(pending(), delivery, bytes_of);
-  if (!index) throw Failed(missing_message(delivery, pending()));
+  const auto index = select_message(pending(), delivery);
+  if (!index) throw Failed(missing_message(delivery, delivery, pending()));
   deployment_->deliver(*index);
 }
 
@@ -141,6 +161,11 @@ std::shared_ptr<const State> Cluster::last_inspection(int node) const {
 
 std::shared_ptr<const State> Cluster::inspect(int node) {
   require_node(node);
+  if (deployment_->has_ended(node) || deployment_->is_paused(node)) {
+    throw Failed({.node = node,
+                  .summary = fmt::format("node {} cannot be inspected, as it is {}", node,
+                                         deployment_->has_ended(node) ? "down" : "paused")});
+  }
   if (auto state = last_inspection(node)) return state;
   std::string replies;
   for (const std::string& request : mapping_.inspection_of(node)) {
@@ -156,24 +181,6 @@ std::shared_ptr<const State> Cluster::inspect(int node) {
   }
   inspected_[node - 1] = {deployment_->steps_of(node), mapping_.actual_state(node, replies)};
   return inspected_[node - 1].state;
-}
-
-void Cluster::check(const Expectation& expected, const Owner& owner) {
-  for (int node = 1; node <= std::ssize(expected.states); ++node) {
-    if (expected.states[node - 1] == nullptr) continue;
-    const auto actual = inspect(node);
-    const State& wanted = mapping_.expected_state(*expected.states[node - 1], owner);
-    if (actual->digest != wanted.digest)
-      throw Failed(wrong_state(node, wanted.value, actual->value));
-  }
-  if (expected.quiet) {
-    if (auto failure = check_quiet(pending())) throw Failed(*failure);
-  }
-  for (int node = 2; expected.converged && node <= node_count(); ++node) {
-    const auto first = inspect(1);
-    const auto other = inspect(node);
-    if (first->digest != other->digest) throw Failed(divergence(node, first->value, other->value));
-  }
 }
 
 }  // namespace met

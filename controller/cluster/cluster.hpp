@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "cluster/client_history.hpp"
 #include "cluster/deployment.hpp"
 #include "cluster/mapping.hpp"
 
@@ -61,8 +62,10 @@ class Cluster {
   // Throws ControlError unless the reply accepts that one of the node's reset requests.
   void require_reset_done(int node, size_t request, const std::optional<std::string>& reply) const;
 
-  // Also checks a request's `accepted` and `reply`.
+  // Also checks a request's `accepted`, `reply` and `reply_must`.
   void apply(const Event& event, const Owner& owner = nullptr);
+  // Whether the last request was refused at once and sent nothing.
+  [[nodiscard]] bool was_turned_away() const { return was_turned_away_; }
   [[nodiscard]] const std::deque<Message>& pending() const;
   std::shared_ptr<const State> inspect(int node);
   // Null unless the node's last step was an inspection.
@@ -75,15 +78,23 @@ class Cluster {
     std::shared_ptr<const State> state;
   };
 
+  void perform(const Event& event, const Owner& owner);
   void send(const Request& request, const Owner& owner);
   void deliver(const Delivery& delivery);
   void reset_by_requests();
+  [[nodiscard]] std::vector<int> nodes_to_check(const Expectation& expected) const;
+  void require_same(int one, int other);
+  void check_agreement(const std::vector<int>& nodes);
+  void ask_checker(const std::vector<int>& nodes);
 
   const System& system_;
   ClusterOptions options_;
   Scratch scratch_;
   std::vector<NodePlan> plans_;
   Mapping mapping_;
+  ClientHistory history_;
+  std::unique_ptr<Adapter> checker_;
+  bool was_turned_away_ = false;
   Observer* observer_ = nullptr;
   std::unique_ptr<Deployment> deployment_;
   std::vector<Inspected> inspected_;

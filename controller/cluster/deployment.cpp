@@ -31,6 +31,7 @@ Deployment::Deployment(const std::vector<NodePlan>& plans, const Launch& launch)
   for (const NodePlan& plan : plans) {
     members_.push_back({nullptr, Clients(plan.number, plan.client), &plan});
   }
+  receipts_.clear(launch.node_count);
 }
 
 Deployment::~Deployment() {
@@ -57,14 +58,21 @@ void Deployment::catch_up(int number) {
   Member& target = member(number);
   if (std::exchange(target.needs_rewind, false))
     target.node->channel().queue({Input::kRewind}, false);
-  if (std::exchange(target.told_ns, now_ns_) != now_ns_) {
-    target.node->channel().queue({Input::kClock, 0, bytes_of(now_ns_)}, false);
+  // A clock that is put behind stands still until its time comes again.
+  if (const int64_t own_ns = now_ns_ + target.offset_ns; own_ns > target.told_ns) {
+    target.told_ns = own_ns;
+    target.node->channel().queue({Input::kClock, 0, bytes_of(own_ns)}, false);
   }
 }
 
 void Deployment::step(int number, int cause, const NodeInput& input) {
   Member& target = member(number);
   if (target.ended) return;
+  if (target.paused) {
+    target.deferred.push_back(
+        {number, cause, input.kind, input.connection, std::string(input.payload)});
+    return;
+  }
   disturbed_ |= input.kind != Input::kData && input.kind != Input::kDatagram;
   catch_up(number);
   target.node->channel().queue(input, true);
@@ -95,8 +103,9 @@ void Deployment::finish_step(Member& target, int cause, const NodeInput& input) 
   for (const uint32_t connection : target.clients.end_step(late_replies_)) {
     client_closings_.push_back({number, cause, Input::kFinish, connection});
   }
-  for (size_t i = known; observer_ != nullptr && i < late_replies_.size(); ++i) {
-    observer_->on_reply(late_replies_[i]);
+  for (size_t i = known; i < late_replies_.size(); ++i) {
+    late_replies_[i].time_ns = now_ns_;
+    if (observer_ != nullptr) observer_->on_reply(late_replies_[i]);
   }
   std::erase_if(late_replies_, [](const Reply& reply) { return reply.extra; });
   disturbed_ = was_disturbed || !only_data;
@@ -141,6 +150,8 @@ uint32_t Deployment::client_connection(int number) {
 }
 
 std::optional<std::string> Deployment::request(int number, int cause, std::string_view bytes) {
+  const Member& target = member(number);
+  if (target.ended || (target.restarts != 0 && !takes_clients(number))) return std::nullopt;
   const uint32_t connection = client_connection(number);
   member(number).clients.expect_reply(connection, cause, bytes);
   const auto known = std::ssize(late_replies_);
@@ -156,20 +167,27 @@ std::optional<std::string> Deployment::request(int number, int cause, std::strin
 
 void Deployment::deliver(size_t index) {
   if (const auto next = network_.deliver(index)) {
+    receipts_.note(next->node, next->cause);
     run(next->node, next->cause, {next->kind, next->connection, next->payload});
   }
 }
 
 void Deployment::settle() {
-  for (int count = 0; !network_.pending().empty(); ++count) {
+  const std::deque<Message>& pending = network_.pending();
+  for (int count = 0;; ++count) {
+    const auto next = std::ranges::find(pending, false, &Message::stalled);
+    if (next == pending.end()) return;
     if (count == kMaxStepsAtOneInstant) throw endless("deliveries");
-    deliver(0);
+    deliver(next - pending.begin());
   }
 }
 
 bool Deployment::run_next_timer(int64_t limit_ns) {
   const auto deadline = [](const Member& each) {
-    return each.ended ? channel::kNever : each.node->channel().deadline_ns();
+    const int64_t own_ns =
+        each.ended || each.paused ? channel::kNever : each.node->channel().deadline_ns();
+    const bool is_too_far = each.offset_ns < 0 && own_ns > channel::kNever + each.offset_ns;
+    return own_ns == channel::kNever || is_too_far ? channel::kNever : own_ns - each.offset_ns;
   };
   const Member& first = *std::ranges::min_element(members_, {}, deadline);
   const bool is_due = deadline(first) <= limit_ns && deadline(first) != channel::kNever;
@@ -179,8 +197,10 @@ bool Deployment::run_next_timer(int64_t limit_ns) {
   timers_at_now_ = next_ns == now_ns_ && is_due ? timers_at_now_ + 1 : 0;
   if (timers_at_now_ == kMaxStepsAtOneInstant) throw endless("timers");
   now_ns_ = next_ns;
-  if (is_due) run(first.plan->number, 0, {Input::kWake});
-  return is_due;
+  if (!is_due) return false;
+  receipts_.note(first.plan->number, 0);
+  run(first.plan->number, 0, {Input::kWake});
+  return true;
 }
 
 void Deployment::pass_time(int64_t duration_ns, bool delivering) {
@@ -196,7 +216,13 @@ bool Deployment::is_reusable() const {
                               [](const Member& each) { return each.clients.is_waiting(); });
 }
 
+void Deployment::mark_start() {
+  disturbed_ = false;
+  receipts_.clear(launch_.node_count);
+}
+
 void Deployment::rewind() {
+  receipts_.clear(launch_.node_count);
   network_.rewind();
   late_replies_.clear();
   for (Member& each : members_) each.needs_rewind = true;

@@ -11,6 +11,7 @@
 #include "cluster/clients.hpp"
 #include "cluster/network.hpp"
 #include "cluster/node.hpp"
+#include "cluster/receipts.hpp"
 
 namespace met {
 
@@ -29,6 +30,8 @@ class Deployment {
   [[nodiscard]] const Network& network() const { return network_; }
   [[nodiscard]] int64_t now_ns() const { return now_ns_; }
   [[nodiscard]] bool has_ended(int number) const { return members_[number - 1].ended; }
+  [[nodiscard]] bool is_paused(int number) const { return members_[number - 1].paused; }
+  [[nodiscard]] Receipts& receipts() { return receipts_; }
   // Of the steps that a node has taken, and of all.
   [[nodiscard]] uint64_t steps_of(int number) const { return members_[number - 1].steps; }
   [[nodiscard]] uint64_t steps() const { return steps_; }
@@ -36,18 +39,33 @@ class Deployment {
   [[nodiscard]] bool takes_clients(int number) const;
   // One that waits for no reply, opened if need be. Throws Failed if the node takes none.
   uint32_t client_connection(int number);
-  // Sends the bytes. Returns the reply if that comes before any delivery.
+  // Sends the bytes. Returns the reply if that comes before any delivery. A node that is down gives
+  // none.
   std::optional<std::string> request(int number, int cause, std::string_view bytes);
   // Takes the replies that came in later steps than their requests.
   std::vector<Reply> take_late_replies() { return std::exchange(late_replies_, {}); }
+  [[nodiscard]] const std::vector<Reply>& late_replies() const { return late_replies_; }
 
   void deliver(size_t index);
-  // Delivers in order until nothing is pending.
+  // Delivers in order until nothing is pending but what is stalled.
   void settle();
   // Moves the clock to the next deadline and runs the node that has it. If there is none by
   // `limit_ns`, returns false, and moves the clock there unless it is kNever.
   bool run_next_timer(int64_t limit_ns);
   void pass_time(int64_t duration_ns, bool delivering);
+
+  // Faults, which faults.hpp checks and applies.
+  void drop(size_t index);
+  void duplicate(size_t index) { network_.duplicate(index); }
+  void reset_connections(int one, int other, const std::vector<uint32_t>& links);
+  void cut(int from, int to);
+  void heal();
+  void crash(int number);
+  // Crashes it first if it runs.
+  void restart(int number);
+  void pause(int number);
+  void resume(int number);
+  void skew(int number, int64_t by_ns);
 
   // Whether, since the last rewind, only whole messages and replies crossed existing connections
   // and the clock stood still. Only then can requests restore the start.
@@ -55,7 +73,7 @@ class Deployment {
   // Forgets what is pending and reseeds the nodes, for the next trace.
   void rewind();
   // Counts the present connections and time as those of the start.
-  void mark_start() { disturbed_ = false; }
+  void mark_start();
   // Tells the node what it has missed of `rewind` and the clock, ahead of its next step.
   void catch_up(int number);
 
@@ -64,10 +82,18 @@ class Deployment {
     std::unique_ptr<Node> node;
     Clients clients;
     const NodePlan* plan;
+    // On its own clock, which is `offset_ns` ahead of ours.
     int64_t told_ns = 0;
+    int64_t offset_ns = 0;
+    // On its calendar, the time from its first start to its last.
+    int64_t booted_ns = 0;
+    int restarts = 0;
     uint64_t steps = 0;
     bool needs_rewind = false;
     bool ended = false;
+    bool paused = false;
+    // What its kernel has taken for it while it is paused.
+    std::vector<Handover> deferred;
   };
 
   Member& member(int number) { return members_[number - 1]; }
@@ -81,6 +107,7 @@ class Deployment {
   Observer* observer_ = nullptr;
   Network network_;
   std::vector<Member> members_;
+  Receipts receipts_;
   std::deque<Handover> client_closings_;
   std::vector<Reply> late_replies_;
   int64_t now_ns_ = 0;

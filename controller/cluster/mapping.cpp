@@ -62,7 +62,7 @@ void Mapping::remember_for(const Owner& owner) {
 }
 
 Adapter& Mapping::adapter() {
-  if (!adapter_) adapter_ = std::make_unique<Adapter>(system_);
+  if (!adapter_) adapter_ = std::make_unique<Adapter>(system_, system_.adapter, "adapter");
   return *adapter_;
 }
 

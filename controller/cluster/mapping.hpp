@@ -29,7 +29,9 @@ class Mapping {
   // Both must outlive it.
   Mapping(const System& system, const std::vector<NodePlan>& plans);
 
-  // Valid until the next call. Throws InputError for an action that is not mapped.
+  // Both throw InputError for an action that is not mapped.
+  RequestWords words_of(const Request& request);
+  // Valid until the next call.
   const std::string& bytes_of(const Request& request, const Owner& owner);
 
   // The bytes of the node's own requests.
@@ -49,7 +51,6 @@ class Mapping {
 
   void remember_for(const Owner& owner);
   Adapter& adapter();
-  RequestWords words_of(const Request& request);
   [[nodiscard]] Value answer_in(int node, size_t request, std::string_view reply) const;
   [[nodiscard]] State comparable(const Value& whole) const;
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <optional>
 #include <string>
 
@@ -20,6 +21,8 @@ struct Envelope {
   uint32_t link = 0;
   // It cannot overtake an older message of its link.
   bool ordered = false;
+  // A partition is in its way, or its receiver is paused.
+  bool stalled = false;
 };
 
 struct Message : Envelope {
@@ -54,19 +57,48 @@ std::optional<size_t> blocker_of(const Envelopes& pending, size_t index) {
   return std::nullopt;
 }
 
-// The oldest message from `first` on that matches and is free to go.
+template <typename Envelopes>
+bool is_free(const Envelopes& pending, size_t index) {
+  return !pending[index].stalled && !blocker_of(pending, index);
+}
+
+// What has no id is never the exact message that a delivery names.
+inline int id_of(const Envelope& /*envelope*/) { return 0; }
+inline int id_of(const Message& message) { return message.id; }
+
+// The oldest, or nth, message from `first` on that matches and is free to go.
 template <typename Envelopes, typename BytesOf>
 std::optional<size_t> select_message(const Envelopes& pending, const Delivery& delivery,
                                      BytesOf bytes_of, size_t first = 0) {
+  int passed = 0;
   for (size_t i = first; i < pending.size(); ++i) {
     if (matches_envelope(delivery, pending[i]) &&
+        (delivery.message == 0 || delivery.message == id_of(pending[i])) &&
         (delivery.containing.empty() ||
          bytes_of(pending[i]).find(delivery.containing) != std::string::npos) &&
-        !blocker_of(pending, i)) {
+        is_free(pending, i) && ++passed >= delivery.nth) {
       return i;
     }
   }
   return std::nullopt;
+}
+
+inline std::optional<size_t> select_message(const std::deque<Message>& pending,
+                                            const Delivery& delivery) {
+  return select_message(pending, delivery,
+                        [](const Message& message) -> std::string_view { return message.bytes; });
+}
+
+// Selects just this message, which must be free to go. Unlike its id, that still fits when
+// unrelated events are taken out of the trace.
+template <typename Envelopes>
+Delivery selection_of(const Envelopes& pending, size_t index) {
+  const Envelope& wanted = pending[index];
+  Delivery selection{.cause = wanted.cause, .from = wanted.from, .to = wanted.to};
+  for (size_t older = 0; older < index; ++older) {
+    if (matches_envelope(selection, pending[older]) && is_free(pending, older)) ++selection.nth;
+  }
+  return selection;
 }
 
 }  // namespace met

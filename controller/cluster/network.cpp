@@ -46,6 +46,10 @@ std::optional<Listener> Network::route_to(int from, Transport transport,
 
 void Network::connect(const Dial& dial) {
   const auto listener = route_to(dial.node, Transport::kStream, dial.route.remote);
+  if (listener && (is_cut(dial.node, listener->node) || is_cut(listener->node, dial.node))) {
+    cut_dials_.push_back(dial);
+    return;
+  }
   if (!listener) {
     const int32_t error = ECONNREFUSED;
     prompt_.push_back(
@@ -68,7 +72,7 @@ void Network::connect(const Dial& dial) {
 void Network::send_datagram(int node, int cause, std::string_view payload) {
   const auto route = payload_as<channel::Route>(payload);
   const auto listener = route_to(node, Transport::kDatagram, route.remote);
-  if (!listener) return;
+  if (!listener || is_cut(node, listener->node)) return;
   const channel::Route arrival{listener->address, route.local};
   hold({{.from = node, .to = listener->node, .cause = cause},
         0,
@@ -80,6 +84,7 @@ void Network::send_datagram(int node, int cause, std::string_view payload) {
 
 void Network::hold(Message message) {
   message.id = ++last_message_id_;
+  message.stalled = has_obstacles_ && is_stalled(message);
   pending_bytes_ += footprint(message);
   if (pending_bytes_ > kMaxPendingBytes) {
     throw Failed(
@@ -131,15 +136,27 @@ void Network::shut(uint32_t id, int cause, Output how) {
 
   sender.closed = true;
   link_ids_.erase(key(sender.from, sender.from_connection));
-  if (!link(id ^ 1U).closed) return;
   // Nobody is left to read what is pending on it.
+  if (link(id ^ 1U).closed) remove_connection(id);
+}
+
+void Network::remove_connection(uint32_t id) {
   std::erase_if(pending_, [&](const Message& message) {
     if ((message.link | 1U) != (id | 1U)) return false;
+    if (observer_ != nullptr) observer_->on_lost(message);
     pending_bytes_ -= footprint(message);
     return true;
   });
   links_.erase(id);
   links_.erase(id ^ 1U);
+}
+
+void Network::forget_dials(int node, std::optional<uint32_t> connection) {
+  const auto is_meant = [&](const Dial& dial) {
+    return dial.node == node && connection.value_or(dial.connection) == dial.connection;
+  };
+  std::erase_if(dials_, is_meant);
+  std::erase_if(cut_dials_, is_meant);
 }
 
 // An unfinished message does not count against the window, or one larger than it could never end.
@@ -167,10 +184,7 @@ void Network::absorb(int node, int cause, const NodeOutput& output) {
   const auto found = link_ids_.find(key(node, output.connection));
   if (found == link_ids_.end()) {
     // It was refused, or is given up before it was answered.
-    std::erase_if(dials_, [&](const Dial& dial) {
-      return dial.node == node && dial.connection == output.connection;
-    });
-    return;
+    return forget_dials(node, output.connection);
   }
   const uint32_t id = found->second;
   if (output.kind == Output::kData) {
@@ -195,7 +209,7 @@ void Network::end_step(int cause) {
 
 void Network::remove_node(int node) {
   listeners_.remove_node(node);
-  std::erase_if(dials_, [&](const Dial& dial) { return dial.node == node; });
+  forget_dials(node, std::nullopt);
   std::vector<uint32_t> open;
   for (const auto& [id, each] : links_) {
     if (each.from == node && !each.closed) open.push_back(static_cast<uint32_t>(id));
@@ -205,7 +219,7 @@ void Network::remove_node(int node) {
 }
 
 std::optional<Handover> Network::next_prompt_input() {
-  if (prompt_.empty() && !dials_.empty()) {
+  while (prompt_.empty() && !dials_.empty()) {
     connect(dials_.front());
     dials_.pop_front();
   }
@@ -215,10 +229,15 @@ std::optional<Handover> Network::next_prompt_input() {
   return handover;
 }
 
-std::optional<Handover> Network::deliver(size_t index) {
+Message Network::take(size_t index) {
   Message message = std::move(pending_[index]);
   pending_.erase(pending_.begin() + static_cast<std::ptrdiff_t>(index));
   pending_bytes_ -= footprint(message);
+  return message;
+}
+
+std::optional<Handover> Network::deliver(size_t index) {
+  Message message = take(index);
   if (observer_ != nullptr) observer_->on_delivered(message);
   if (message.kind == Message::Kind::kDatagram) {
     return Handover{message.to, message.cause, Input::kDatagram, 0, message.route + message.bytes};

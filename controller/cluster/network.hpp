@@ -4,6 +4,7 @@
 
 #include <deque>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -54,6 +55,19 @@ class Network {
   // Nothing if its receiver has closed, which answers data with a reset.
   std::optional<Handover> deliver(size_t index);
 
+  // Faults. Messages that a cut or a pause is in the way of stay pending, as TCP would resend them,
+  // and connections wait to open. Datagrams that are sent into a cut are lost.
+  void cut(int from, int to);
+  void heal();
+  [[nodiscard]] bool is_cut(int from, int to) const { return cuts_.contains({from, to}); }
+  void set_paused(int node, bool paused);
+  void drop(size_t index);
+  void duplicate(size_t index);
+  // A link of each, oldest first.
+  [[nodiscard]] std::vector<uint32_t> connections_between(int one, int other) const;
+  // Both ends get a reset at once, and what is pending on it is lost.
+  void reset_connection(uint32_t id);
+
   // Of a connection that is open both ways.
   [[nodiscard]] std::optional<LinkEnd> link_from(int node, uint32_t connection) const;
   [[nodiscard]] bool has_partial_message() const;
@@ -90,6 +104,11 @@ class Network {
   void connect(const Dial& dial);
   void send_datagram(int node, int cause, std::string_view payload);
   void hold(Message message);
+  Message take(size_t index);
+  void remove_connection(uint32_t id);
+  void forget_dials(int node, std::optional<uint32_t> connection);
+  [[nodiscard]] bool is_stalled(const Envelope& message) const;
+  void mark_stalled();
   void hold_on(uint32_t id, int cause, Message::Kind kind, std::string_view bytes = {});
   void hold_frames(uint32_t id, int cause);
   void shut(uint32_t id, int cause, channel::Output how);
@@ -112,6 +131,12 @@ class Network {
   std::deque<Message> pending_;
   size_t pending_bytes_ = 0;
   int last_message_id_ = 0;
+
+  std::set<std::pair<int, int>> cuts_;
+  std::set<int> paused_;
+  // Whether either has an entry.
+  bool has_obstacles_ = false;
+  std::deque<Dial> cut_dials_;
 };
 
 }  // namespace met

@@ -9,6 +9,7 @@
 #include "cluster/program.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
+#include "support/hash.hpp"
 #include "support/text.hpp"
 
 namespace met {
@@ -23,10 +24,11 @@ constexpr int64_t kEpochNs = 1'735'689'600'000'000'000;
 constexpr size_t kTailLines = 15;
 constexpr off_t kTailBytes = 16'384;
 
-channel::Settings settings_for(const NodePlan& plan, const Launch& launch) {
+channel::Settings settings_for(const NodePlan& plan, const Launch& launch, Rebirth rebirth) {
   return {.magic = channel::kLayoutMagic,
-          .seed = launch.system.seed,
-          .epoch_ns = kEpochNs,
+          // Each life draws other random numbers. The first has the plain seed.
+          .seed = launch.system.seed + mixed(rebirth.count),
+          .epoch_ns = kEpochNs + rebirth.elapsed_ns,
           .node = static_cast<uint32_t>(plan.number),
           .node_count = static_cast<uint32_t>(launch.node_count),
           .pinned_rand = launch.system.pinned_rand.value_or(-1)};
@@ -60,12 +62,12 @@ std::string preloadable_library(const Scratch& scratch) {
 
 }  // namespace
 
-Node::Node(const NodePlan& plan, const Launch& launch)
+Node::Node(const NodePlan& plan, const Launch& launch, Rebirth rebirth)
     : number_(plan.number),
       warn_(launch.warn),
       program_(controllable_program(plan, launch.system.folder)),
       timeout_(launch.system.timeout_ns),
-      channel_(settings_for(plan, launch)) {
+      channel_(settings_for(plan, launch, rebirth)) {
   Pipe lifeline;
   const Descriptor nothing(open("/dev/null", O_RDONLY | O_CLOEXEC));
   Spawn spawn{.program = companion_file("met-keeper"),
@@ -79,12 +81,13 @@ Node::Node(const NodePlan& plan, const Launch& launch)
   if (launch.wrapped) spawn.arguments.back() = plan.command.front();
   spawn.arguments.insert(spawn.arguments.end(), plan.command.begin() + 1, plan.command.end());
   if (!launch.wrapped) {
-    prepare_folder(plan);
+    if (rebirth.count == 0) prepare_folder(plan);
     spawn.environment.emplace("PWD", plan.folder);
   }
   if (!launch.wrapped || launch.keeps_logs) {
     const std::string path = plan.folder + ".log";
-    log_ = Descriptor(open(path.c_str(), O_RDWR | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0644));
+    const int emptying = rebirth.count == 0 ? O_TRUNC : 0;
+    log_ = Descriptor(open(path.c_str(), O_RDWR | O_CREAT | emptying | O_APPEND | O_CLOEXEC, 0644));
     if (!log_.is_open()) throw ControlError(with_errno("cannot write " + path));
     for (const int target : {STDOUT_FILENO, STDERR_FILENO, channel::kLogDescriptor}) {
       spawn.descriptors[target] = log_.get();
@@ -92,6 +95,11 @@ Node::Node(const NodePlan& plan, const Launch& launch)
   }
   keeper_.emplace(spawn);
   lifeline_ = std::move(lifeline.write_end);
+}
+
+void Node::kill() {
+  stop();
+  keeper_.reset();
 }
 
 void Node::require_control(StepEnd end) {

@@ -24,10 +24,18 @@ struct Launch {
   bool keeps_logs = false;
 };
 
+// Of a node that starts again within a trace.
+struct Rebirth {
+  // From 1; 0 for the first start.
+  int count = 0;
+  // How far its calendar has moved since the first start.
+  int64_t elapsed_ns = 0;
+};
+
 class Node {
  public:
-  // Empties the node's folder and starts it; await the first step. Throws ControlError.
-  Node(const NodePlan& plan, const Launch& launch);
+  // Starts it, in an emptied folder unless it is reborn; await the first step. Throws ControlError.
+  Node(const NodePlan& plan, const Launch& launch, Rebirth rebirth = {});
 
   [[nodiscard]] int number() const { return number_; }
   Channel& channel() { return channel_; }
@@ -48,6 +56,8 @@ class Node {
 
   // Tells it to end. Only the destructor waits for that.
   void stop() { lifeline_.close(); }
+  // Ends it at once, with no chance to clean up, and waits for that.
+  void kill();
 
  private:
   void require_control(StepEnd end);

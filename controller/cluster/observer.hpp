@@ -16,6 +16,7 @@ struct Reply {
   std::string bytes;
   // Not the first reply to that request: a further line, or a subscription's message.
   bool extra = false;
+  int64_t time_ns = 0;
 };
 
 // Takes a safe line about what could not be emulated or routed, perhaps many times.
@@ -31,6 +32,8 @@ class Observer {
                        std::string_view /*outputs*/) {}
   virtual void on_sent(const Message& /*message*/) {}
   virtual void on_delivered(const Message& /*message*/) {}
+  // It was dropped, or went with its connection.
+  virtual void on_lost(const Message& /*message*/) {}
   virtual void on_reply(const Reply& /*reply*/) {}
 };
 

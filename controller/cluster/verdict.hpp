@@ -37,6 +37,8 @@ struct Failure {
   std::string details;
   // From 0. Set by the driver.
   size_t step = 0;
+  // For a divergence: that first node.
+  int first_node = 1;
 };
 
 // How a cluster reports a failure. It needs a reset afterwards.

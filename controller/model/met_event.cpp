@@ -2,14 +2,21 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "model/tla_json.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
+#include "trace/fault_steps.hpp"
 #include "trace/json.hpp"
 #include "trace/trace_file.hpp"
 
 namespace met {
 namespace {
+
+bool has_named_fields(const Value& kind) {
+  return kind == "deliver" || std::ranges::count(fault_names(), to_plain_text(kind)) != 0;
+}
 
 // As a step of a trace file, whose reader then checks the fields. Null if it is no event.
 Value as_step(const Value::Array& parts) {
@@ -21,12 +28,12 @@ Value as_step(const Value::Array& parts) {
     step.set("action", parts[4]);
     step.set("arguments", parts[5]);
     if (!is_unchecked(parts[6])) step.set("accepted", parts[6]);
-  } else if (kind == "deliver" && parts.size() == 3) {
+  } else if (parts.size() == 3 && has_named_fields(kind)) {
     if (parts[2].object() == nullptr) return parts[2] == Value::Array() ? step : Value();
     for (const auto& [key, value] : *parts[2].object()) step.set(key, value);
   } else if ((kind == "advance" || kind == "run") && parts.size() == 3) {
     step.set("for", parts[2]);
-  } else if (kind != "settle") {
+  } else if (kind != "settle" && kind != "heal") {
     return {};
   }
   return step;

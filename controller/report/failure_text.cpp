@@ -140,7 +140,8 @@ std::string show_failure(const Trace& trace, const Failure& failure, bool colour
                       failure.step + 1, failure.summary);
   if (failure.expected && failure.actual) {
     const bool diverged = failure.verdict == Verdict::kDivergence;
-    text += show_difference(*failure.expected, *failure.actual, diverged ? "Node 1" : "Expected",
+    text += show_difference(*failure.expected, *failure.actual,
+                            diverged ? fmt::format("Node {}", failure.first_node) : "Expected",
                             diverged ? fmt::format("Node {}", failure.node) : "Actual", colour);
   }
   return text + failure.details;

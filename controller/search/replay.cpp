@@ -21,10 +21,12 @@ std::optional<Failure> replay(Cluster& cluster, const Trace& trace) {
 bool has_checks(const Trace& trace) {
   return std::ranges::any_of(trace.steps, [](const Step& step) {
     const auto* request = std::get_if<Request>(step.event);
-    if (request != nullptr && (request->accepted || request->reply)) return true;
+    if (request != nullptr && (request->accepted || request->reply || !request->reply_must.empty()))
+      return true;
     const Expectation* expected = step.expected;
     return expected != nullptr &&
-           (expected->quiet || expected->converged || !expected->states.empty());
+           (expected->quiet || expected->converged || !expected->states.empty() ||
+            expected->agree || expected->checker || !expected->state_must.empty());
   });
 }
 

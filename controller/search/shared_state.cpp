@@ -75,7 +75,7 @@ Followed Follower::request(SharedState& state, const Request& request) {
   if (followed != Followed::kOnward || known == 0) return followed;
   const Outcome& outcome = histories_.outcomes[known];
   const bool is_wrong =
-      request.reply
+      request.reply || !request.reply_must.empty()
           ? check_reply(request, cluster_.plan(request.node).client, outcome.reply).has_value()
           : request.accepted == outcome.refused;
   return is_wrong ? doubt(state) : Followed::kOnward;
@@ -88,6 +88,7 @@ Followed Follower::deliver(SharedState& state, const Delivery& delivery) {
   const auto index = select_message(state.pending, delivery, bytes_of);
   if (!index) return doubt(state);
   const SharedState::Held held = state.pending[*index];
+  order_matters_ |= delivery.nth > 1 && delivery.from == 0;
   for (auto other = index; other && !order_matters_;) {
     order_matters_ = state.pending[*other].from != held.from;
     other = select_message(state.pending, delivery, bytes_of, *other + 1);
@@ -112,7 +113,7 @@ Followed Follower::follow(SharedState& state, const Step& step) {
 }
 
 Followed Follower::check(SharedState& state, const Expectation& expected) {
-  if (expected.states.size() > state.histories.size()) return doubt(state);
+  if (expected.states.size() > state.histories.size() || !expected.is_plain()) return doubt(state);
   std::optional<Digest> common;
   for (size_t i = 0; i < state.histories.size(); ++i) {
     const Value* wanted = i < expected.states.size() ? expected.states[i] : nullptr;

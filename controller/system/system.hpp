@@ -31,6 +31,8 @@ struct LinkRule {
   Framing framing;
   bool fifo = true;
   bool ignore_leftovers = false;
+  // Its data may be dropped and duplicated, which TCP never does.
+  bool lossy = false;
 };
 
 struct ClientSettings {
@@ -91,6 +93,7 @@ struct System {
   std::map<std::string, Action> actions;
   Inspection inspection;
   Words adapter;
+  Words checker;
   // None for a reset by restart.
   std::vector<Words> reset_requests;
   uint64_t restart_every = 100'000;

@@ -22,8 +22,8 @@ constexpr int kVersion = 1;
 const std::vector<std::string> kNodeKeys{"command", "environment", "files",
                                          "port",    "client",      "setup"};
 const std::vector<std::string> kSystemKeys{
-    "$schema",  "version", "description",  "variables",       "nodes",   "peers",
-    "actions",  "inspect", "adapter",      "reset",           "model",   "seed",
+    "$schema",  "version", "description",  "variables",       "nodes",   "peers", "actions",
+    "inspect",  "adapter", "checker",      "explore",         "reset",   "model", "seed",
     "pin_rand", "timeout", "start_within", "hold_from_start", "may_exit"};
 
 void require_free_name(const Field& where, const std::string& name) {
@@ -136,13 +136,14 @@ void read_nodes(const Field& root, System& system) {
 }
 
 LinkRule read_link_rule(const Field& field) {
-  field.allow_keys({"port", "framing", "order", "leftovers"});
+  field.allow_keys({"port", "framing", "order", "leftovers", "lossy"});
   LinkRule rule;
   if (field.has("port")) rule.port = static_cast<int>(field["port"].integer(1, UINT16_MAX));
   if (field.has("framing")) rule.framing = read_framing(field["framing"]);
   if (field.has("order")) rule.fifo = field["order"].one_of({"fifo", "any"}) == 0;
   rule.ignore_leftovers =
       field.has("leftovers") && field["leftovers"].one_of({"fail", "ignore"}) == 1;
+  rule.lossy = field.has("lossy") && field["lossy"].boolean();
   return rule;
 }
 
@@ -262,6 +263,7 @@ System load_system(const std::string& path, const std::vector<std::string>& over
   }
   if (root.has("inspect")) system.inspection = read_inspection(root["inspect"]);
   if (root.has("adapter")) system.adapter = Words::read(root["adapter"]);
+  if (root.has("checker")) system.checker = Words::read(root["checker"]);
   if (root.has("reset")) read_reset(root["reset"], system);
   if (root.has("seed")) system.seed = root["seed"].integer(0, INT64_MAX);
   if (root.has("pin_rand")) system.pinned_rand = root["pin_rand"].integer(0, INT32_MAX);

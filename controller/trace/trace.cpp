@@ -5,10 +5,57 @@
 #include <algorithm>
 
 #include "support/text.hpp"
+#include "trace/fault_steps.hpp"
 #include "trace/json.hpp"
 
 namespace met {
 namespace {
+
+std::string describe_selection(const Delivery& selection) {
+  std::string text = "the oldest message";
+  if (selection.cause != 0) text = fmt::format("request {}'s message", selection.cause);
+  if (selection.cause == 0 && selection.nth > 1) text = "a message";
+  if (selection.message != 0) text = fmt::format("message {}", selection.message);
+  if (selection.from != 0) text += fmt::format(" from node {}", selection.from);
+  if (selection.to != 0) text += fmt::format(" to node {}", selection.to);
+  if (!selection.containing.empty()) {
+    text += fmt::format(" that holds \"{}\"", printable(selection.containing));
+  }
+  if (selection.nth > 1) text += fmt::format(", passing over {}", selection.nth - 1);
+  return text;
+}
+
+std::string describe_side(const std::vector<int>& nodes) {
+  if (nodes.empty()) return "the others";
+  std::vector<std::string> numbers;
+  numbers.reserve(nodes.size());
+  for (const int node : nodes) numbers.push_back(std::to_string(node));
+  return (nodes.size() == 1 ? "node " : "nodes ") + joined(numbers, ", ");
+}
+
+std::string describe_fault(const Fault& fault) {
+  const std::string& name = fault_names()[static_cast<size_t>(fault.kind)];
+  switch (fault.kind) {
+    case Fault::Kind::kDrop:
+    case Fault::Kind::kDuplicate: return name + " " + describe_selection(fault.selection);
+    case Fault::Kind::kReset:
+      return fmt::format("reset {} between nodes {} and {}",
+                         fault.connection == 0 ? "the connections"
+                                               : fmt::format("connection {}", fault.connection),
+                         fault.node, fault.peer);
+    case Fault::Kind::kPartition:
+      return fault.one_way ? fmt::format("cut the way from {} to {}", describe_side(fault.from),
+                                         describe_side(fault.to))
+                           : fmt::format("partition {} from {}", describe_side(fault.from),
+                                         describe_side(fault.to));
+    case Fault::Kind::kHeal: return "heal the network";
+    case Fault::Kind::kSkew:
+      return fmt::format("put node {}'s clock {} {}", fault.node,
+                         format_duration(std::abs(fault.skew_ns)),
+                         fault.skew_ns < 0 ? "behind" : "ahead");
+    default: return fmt::format("{} node {}", name, fault.node);
+  }
+}
 
 struct Describer {
   std::string operator()(const Request& request) const {
@@ -17,16 +64,9 @@ struct Describer {
     return fmt::format("request {} at node {}: {}", request.number, request.node, printable(text));
   }
   std::string operator()(const Delivery& delivery) const {
-    std::string text = delivery.cause != 0
-                           ? fmt::format("deliver request {}'s message", delivery.cause)
-                           : "deliver the oldest message";
-    if (delivery.from != 0) text += fmt::format(" from node {}", delivery.from);
-    if (delivery.to != 0) text += fmt::format(" to node {}", delivery.to);
-    if (!delivery.containing.empty()) {
-      text += fmt::format(" that holds \"{}\"", printable(delivery.containing));
-    }
-    return text;
+    return "deliver " + describe_selection(delivery);
   }
+  std::string operator()(const Fault& fault) const { return describe_fault(fault); }
   std::string operator()(const PassTime& time) const {
     return fmt::format("let {} pass, {} messages", format_duration(time.duration_ns),
                        time.delivering ? "delivering" : "holding");
@@ -57,6 +97,12 @@ class ListedTraces final : public TraceSource {
 
 int highest_node(const Event& event) {
   if (const auto* request = std::get_if<Request>(&event)) return request->node;
+  if (const auto* fault = std::get_if<Fault>(&event)) {
+    int highest = std::max({fault->node, fault->peer, fault->selection.from, fault->selection.to});
+    for (const int node : fault->from) highest = std::max(highest, node);
+    for (const int node : fault->to) highest = std::max(highest, node);
+    return highest;
+  }
   const auto* delivery = std::get_if<Delivery>(&event);
   return delivery != nullptr ? std::max(delivery->from, delivery->to) : 0;
 }

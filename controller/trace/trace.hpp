@@ -9,6 +9,7 @@
 #include <variant>
 #include <vector>
 
+#include "trace/condition.hpp"
 #include "trace/value.hpp"
 
 namespace met {
@@ -26,6 +27,8 @@ struct Request {
   // What must come of it, where the trace says.
   std::optional<bool> accepted;
   std::optional<Value> reply;
+  // These hold for its reply whenever that comes, and also if it never does.
+  std::vector<Condition> reply_must;
 };
 
 // Delivers the oldest pending message that matches. 0 and "" match any.
@@ -34,6 +37,10 @@ struct Delivery {
   int from = 0;
   int to = 0;
   std::string containing;
+  // In place of the oldest: which of those that match, from 1.
+  int nth = 1;
+  // The id of one exact message.
+  int message = 0;
 };
 
 // Delivers in order until nothing is pending. The clock stands still.
@@ -49,7 +56,38 @@ struct PassTime {
 // Changes nothing: a model's internal step, or a place for an expectation.
 struct Check {};
 
-using Event = std::variant<Request, Delivery, Settle, PassTime, Check>;
+// Something that goes wrong, or its repair. docs/formats.md says what each does.
+struct Fault {
+  enum class Kind : uint8_t {
+    kDrop,
+    kDuplicate,
+    kReset,
+    kPartition,
+    kHeal,
+    kCrash,
+    kRestart,
+    kPause,
+    kResume,
+    kSkew,
+  };
+
+  Kind kind = Kind::kHeal;
+  // The message to drop or duplicate.
+  Delivery selection;
+  // The node to crash, restart, pause, resume or skew, or one end of a reset.
+  int node = 0;
+  // A reset's other end, and which of their connections by age, from 1; 0 is all.
+  int peer = 0;
+  int connection = 0;
+  // The sides of a partition. An empty `to` is all other nodes.
+  std::vector<int> from;
+  std::vector<int> to;
+  bool one_way = false;
+  // Negative for a clock that falls behind.
+  int64_t skew_ns = 0;
+};
+
+using Event = std::variant<Request, Delivery, Settle, PassTime, Check, Fault>;
 
 // The highest node that the event names, or 0.
 int highest_node(const Event& event);
@@ -65,6 +103,19 @@ struct Expectation {
   bool quiet = false;
   // All nodes are in the same state.
   bool converged = false;
+  // So are any two that have received the same messages.
+  bool agree = false;
+  std::vector<Condition> state_must;
+  // The system file's checker accepts the history so far.
+  bool checker = false;
+  // The nodes that the last four look at, sorted; empty for all. Those that are down or paused are
+  // left out.
+  std::vector<int> among;
+
+  // Whether it has no more than `states`, `quiet` and `converged`.
+  [[nodiscard]] bool is_plain() const {
+    return !agree && !checker && state_must.empty() && among.empty();
+  }
 };
 
 struct Step {

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "support/text.hpp"
+#include "trace/fault_steps.hpp"
 #include "trace/fields.hpp"
 #include "trace/json.hpp"
 
@@ -33,8 +34,8 @@ std::vector<std::string> read_words(const Field& field) {
 }
 
 Request read_request(const Field& step) {
-  step.allow_keys(
-      {"event", "number", "node", "action", "arguments", "send", "accepted", "reply", "expect"});
+  step.allow_keys({"event", "number", "node", "action", "arguments", "send", "accepted", "reply",
+                   "reply_must", "expect"});
   Request request{.number = optional_number(step, "number", INT32_MAX),
                   .node = static_cast<int>(step["node"].integer(1, kMaxNodes))};
   if (step.has("action") == step.has("send") || (step.has("send") && step.has("arguments"))) {
@@ -48,20 +49,18 @@ Request read_request(const Field& step) {
   }
   if (step.has("accepted")) request.accepted = step["accepted"].boolean();
   if (step.has("reply")) request.reply = step["reply"].value();
+  if (step.has("reply_must")) request.reply_must = read_conditions(step["reply_must"]);
   return request;
 }
 
 Event read_event(const Field& step) {
-  const std::vector<std::string> kinds{"request", "deliver", "settle", "run", "advance", "check"};
-  const std::string& kind = kinds[step["event"].one_of(kinds)];
+  std::vector<std::string> kinds = fault_names();
+  kinds.insert(kinds.end(), {"request", "deliver", "settle", "run", "advance", "check"});
+  const size_t index = step["event"].one_of(kinds);
+  if (index < fault_names().size()) return read_fault(static_cast<Fault::Kind>(index), step);
+  const std::string& kind = kinds[index];
   if (kind == "request") return read_request(step);
-  if (kind == "deliver") {
-    step.allow_keys({"event", "cause", "from", "to", "containing", "expect"});
-    return Delivery{.cause = optional_number(step, "cause", INT32_MAX),
-                    .from = optional_number(step, "from", kMaxNodes),
-                    .to = optional_number(step, "to", kMaxNodes),
-                    .containing = step.has("containing") ? step["containing"].text() : ""};
-  }
+  if (kind == "deliver") return read_selection(step);
   if (kind == "run" || kind == "advance") {
     step.allow_keys({"event", "for", "expect"});
     return PassTime{.duration_ns = step["for"].duration_ns(), .delivering = kind == "run"};
@@ -71,9 +70,16 @@ Event read_event(const Field& step) {
 }
 
 Expectation read_expectation(const Field& field, int nodes, TraceStorage& storage) {
-  field.allow_keys({"states", "quiet", "converged"});
-  Expectation expected{.quiet = field.has("quiet") && field["quiet"].boolean(),
-                       .converged = field.has("converged") && field["converged"].boolean()};
+  field.allow_keys({"states", "quiet", "converged", "agree", "state_must", "checker", "among"});
+  const auto is_set = [&](const char* key) { return field.has(key) && field[key].boolean(); };
+  Expectation expected{.quiet = is_set("quiet"),
+                       .converged = is_set("converged"),
+                       .agree = is_set("agree"),
+                       .checker = is_set("checker")};
+  if (field.has("state_must")) expected.state_must = read_conditions(field["state_must"]);
+  if (field.has("among")) {
+    expected.among = read_node_list(field["among"], nodes == 0 ? kMaxNodes : nodes);
+  }
   if (!field.has("states")) return expected;
   if (field["states"].has("all")) {
     if (nodes == 0) field.fail(R"(a state for "all" needs the trace to say how many "nodes")");
@@ -109,6 +115,12 @@ Value expectation_to_value(const Expectation& expected, int nodes) {
   if (!by_node.is_null()) value.set("states", std::move(by_node));
   if (expected.quiet) value.set("quiet", true);
   if (expected.converged) value.set("converged", true);
+  if (expected.agree) value.set("agree", true);
+  if (!expected.state_must.empty()) value.set("state_must", to_value(expected.state_must));
+  if (expected.checker) value.set("checker", true);
+  if (!expected.among.empty()) {
+    value.set("among", Value::Array(expected.among.begin(), expected.among.end()));
+  }
   return value;
 }
 
@@ -125,16 +137,13 @@ struct EventWriter {
     }
     if (request.accepted) value.set("accepted", *request.accepted);
     if (request.reply) value.set("reply", *request.reply);
+    if (!request.reply_must.empty()) value.set("reply_must", to_value(request.reply_must));
     return value;
   }
   Value operator()(const Delivery& delivery) const {
-    Value value = Value::Object{{"event", "deliver"}};
-    if (delivery.cause != 0) value.set("cause", delivery.cause);
-    if (delivery.from != 0) value.set("from", delivery.from);
-    if (delivery.to != 0) value.set("to", delivery.to);
-    if (!delivery.containing.empty()) value.set("containing", delivery.containing);
-    return value;
+    return selection_to_value("deliver", delivery);
   }
+  Value operator()(const Fault& fault) const { return fault_to_value(fault); }
   Value operator()(const PassTime& time) const {
     return Value::Object{{"event", time.delivering ? "run" : "advance"},
                          {"for", format_duration(time.duration_ns)}};

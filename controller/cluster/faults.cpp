@@ -1,0 +1,96 @@
+#include "cluster/faults.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cluster/checks.hpp"
+#include "support/errors.hpp"
+
+namespace met {
+namespace {
+
+using Kind = Fault::Kind;
+
+std::vector<uint32_t> links_of(const Fault& reset, const Deployment& deployment) {
+  std::vector<uint32_t> links = deployment.network().connections_between(reset.node, reset.peer);
+  if (reset.connection == 0) return links;
+  if (reset.connection > std::ssize(links)) return {};
+  return {links[reset.connection - 1]};
+}
+
+size_t victim_of(const Fault& fault, const Deployment& deployment) {
+  const auto& pending = deployment.network().pending();
+  const size_t index = *select_message(pending, fault.selection);
+  if (may_be_lost(pending[index])) return index;
+  throw InputError(fmt::format(
+      "cannot {}: {}", describe(fault),
+      pending[index].kind == Message::Kind::kData
+          ? R"(TCP neither loses nor repeats data. "lossy": true in "peers" allows it all the same)"
+          : "it is the end of a connection, which is neither lost nor repeated"));
+}
+
+void partition(const Fault& fault, Deployment& deployment, int node_count) {
+  for (int to = 1; to <= node_count; ++to) {
+    const bool is_across = fault.to.empty() ? std::ranges::count(fault.from, to) == 0
+                                            : std::ranges::count(fault.to, to) != 0;
+    if (!is_across) continue;
+    for (const int from : fault.from) {
+      deployment.cut(from, to);
+      if (!fault.one_way) deployment.cut(to, from);
+    }
+  }
+}
+
+}  // namespace
+
+bool may_be_lost(const Message& message) {
+  return message.kind == Message::Kind::kDatagram ||
+         (message.kind == Message::Kind::kData && message.rule->lossy);
+}
+
+std::optional<Failure> obstacle_to(const Fault& fault, const Deployment& deployment) {
+  const auto cannot = [&](std::string_view reason, Verdict verdict = Verdict::kFailedCheck) {
+    return Failure{.verdict = verdict,
+                   .node = fault.node,
+                   .summary = fmt::format("cannot {}: {}", describe(fault), reason)};
+  };
+  const auto& pending = deployment.network().pending();
+  switch (fault.kind) {
+    case Kind::kDrop:
+    case Kind::kDuplicate:
+      if (select_message(pending, fault.selection)) break;
+      return missing_message(fault, fault.selection, pending);
+    case Kind::kReset:
+      if (!links_of(fault, deployment).empty()) break;
+      return cannot("there is no such connection", Verdict::kMissingMessage);
+    case Kind::kCrash:
+    case Kind::kPause:
+      if (deployment.has_ended(fault.node)) return cannot("it is down");
+      break;
+    case Kind::kResume:
+      if (!deployment.is_paused(fault.node)) return cannot("it is not paused");
+      break;
+    default: break;
+  }
+  return std::nullopt;
+}
+
+void inject(const Fault& fault, Deployment& deployment, int node_count) {
+  if (auto obstacle = obstacle_to(fault, deployment)) throw Failed(*obstacle);
+  switch (fault.kind) {
+    case Kind::kDrop: return deployment.drop(victim_of(fault, deployment));
+    case Kind::kDuplicate: return deployment.duplicate(victim_of(fault, deployment));
+    case Kind::kReset:
+      return deployment.reset_connections(fault.node, fault.peer, links_of(fault, deployment));
+    case Kind::kPartition: return partition(fault, deployment, node_count);
+    case Kind::kHeal: return deployment.heal();
+    case Kind::kCrash: return deployment.crash(fault.node);
+    case Kind::kRestart: return deployment.restart(fault.node);
+    case Kind::kPause: return deployment.pause(fault.node);
+    case Kind::kResume: return deployment.resume(fault.node);
+    case Kind::kSkew: return deployment.skew(fault.node, fault.skew_ns);
+  }
+}
+
+}  // namespace met

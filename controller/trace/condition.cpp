@@ -1,0 +1,128 @@
+#include "trace/condition.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "support/text.hpp"
+#include "trace/json.hpp"
+
+namespace met {
+namespace {
+
+using Test = Condition::Test;
+
+const std::vector<std::string> kTests{"equals",   "differs", "one_of",
+                                      "at_least", "at_most", "contains"};
+constexpr std::array kDemands{"be",          "differ from", "be one of",
+                              "be at least", "be at most",  "contain"};
+
+std::optional<long double> number_in(const Value& value) {
+  if (const int64_t* integer = value.integer()) return *integer;
+  if (const double* real = value.real()) return *real;
+  // Redis and its like answer with numbers as text.
+  if (value.text() == nullptr) return std::nullopt;
+  return parse_integer(*value.text());
+}
+
+bool contains(const Value& whole, const Value& part) {
+  if (const auto* items = whole.array()) return std::ranges::find(*items, part) != items->end();
+  if (part.text() == nullptr) return false;
+  return whole.text() != nullptr ? whole.text()->find(*part.text()) != std::string::npos
+                                 : whole.find(*part.text()) != nullptr;
+}
+
+bool passes(const Condition& condition, const Value& value) {
+  switch (condition.test) {
+    case Test::kEquals: return value == condition.operand;
+    case Test::kDiffers: return value != condition.operand;
+    case Test::kOneOf: return contains(condition.operand, value);
+    case Test::kContains: return contains(value, condition.operand);
+    default: break;
+  }
+  const auto number = number_in(value);
+  const long double limit = *number_in(condition.operand);
+  return number && (condition.test == Test::kAtLeast ? *number >= limit : *number <= limit);
+}
+
+std::vector<std::string> keys_of(const Value& value) {
+  std::vector<std::string> keys;
+  if (const auto* members = value.object()) {
+    for (const Value::Member& member : *members) keys.push_back(member.key);
+  } else {
+    for (size_t i = 0; i < value.array()->size(); ++i) keys.push_back(std::to_string(i));
+  }
+  return keys;
+}
+
+std::optional<std::string> breach_below(const Condition& condition, const Value* value,
+                                        Pointer& place) {
+  if (value != nullptr && place.size() < condition.at.size()) {
+    const std::string& wanted = condition.at[place.size()];
+    const bool is_every =
+        wanted == "*" && (value->array() != nullptr || value->object() != nullptr);
+    for (const std::string& key : is_every ? keys_of(*value) : std::vector{wanted}) {
+      place.push_back(key);
+      if (auto breach = breach_below(condition, follow(*value, {key}), place)) return breach;
+      place.pop_back();
+    }
+    return std::nullopt;
+  }
+  if (value != nullptr && passes(condition, *value)) return std::nullopt;
+  const std::string found = value != nullptr ? printable(to_json(*value)) : "nothing";
+  return fmt::format(
+      "{}, where it must {} {}",
+      place.empty() ? "is " + found
+                    : fmt::format("has {} at {}", found, printable(to_string(place))),
+      kDemands.at(static_cast<size_t>(condition.test)), printable(to_json(condition.operand)));
+}
+
+Condition read_condition(const Field& field) {
+  std::vector<std::string> keys = kTests;
+  keys.emplace_back("at");
+  field.allow_keys(keys);
+  const auto is_given = [&](const std::string& test) { return field.has(test); };
+  if (std::ranges::count_if(kTests, is_given) != 1) {
+    field.fail("a condition has exactly one of " + joined(kTests, ", "));
+  }
+  const auto name = std::ranges::find_if(kTests, is_given);
+  const Field operand = field[*name];
+  const auto test = static_cast<Test>(name - kTests.begin());
+  if (test == Test::kOneOf && operand.items().empty()) operand.fail(R"("one_of" is empty)");
+  if ((test == Test::kAtLeast || test == Test::kAtMost) && !number_in(operand.value())) {
+    operand.fail(fmt::format(R"("{}" must be a number)", *name));
+  }
+  return {field.has("at") ? read_pointer(field["at"]) : Pointer(), test, operand.value()};
+}
+
+}  // namespace
+
+std::vector<Condition> read_conditions(const Field& field) {
+  std::vector<Condition> conditions;
+  for (const Field& item : field.value().array() != nullptr ? field.items() : std::vector{field}) {
+    conditions.push_back(read_condition(item));
+  }
+  return conditions;
+}
+
+Value to_value(const std::vector<Condition>& conditions) {
+  Value::Array items;
+  for (const Condition& condition : conditions) {
+    Value& item = items.emplace_back();
+    if (!condition.at.empty()) item.set("at", to_string(condition.at));
+    item.set(kTests[static_cast<size_t>(condition.test)], condition.operand);
+  }
+  return items;
+}
+
+std::optional<std::string> first_breach(const std::vector<Condition>& conditions,
+                                        const Value& value) {
+  for (const Condition& condition : conditions) {
+    Pointer place;
+    if (auto breach = breach_below(condition, &value, place)) return breach;
+  }
+  return std::nullopt;
+}
+
+}  // namespace met

@@ -1,0 +1,119 @@
+#include "trace/fault_steps.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "support/text.hpp"
+
+namespace met {
+namespace {
+
+using Kind = Fault::Kind;
+
+// Far from where sums of times overflow.
+constexpr int64_t kMaxSkewNs = int64_t{100'000} * 3600 * 1'000'000'000;
+
+int optional_number(const Field& step, std::string_view key, int most) {
+  return step.has(key) ? static_cast<int>(step[key].integer(1, most)) : 0;
+}
+
+void read_partition(const Field& step, Fault& fault) {
+  step.allow_keys({"event", "from", "to", "one_way", "expect"});
+  fault.from = read_node_list(step["from"]);
+  if (step.has("to")) fault.to = read_node_list(step["to"]);
+  fault.one_way = step.has("one_way") && step["one_way"].boolean();
+  const auto both = std::ranges::find_first_of(fault.from, fault.to);
+  if (both != fault.from.end()) step.fail(fmt::format("node {} is on both sides", *both));
+}
+
+void read_reset(const Field& step, Fault& fault) {
+  step.allow_keys({"event", "node", "peer", "nth", "expect"});
+  fault.node = static_cast<int>(step["node"].integer(1, kMaxNodes));
+  fault.peer = static_cast<int>(step["peer"].integer(1, kMaxNodes));
+  fault.connection = optional_number(step, "nth", INT32_MAX);
+  if (fault.node == fault.peer) step.fail("a reset needs two different nodes");
+}
+
+void read_skew(const Field& step, Fault& fault) {
+  step.allow_keys({"event", "node", "ahead", "behind", "expect"});
+  fault.node = static_cast<int>(step["node"].integer(1, kMaxNodes));
+  if (step.has("ahead") == step.has("behind")) step.fail(R"(a skew is "ahead" or "behind")");
+  const int64_t by_ns = step[step.has("ahead") ? "ahead" : "behind"].duration_ns();
+  if (by_ns > kMaxSkewNs) step.fail("a skew is at most " + format_duration(kMaxSkewNs));
+  fault.skew_ns = step.has("ahead") ? by_ns : -by_ns;
+}
+
+}  // namespace
+
+const std::vector<std::string>& fault_names() {
+  static const std::vector<std::string> names{"drop",  "duplicate", "reset", "partition", "heal",
+                                              "crash", "restart",   "pause", "resume",    "skew"};
+  return names;
+}
+
+std::vector<int> read_node_list(const Field& field, int most) {
+  std::vector<int> nodes;
+  for (const Field& item : field.value().array() != nullptr ? field.items() : std::vector{field}) {
+    nodes.push_back(static_cast<int>(item.integer(1, most)));
+  }
+  if (nodes.empty()) field.fail(fmt::format(R"("{}" names no node)", field.name()));
+  std::ranges::sort(nodes);
+  if (const auto twice = std::ranges::adjacent_find(nodes); twice != nodes.end()) {
+    field.fail(fmt::format("node {} is named twice", *twice));
+  }
+  return nodes;
+}
+
+Delivery read_selection(const Field& step) {
+  step.allow_keys({"event", "cause", "from", "to", "containing", "nth", "message", "expect"});
+  return {.cause = optional_number(step, "cause", INT32_MAX),
+          .from = optional_number(step, "from", kMaxNodes),
+          .to = optional_number(step, "to", kMaxNodes),
+          .containing = step.has("containing") ? step["containing"].text() : "",
+          .nth = std::max(1, optional_number(step, "nth", INT32_MAX)),
+          .message = optional_number(step, "message", INT32_MAX)};
+}
+
+Fault read_fault(Kind kind, const Field& step) {
+  Fault fault{.kind = kind};
+  switch (kind) {
+    case Kind::kDrop:
+    case Kind::kDuplicate: fault.selection = read_selection(step); break;
+    case Kind::kReset: read_reset(step, fault); break;
+    case Kind::kPartition: read_partition(step, fault); break;
+    case Kind::kHeal: step.allow_keys({"event", "expect"}); break;
+    case Kind::kSkew: read_skew(step, fault); break;
+    default:
+      step.allow_keys({"event", "node", "expect"});
+      fault.node = static_cast<int>(step["node"].integer(1, kMaxNodes));
+  }
+  return fault;
+}
+
+Value selection_to_value(const std::string& event, const Delivery& selection) {
+  Value value = Value::Object{{"event", event}};
+  if (selection.message != 0) value.set("message", selection.message);
+  if (selection.cause != 0) value.set("cause", selection.cause);
+  if (selection.from != 0) value.set("from", selection.from);
+  if (selection.to != 0) value.set("to", selection.to);
+  if (!selection.containing.empty()) value.set("containing", selection.containing);
+  if (selection.nth > 1) value.set("nth", selection.nth);
+  return value;
+}
+
+Value fault_to_value(const Fault& fault) {
+  Value value = selection_to_value(fault_names()[static_cast<size_t>(fault.kind)], fault.selection);
+  if (fault.node != 0) value.set("node", fault.node);
+  if (fault.peer != 0) value.set("peer", fault.peer);
+  if (fault.connection != 0) value.set("nth", fault.connection);
+  if (!fault.from.empty()) value.set("from", Value::Array(fault.from.begin(), fault.from.end()));
+  if (!fault.to.empty()) value.set("to", Value::Array(fault.to.begin(), fault.to.end()));
+  if (fault.one_way) value.set("one_way", true);
+  if (fault.kind == Kind::kSkew) {
+    value.set(fault.skew_ns < 0 ? "behind" : "ahead", format_duration(std::abs(fault.skew_ns)));
+  }
+  return value;
+}
+
+}  // namespace met
