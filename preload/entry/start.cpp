@@ -4,6 +4,7 @@
 #include <link.h>
 
 #include "channel/segment.hpp"
+#include "entry/cycle_counter.hpp"
 #include "entry/trap.hpp"
 #include "entry/vdso.hpp"
 #include "kernel/base/text.hpp"
@@ -60,6 +61,9 @@ const char* library_path() {
   kernel::fill_random(reinterpret_cast<void*>(auxiliary_value(environment, AT_RANDOM)),
                       kStartupRandomBytes);
   redirect_vdso(auxiliary_value(environment, AT_SYSINFO_EHDR));
+  redirect_cycle_counter(
+      {reinterpret_cast<const Elf64_Phdr*>(auxiliary_value(environment, AT_PHDR)),
+       auxiliary_value(environment, AT_PHNUM)});
   start_trapping();
   under_control = true;
 }

@@ -18,7 +18,6 @@ namespace met::kernel {
 
 // Counts from the start of the step, so that a step does not depend on how busy earlier ones were.
 struct StepCounters {
-  uint32_t calls = 0;
   uint32_t clock_reads = 0;
   uint32_t naps = 0;
   // Grows with each call that only finds that nothing has happened.
@@ -42,6 +41,8 @@ struct State {
   int64_t now_ns = 0;
   StepCounters step;
   ThreadLine runnable;
+  // Calls that the running thread has made while another waited for the turn.
+  uint32_t slice_calls = 0;
   List<Timer, &Timer::links> timers;
   channel::RingReader inputs;
   channel::RingWriter outputs;

@@ -118,13 +118,11 @@ long other_call(const Call& call) {
     case SYS_ioprio_set: return pass_with_real_id(call, 1);
     case SYS_stat:
     case SYS_lstat:
-    case SYS_access:
-    case SYS_readlink: return pass_with_real_path(call, 0);
+    case SYS_access: return pass_with_real_path(call, 0);
     case SYS_newfstatat:
     case SYS_statx:
     case SYS_faccessat:
-    case SYS_faccessat2:
-    case SYS_readlinkat: return pass_with_real_path(call, 1);
+    case SYS_faccessat2: return pass_with_real_path(call, 1);
 
     case SYS_inotify_add_watch: state().watches_files = true; break;
     default: break;
@@ -245,6 +243,8 @@ long system_call(const Call& call) {
 
     case SYS_open: return sys_openat(AT_FDCWD, a, b, c);
     case SYS_openat: return sys_openat(a, b, c, d);
+    case SYS_readlink: return sys_readlinkat(AT_FDCWD, a, b, c);
+    case SYS_readlinkat: return sys_readlinkat(a, b, c, d);
     case SYS_close: return sys_close(a);
     case SYS_close_range: return sys_close_range(a, b, c);
     case SYS_dup:

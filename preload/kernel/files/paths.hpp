@@ -1,5 +1,4 @@
-// The few paths that mean something else inside a node: those with a virtual process id in them,
-// /etc/hosts, and the files that give out random identifiers.
+// Opening files, and the paths under /proc that have a virtual id in them.
 #pragma once
 
 #include "kernel/base/real.hpp"
@@ -24,6 +23,7 @@ class RealPath {
 // Passes on a call whose argument `index` is a path.
 long pass_with_real_path(Call call, size_t index);
 
+long sys_readlinkat(int folder, const char* path, char* target, int size);
 long sys_openat(int folder, const char* path, int flags, unsigned mode);
 
 }  // namespace met::kernel

@@ -14,8 +14,8 @@ namespace {
 constexpr int64_t kLongestNapNs = 100 * kMicrosecondNs;
 constexpr uint32_t kNapsPerStep = 64;
 
-// A thousand polls that find nothing, or twenty times as many yields.
-constexpr uint32_t kFutilityLimit = 20'000;
+// Long enough that switches are rare, as each costs as much as some hundred calls.
+constexpr uint32_t kSliceCalls = 512;
 constexpr int64_t kPollingPauseNs = kMillisecondNs;
 
 bool end_a_nap() {
@@ -36,6 +36,7 @@ bool wake_real_waiters() {
 }
 
 Thread& pick_next() {
+  state().slice_calls = 0;
   for (;;) {
     if (Thread* next = state().runnable.pop_front()) return *next;
     if (wake_real_waiters() || end_a_nap()) continue;
@@ -64,6 +65,7 @@ void run_others(Thread& self) {
 }
 
 void yield() {
+  state().slice_calls = 0;
   wake_real_waiters();
   if (state().runnable.empty()) return;
   Thread& self = current_thread();
@@ -105,13 +107,17 @@ void await_first_turn(Thread& thread) {
   if (!regain_turn(thread)) run_others(thread);
 }
 
-void yield_at_end_of_slice() {
-  if (state().step.futility < kFutilityLimit) {
-    yield();
+void interrupt_busy_thread() {
+  if (state().step.futility >= kFutilityLimit) {
+    enlist(state().pollers);
+    block(Wait::kQueue, deadline_after(kPollingPauseNs));
     return;
   }
-  enlist(state().pollers);
-  block(Wait::kQueue, deadline_after(kPollingPauseNs));
+  // Only calls that keep another thread waiting count. Those of a program's start, which depend
+  // most on the machine, so have no say in when threads switch.
+  if (state().real_waiters.empty()) state().real_changes_announced = state().real_changes;
+  if (state().runnable.empty() && state().real_changes == state().real_changes_announced) return;
+  if (++state().slice_calls >= kSliceCalls) yield();
 }
 
 long sys_sched_yield() {

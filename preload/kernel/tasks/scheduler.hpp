@@ -15,15 +15,19 @@ void wake(Thread& thread, Woken reason = Woken::kEvent);
 // Where a new thread waits until it is first picked.
 void await_first_turn(Thread& thread);
 
-// Lets the other runnable threads go first, now and then.
-void yield_at_end_of_slice();
+// A thousand polls that find nothing, or twenty times as many yields.
+inline constexpr uint32_t kFutilityLimit = 20'000;
 
-// Called on the way into the kernel, so that a thread that never blocks cannot starve the rest.
+void interrupt_busy_thread();
+
+// Called on the way into the kernel, so that a thread that never blocks can neither starve the
+// others nor keep the node from being idle.
 inline void share_processor() {
-  // Long enough that switches are rare, as each costs as much as some hundred calls.
-  constexpr uint32_t kSliceCalls = 512;
-  if (++state().step.calls % kSliceCalls == 0) [[unlikely]]
-    yield_at_end_of_slice();
+  const State& node = state();
+  if (!node.runnable.empty() || node.real_changes != node.real_changes_announced ||
+      node.step.futility >= kFutilityLimit) [[unlikely]] {
+    interrupt_busy_thread();
+  }
 }
 
 // Tell a node that polls without end, and so has to be made idle, from one that gets work done.

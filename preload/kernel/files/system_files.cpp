@@ -1,0 +1,194 @@
+#include "kernel/files/system_files.hpp"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "kernel/files/paths.hpp"
+#include "kernel/random.hpp"
+#include "kernel/tasks/identity.hpp"
+#include "kernel/time/clock.hpp"
+
+namespace met::kernel {
+namespace {
+
+// Every process seems to have 16 MiB in memory.
+constexpr uint64_t kResidentPages = 4096;
+constexpr uint64_t kResidentKilobytes = kResidentPages * 4;
+
+// The real contents of a file, and those that the program gets.
+class Rewrite {
+ public:
+  // Takes the real contents up to the next `separator`, which is dropped.
+  std::string_view take_until(char separator) {
+    const std::string_view piece(rest_.data(), std::min(rest_.find(separator), rest_.size()));
+    rest_.remove_prefix(std::min(piece.size() + 1, rest_.size()));
+    return piece;
+  }
+
+  [[nodiscard]] std::string_view rest() const { return rest_; }
+  [[nodiscard]] std::string_view result() const { return {result_.front(), result_.size()}; }
+
+  Rewrite& operator<<(std::string_view text) {
+    std::copy(text.begin(), text.end(), result_.extend(text.size()));
+    return *this;
+  }
+
+  Rewrite& operator<<(uint64_t number) { return *this << (Text<24>() << number); }
+
+  // Returns 0 or an error.
+  long read(const char* path) {
+    const long file = real(SYS_open, path, O_RDONLY | O_CLOEXEC);
+    if (file < 0) return file;
+    char piece[512];
+    for (long size = 0; (size = real(SYS_read, file, piece, sizeof piece)) > 0;) {
+      std::memcpy(real_.extend(size), piece, size);
+    }
+    rest_ = {real_.front(), real_.size()};
+    return real(SYS_close, file);
+  }
+
+ private:
+  ByteQueue real_;
+  ByteQueue result_;
+  std::string_view rest_;
+};
+
+// Every resolver reads this file, so names need no hook in any of them.
+void write_hosts(Rewrite& file) {
+  for (uint32_t node = 1; node <= state().settings.node_count; ++node) {
+    file << "127.77.0." << node << " node" << node << "\n";
+  }
+  file << file.rest();
+}
+
+void write_uuid(Rewrite& file, uint64_t high, uint64_t low) {
+  char text[] = "xxxxxxxx-xxxx-4xxx-axxx-xxxxxxxxxxxx\n";
+  int digits = 0;
+  for (char& place : text) {
+    if (place != 'x') continue;
+    place = "0123456789abcdef"[((digits < 16 ? high : low) >> (digits % 16 * 4)) & 15];
+    ++digits;
+  }
+  file << text;
+}
+
+void write_random_uuid(Rewrite& file) {
+  const uint64_t high = random_word();
+  write_uuid(file, high, random_word());
+}
+
+void write_boot_id(Rewrite& file) { write_uuid(file, libc_seed(), state().settings.node); }
+
+void write_hostname(Rewrite& file) { file << "node" << state().settings.node << "\n"; }
+
+void write_load(Rewrite& file) { file << "0.00 0.00 0.00 1/1 1\n"; }
+
+void write_uptime(Rewrite& file) {
+  timespec time = {};
+  sys_clock_gettime(CLOCK_BOOTTIME, &time);
+  file << time.tv_sec << ".00 0.00\n";
+}
+
+// Half of the memory is always free.
+void write_memory(Rewrite& file) {
+  uint64_t free_kilobytes = 0;
+  while (!file.rest().empty()) {
+    const std::string_view name = file.take_until(':');
+    std::string_view value = file.take_until('\n');
+    file << name << ":";
+    if (name == "MemTotal" || name == "Hugepagesize") {
+      file << value << "\n";
+      while (take_prefix(value, " ")) continue;
+      if (name == "MemTotal") free_kilobytes = take_number(value) / 2;
+    } else {
+      file << " " << (name == "MemFree" || name == "MemAvailable" ? free_kilobytes : 0)
+           << (value.ends_with("kB") ? " kB\n" : "\n");
+    }
+  }
+}
+
+uint64_t virtual_id_of(std::string_view real_id) {
+  while (take_prefix(real_id, "\t")) continue;
+  const Thread* thread = find_thread(take_number(real_id));
+  return thread == nullptr ? kOutsideParent : thread->id;
+}
+
+// The fields are numbered as in proc(5).
+void write_process_stat(Rewrite& file) {
+  file << virtual_id_of(file.take_until(' ')) << " ";
+  // The name may hold any character, and ends at the last bracket.
+  while (file.rest().find(')') != std::string_view::npos) file << file.take_until(')') << ")";
+  file.take_until(' ');
+  for (int field = 3; !file.rest().empty(); ++field) {
+    const std::string_view value = file.take_until(' ');
+    const bool counts_work = (field >= 10 && field <= 17) || field == 22 || field == 39;
+    file << " ";
+    if (field >= 4 && field <= 6) {
+      file << virtual_id_of(value);
+    } else if (field == 24 || counts_work) {
+      file << (counts_work ? 0 : kResidentPages);
+    } else {
+      file << value;
+    }
+  }
+}
+
+void write_process_statm(Rewrite& file) {
+  file << file.take_until(' ') << " " << kResidentPages << " 0 ";
+  file.take_until(' ');
+  file.take_until(' ');
+  file << file.rest();
+}
+
+void write_process_status(Rewrite& file) {
+  while (!file.rest().empty()) {
+    const std::string_view name = file.take_until(':');
+    const std::string_view value = file.take_until('\n');
+    file << name << ":";
+    if (name == "Tgid" || name == "Pid" || name == "PPid" || name.starts_with("NS")) {
+      file << "\t" << virtual_id_of(value);
+    } else if (name == "VmRSS" || name == "VmHWM" || name.starts_with("Rss")) {
+      file << "\t" << (name == "RssFile" || name == "RssShmem" ? 0 : kResidentKilobytes) << " kB";
+    } else {
+      file << (name.ends_with("ctxt_switches") ? "\t0" : value);
+    }
+    file << "\n";
+  }
+}
+
+using Writer = void (*)(Rewrite& file);
+
+Writer writer_for(std::string_view path) {
+  if (path == "/etc/hosts") return write_hosts;
+  if (!take_prefix(path, "/proc/")) return nullptr;
+  if (path == "sys/kernel/random/uuid") return write_random_uuid;
+  if (path == "sys/kernel/random/boot_id") return write_boot_id;
+  if (path == "sys/kernel/hostname") return write_hostname;
+  if (path == "loadavg") return write_load;
+  if (path == "uptime") return write_uptime;
+  if (path == "meminfo") return write_memory;
+  if (!take_prefix(path, "self") && !take_prefix(path, "thread-self")) {
+    if (find_thread(take_number(path)) == nullptr) return nullptr;
+  }
+  if (take_prefix(path, "/task/")) take_number(path);
+  if (path == "/stat") return write_process_stat;
+  if (path == "/statm") return write_process_statm;
+  return path == "/status" ? write_process_status : nullptr;
+}
+
+}  // namespace
+
+std::optional<long> open_system_file(const char* path, int flags) {
+  const Writer write = writer_for(path);
+  if (write == nullptr) return std::nullopt;
+  Rewrite contents;
+  const long error = contents.read(RealPath(path).c_str());
+  if (error != 0 && write != write_hosts) return error;
+  write(contents);
+  const long file = real(SYS_memfd_create, "met-file", (flags & O_CLOEXEC) != 0 ? MFD_CLOEXEC : 0);
+  if (file >= 0) real(SYS_pwrite64, file, contents.result().data(), contents.result().size(), 0);
+  return file;
+}
+
+}  // namespace met::kernel
