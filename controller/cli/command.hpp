@@ -44,6 +44,8 @@ class Command {
 };
 
 // One for each subcommand, in its own file.
+void define_debug(Command command);
+void define_doctor(Command command);
 void define_merge(Command command);
 void define_report(Command command);
 void define_run(Command command);

@@ -30,6 +30,8 @@ int dispatch(int count, char** arguments) {
   define_report({app, status, "report", "Draw a trace as a page, SVG, Mermaid or text"});
   define_merge({app, status, "merge", "Join the results of shards"});
   define_model({app, status, "model", "Check a TLA+ specification and save its graph"});
+  define_debug({app, status, "debug", "Order messages by hand, or step through a trace"});
+  define_doctor({app, status, "doctor", "Tell whether a program can be controlled, and repeats"});
   define_wrap({app, status, "wrap", "Run any programs on the virtual network and clock"});
 
   if (count == 1) {

@@ -4,6 +4,7 @@
 #include "cluster/warnings.hpp"
 #include "cluster/wrapped.hpp"
 #include "command.hpp"
+#include "debugger/debugger.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 
@@ -30,7 +31,10 @@ int wrap(Arguments& arguments) {
     }
     arguments.options.commands.push_back(*words);
   }
-  if (!arguments.unattended) throw InputError("wrap needs --auto");
+  if (!arguments.unattended) {
+    if (!arguments.traffic.empty()) throw InputError("--traffic needs --auto");
+    return debug_wrapped(arguments.options);
+  }
 
   const System system = wrapped_system(arguments.options);
   Warnings warnings;
@@ -48,12 +52,17 @@ void define_wrap(Command command) {
   auto arguments = std::make_shared<Arguments>();
   WrapOptions& options = arguments->options;
   command.flag("--auto", arguments->unattended,
-               "Deliver in order, move the clock when all are idle, and end with node 1");
+               "No prompt: deliver in order, move the clock when idle, and end with node 1");
   command.repeated("--node", "'COMMAND'", arguments->nodes, "A node's command; no shell is run");
   command.option("--client", "PROTOCOL", options.client, "resp (default), lines, http or raw");
   command.option("--peers", "FRAMING", options.peers,
                  "burst (default), resp, lines, mqtt, http, or a length field as JSON");
   command.choice("--order", options.order, {"fifo", "any"}, "Whether messages may overtake");
+  command.flag("--lossy", options.lossy, "Let the prompt drop and duplicate data of TCP links");
+  command.repeated("--port", "N", options.ports,
+                   "Where clients connect, for all nodes or each (default: the first listener)");
+  command.option("--inspect", "'REQUEST'", options.inspect,
+                 "The request that returns a node's state");
   command.number("--seed", options.seed, 0, INT64_MAX, "Seeds the nodes' randomness (default 1)");
   command.duration("--timeout", options.timeout_ns, "Real time that a step may take (default 10s)");
   command.option("--traffic", "FILE", arguments->traffic, "Write all traffic to this file");

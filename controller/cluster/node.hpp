@@ -51,6 +51,8 @@ class Node {
   // The last lines of its output, safe to print, under a heading.
   [[nodiscard]] std::string log_tail() const;
 
+  // Of a node that runs: the ancestor of all its processes.
+  [[nodiscard]] pid_t keeper_id() const { return keeper_->id(); }
   // For a node that a debugger may stop for any length of time.
   void never_time_out() { timeout_ = std::chrono::nanoseconds::max(); }
 

@@ -30,6 +30,7 @@ class Process {
   Process& operator=(const Process&) = delete;
   ~Process();
 
+  [[nodiscard]] pid_t id() const { return id_; }
   [[nodiscard]] bool has_ended();
   void kill() const;
 

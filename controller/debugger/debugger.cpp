@@ -1,0 +1,119 @@
+#include "debugger/debugger.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include "cluster/warnings.hpp"
+#include "debugger/command_source.hpp"
+#include "debugger/commands.hpp"
+#include "support/errors.hpp"
+#include "support/text.hpp"
+
+namespace met {
+namespace {
+
+class Prompt {
+ public:
+  explicit Prompt(Workbench& bench) : bench_(bench) {
+    SourceHooks hooks{.wait = [this](int input) { return serve_and_wait(input); },
+                      .complete = [this](const auto& words) { return completions(bench_, words); }};
+    source_ = bench.screen.is_interactive() ? terminal_source(std::move(hooks))
+                                            : script_source(std::move(hooks));
+    bench.screen.set_make_room([this] {
+      if (is_serving_) source_->make_room();
+    });
+  }
+  Prompt(const Prompt&) = delete;
+  Prompt& operator=(const Prompt&) = delete;
+  ~Prompt() {
+    bench_.screen.set_make_room([] {});
+  }
+
+  int run() {
+    while (!bench_.has_quit) {
+      const auto line =
+          source_->next_line(fmt::format("(met {}) ", bench_.session.history().size()));
+      if (!line) break;
+      guarded(source_->place(), [&] { run_command(bench_, *line); });
+    }
+    if (bench_.screen.is_interactive()) return kExitPassed;
+    return status_ == kExitPassed && bench_.session.first_failure() ? kExitFailed : status_;
+  }
+
+ private:
+  // No mistake and no trouble with a node ends the session. Returns whether there was none.
+  bool guarded(const std::string& place, const std::function<void()>& work) {
+    const auto complain = [&](const std::string& text, int status) {
+      bench_.screen.complain(place + text);
+      status_ = std::max(status_, status);
+      return false;
+    };
+    try {
+      work();
+      return true;
+    } catch (const InputError& error) {
+      return complain(error.what(), kExitBadInput);
+    } catch (const ControlError& error) {
+      return complain(error.what(), kExitNoControl);
+    } catch (const Failed& failed) {
+      return complain(std::string(trimmed(failed.failure.summary + "\n" + failed.failure.details)),
+                      kExitFailed);
+    }
+  }
+
+  bool serve_and_wait(int input) {
+    is_serving_ = true;
+    bool has_served = false;
+    guarded("", [&] {
+      const auto request = bench_.exposure.next_request(bench_.session.new_request_number());
+      if (!request) return;
+      has_served = true;
+      const auto send = [&] {
+        bench_.screen.say("From outside, " + describe(*request));
+        send_request(bench_, *request);
+      };
+      if (!guarded("", send) || bench_.session.history().back().failure) {
+        bench_.exposure.abandon(request->number);
+      }
+    });
+    is_serving_ = false;
+    // After a request there may be another, and a key must get its turn between them.
+    return bench_.exposure.wait(input, !has_served);
+  }
+
+  Workbench& bench_;
+  std::unique_ptr<CommandSource> source_;
+  bool is_serving_ = false;
+  int status_ = kExitPassed;
+};
+
+int debug(const System& system, Trace trace, Origin origin) {
+  Screen screen;
+  Warnings warnings([&](const std::string& text) { screen.complain("warning: " + text); });
+  Cluster cluster(
+      system, trace.nodes != 0 ? trace.nodes : system.node_count,
+      {.warn = warnings.sink(), .wrapped = origin.wrap.has_value(), .keeps_logs = true});
+  Workbench bench(screen, cluster, std::move(trace), std::move(origin));
+  bench.greet();
+  return Prompt(bench).run();
+}
+
+}  // namespace
+
+int debug_system(const System& system, const std::vector<std::string>& overrides, Trace trace) {
+  return debug(system, std::move(trace), {.overrides = overrides});
+}
+
+int debug_wrapped(const WrapOptions& options) {
+  const System system = wrapped_system(options);
+  Origin origin{.wrap = options};
+  std::vector<std::string> named;
+  for (auto& command : origin.wrap->commands) {
+    for (std::string& path : paths_named_by(command)) named.push_back(std::move(path));
+    command = with_absolute_paths(command);
+  }
+  origin.files.emplace(named);
+  return debug(system, {}, std::move(origin));
+}
+
+}  // namespace met

@@ -1,0 +1,70 @@
+// Expectations, and saving the history as a trace.
+#include <fmt/core.h>
+
+#include "debugger/commands.hpp"
+#include "debugger/saving.hpp"
+#include "support/errors.hpp"
+#include "trace/json.hpp"
+
+namespace met {
+namespace {
+
+Value json_in(Arguments& arguments) {
+  return parse_json(arguments.rest("a JSON value"), "the JSON value");
+}
+
+std::optional<Failure> expect_of_request(Workbench& bench, Arguments& arguments,
+                                         const std::string& what) {
+  const auto& history = bench.session.history();
+  const auto* last = history.empty() ? nullptr : std::get_if<Request>(history.back().step.event);
+  if (last == nullptr) throw InputError("that is about a request, and the last step is none");
+  Request request = *last;
+  if (what == "reply") {
+    request.reply = json_in(arguments);
+  } else {
+    request.accepted = what == "accepted";
+  }
+  arguments.require_end();
+  return bench.session.expect_of_last_request(std::move(request));
+}
+
+std::optional<Failure> expect_of_nodes(Workbench& bench, Arguments& arguments,
+                                       const std::string& what) {
+  Expectation expected{.quiet = what == "quiet", .converged = what == "converged"};
+  expected.agree = what == "agree";
+  Value state;
+  if (what == "state") {
+    expected.states.resize(bench.node_in(arguments));
+    state = json_in(arguments);
+    expected.states.back() = &state;
+  }
+  arguments.require_end();
+  if (!expected.quiet && !bench.can_inspect(1)) bench.state_of(1);
+  return bench.session.take(Check{}, std::move(expected)).failure;
+}
+
+void expect(Workbench& bench, Arguments& arguments) {
+  const std::string what =
+      arguments.one_of({"converged", "agree", "quiet", "state", "accepted", "refused", "reply"});
+  const bool is_of_request = what == "accepted" || what == "refused" || what == "reply";
+  const auto failure = is_of_request ? expect_of_request(bench, arguments, what)
+                                     : expect_of_nodes(bench, arguments, what);
+  failure ? bench.tell_failure(*failure) : bench.screen.say("That holds.");
+}
+
+void save(Workbench& bench, Arguments& arguments) {
+  std::string path = arguments.word("a file");
+  const bool is_bare = !arguments.empty() && arguments.one_of({"bare"}) == "bare";
+  arguments.require_end();
+  save_session(bench, std::move(path), is_bare);
+}
+
+}  // namespace
+
+std::vector<PromptCommand> keep_commands() {
+  return {{"expect", "converged|agree|quiet|accepted|refused|reply|state [NODE] [JSON]",
+           "Check that now, and in the saved trace", expect},
+          {"save", "FILE [bare]", "Write a trace; bare leaves out what was seen", save}};
+}
+
+}  // namespace met

@@ -1,0 +1,58 @@
+#include "debugger/processes.hpp"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <fstream>
+
+#include "support/text.hpp"
+
+namespace met {
+namespace {
+
+namespace fs = std::filesystem;
+
+void add_descendants(int parent, std::vector<NodeProcess>& processes) {
+  std::error_code error;
+  for (fs::directory_iterator thread(fmt::format("/proc/{}/task", parent), error), end;
+       thread != end; thread.increment(error)) {
+    std::ifstream children(thread->path() / "children");
+    for (int child = 0; children >> child;) {
+      std::string name;
+      std::getline(std::ifstream(fmt::format("/proc/{}/comm", child)), name);
+      processes.push_back({child, printable(name)});
+      add_descendants(child, processes);
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<NodeProcess> processes_of(Deployment& deployment, int node) {
+  std::vector<NodeProcess> processes;
+  if (deployment.has_ended(node)) return processes;
+  add_descendants(deployment.node(node).keeper_id(), processes);
+  // Some kernels do not list children.
+  if (processes.empty()) {
+    processes.push_back({deployment.node(node).channel().segment().first_pid, "its first process"});
+  }
+  return processes;
+}
+
+std::vector<std::string> files_written_by(const NodeProcess& process) {
+  std::vector<std::string> paths;
+  std::error_code error;
+  for (fs::directory_iterator link(fmt::format("/proc/{}/fd", process.id), error), end; link != end;
+       link.increment(error)) {
+    std::error_code ignored;
+    // The link's own permissions are the mode in which the file was opened.
+    const fs::perms mode = link->symlink_status(ignored).permissions();
+    const fs::path path = fs::read_symlink(*link, ignored);
+    if ((mode & fs::perms::owner_write) != fs::perms::none && fs::is_regular_file(path, ignored)) {
+      paths.push_back(path);
+    }
+  }
+  return paths;
+}
+
+}  // namespace met

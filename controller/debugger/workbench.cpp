@@ -1,0 +1,209 @@
+#include "debugger/workbench.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+
+#include "cluster/node_log.hpp"
+#include "debugger/decode.hpp"
+#include "debugger/processes.hpp"
+#include "report/failure_text.hpp"
+#include "support/errors.hpp"
+#include "support/text.hpp"
+
+namespace met {
+namespace {
+
+// What a person is shown unasked. A script gets replies and output whole.
+constexpr size_t kShownReplyBytes = 2000;
+constexpr size_t kShownOutputLines = 8;
+constexpr size_t kShownMessages = 10;
+
+bool may_attach_to_any_process() {
+  int scope = 0;
+  std::ifstream("/proc/sys/kernel/yama/ptrace_scope") >> scope;
+  return scope == 0 || geteuid() == 0;
+}
+
+}  // namespace
+
+std::string shown_time(int64_t time_ns) {
+  constexpr int64_t kSecondNs = 1'000'000'000;
+  std::string text = fmt::format("{}.{:09}", time_ns / kSecondNs, time_ns % kSecondNs);
+  text.erase(text.find_last_not_of('0') + 1);
+  if (text.ends_with('.')) text.pop_back();
+  return text + "s";
+}
+
+std::string last_lines(std::string_view bytes, size_t count, const std::string& prefix) {
+  constexpr size_t kMaxLineBytes = 2000;
+  if (bytes.empty()) return "";
+  if (bytes.ends_with('\n')) bytes.remove_suffix(1);
+  const auto lines = split(bytes, '\n');
+  const size_t first = lines.size() - std::min(lines.size(), count);
+  std::string text;
+  if (first != 0) text = fmt::format("{}({} left out)\n", prefix, counted(first, "earlier line"));
+  for (size_t i = first; i < lines.size(); ++i) {
+    text += prefix + printable(lines[i], kMaxLineBytes) + "\n";
+  }
+  return text;
+}
+
+Workbench::Workbench(Screen& screen, Cluster& cluster, Trace trace, Origin origin)
+    : screen(screen),
+      cluster(cluster),
+      origin(std::move(origin)),
+      exposure(cluster),
+      session(cluster, std::move(trace)),
+      log_offsets_(cluster.node_count()),
+      was_running_(cluster.node_count(), true) {
+  session.add_listener(exposure);
+}
+
+int Workbench::node_in(Arguments& arguments) const {
+  return static_cast<int>(arguments.number("a node", 1, cluster.node_count()));
+}
+
+size_t Workbench::message_in(Arguments& arguments) const {
+  const int64_t id = arguments.number("a message's id", 0, INT32_MAX);
+  const auto message = std::ranges::find(cluster.pending(), id, &Message::id);
+  if (message != cluster.pending().end()) return message - cluster.pending().begin();
+  throw InputError(fmt::format(R"(message {} is not pending. "pending" lists those that are)", id));
+}
+
+bool Workbench::is_running(int node) const {
+  return !cluster.deployment().has_ended(node) && !cluster.deployment().is_paused(node);
+}
+
+std::shared_ptr<const State> Workbench::state_of(int node) {
+  if (can_inspect(node)) return session.inspect(node);
+  throw InputError(fmt::format(
+      "there is no request for node {}'s state: {}", node,
+      origin.wrap ? "start wrap with --inspect 'REQUEST'" : R"(add "inspect" to the system file)"));
+}
+
+void Workbench::greet() {
+  tell_news();
+  const size_t steps = session.loaded().steps.size();
+  screen.say(fmt::format("Started {}.{}{}", counted(cluster.node_count(), "node"),
+                         steps != 0 ? fmt::format(R"( The trace has {}: "step" takes the next.)",
+                                                  counted(steps, "step"))
+                                    : "",
+                         screen.is_interactive() ? R"( "help" lists the commands.)" : ""));
+  if (!cluster.pending().empty()) tell_pending();
+}
+
+void Workbench::tell_output(int node) {
+  const LogPart part = read_log(cluster.plan(node), log_offsets_[node - 1]);
+  log_offsets_[node - 1] = part.end;
+  if (part.bytes.empty()) return;
+  screen.complain(last_lines(part.bytes, screen.is_interactive() ? kShownOutputLines : SIZE_MAX,
+                             fmt::format("node {} | ", node)));
+}
+
+void Workbench::skip_old_output() {
+  for (int node = 1; node <= cluster.node_count(); ++node) {
+    log_offsets_[node - 1] = read_log(cluster.plan(node), INT64_MAX).end;
+  }
+}
+
+void Workbench::tell_news() {
+  Deployment& deployment = cluster.deployment();
+  for (int node = 1; node <= cluster.node_count(); ++node) {
+    if (origin.wrap) tell_output(node);
+    const bool has_just_ended = was_running_[node - 1] && deployment.has_ended(node);
+    was_running_[node - 1] = !deployment.has_ended(node);
+    if (!has_just_ended) continue;
+    exposure.disconnect_clients_of(node);
+    screen.say(fmt::format("Node {} {}.", node,
+                           describe_wait_status(deployment.node(node).wait_status())));
+  }
+}
+
+void Workbench::tell_failure(const Failure& failure) {
+  std::string text = fmt::format("{} at step {}: {}\n", name_of(failure.verdict), failure.step + 1,
+                                 failure.summary);
+  if (failure.expected && failure.actual) {
+    const bool diverged = failure.verdict == Verdict::kDivergence;
+    text += show_difference(*failure.expected, *failure.actual,
+                            diverged ? fmt::format("Node {}", failure.first_node) : "Expected",
+                            diverged ? fmt::format("Node {}", failure.node) : "Actual",
+                            screen.has_colour());
+  }
+  screen.say(text + failure.details);
+}
+
+void Workbench::tell(const Outcome& outcome) {
+  for (const Reply& reply : outcome.replies) {
+    screen.say(fmt::format("Node {} answers request {}: {}", reply.node, reply.request,
+                           shown_reply(cluster.plan(reply.node).client, reply.bytes,
+                                       screen.is_interactive() ? kShownReplyBytes : SIZE_MAX)));
+  }
+  tell_news();
+  if (outcome.failure) tell_failure(*outcome.failure);
+}
+
+void Workbench::tell_all(const Outcome& outcome) {
+  tell(outcome);
+  if (outcome.lost != 0) screen.say(fmt::format("Lost {}.", counted(outcome.lost, "message")));
+  if (outcome.sent + outcome.delivered + outcome.lost != 0) {
+    tell_pending(outcome.last_earlier_message);
+  }
+}
+
+std::string Workbench::message_row(size_t index) const {
+  const auto& pending = cluster.pending();
+  const Message& message = pending[index];
+  std::string row =
+      fmt::format("{:>4}  node {} -> node {}  {:10}  ", message.id, message.from, message.to,
+                  message.cause != 0 ? fmt::format("request {}", message.cause) : "-");
+  if (const auto blocker = blocker_of(pending, index)) {
+    row += fmt::format("(behind {}) ", pending[*blocker].id);
+  } else if (message.stalled) {
+    row += "(stalled) ";
+  }
+  // Leaves room for the "... (1,234 bytes)" of one that is cut.
+  constexpr size_t kNoteColumns = 18;
+  constexpr size_t kLeastBytes = 24;
+  const size_t used = row.size() + kNoteColumns;
+  return row + summary_of(message, std::max(Screen::width(), used + kLeastBytes) - used);
+}
+
+void Workbench::tell_pending(int after) {
+  const auto& pending = cluster.pending();
+  size_t shown = 0;
+  for (size_t i = 0; screen.is_interactive() && i < pending.size() && shown < kShownMessages; ++i) {
+    if (pending[i].id <= after) continue;
+    screen.say(message_row(i));
+    ++shown;
+  }
+  screen.say(pending.empty() ? "Nothing is pending."
+                             : fmt::format("Pending: {}.", counted(pending.size(), "message")));
+}
+
+void Workbench::hold(int node) {
+  held.insert(node);
+  cluster.deployment().node(node).never_time_out();
+  for (const NodeProcess& process : processes_of(cluster.deployment(), node)) {
+    screen.say(
+        fmt::format("Node {} ({}) is held, with no hang timer. In another terminal:\n"
+                    "  {}gdb -p {} -ex 'handle SIGSYS nostop noprint pass'",
+                    node, process.name, may_attach_to_any_process() ? "" : "sudo ", process.id));
+  }
+}
+
+void Workbench::note_written_files() {
+  for (int node = 1; origin.files && node <= cluster.node_count(); ++node) {
+    for (const NodeProcess& process : processes_of(cluster.deployment(), node)) {
+      for (const std::string& path : files_written_by(process)) {
+        std::error_code ignored;
+        if (std::filesystem::equivalent(path, log_path(cluster.plan(node)), ignored)) continue;
+        origin.files->add_written(path);
+      }
+    }
+  }
+}
+
+}  // namespace met

@@ -1,0 +1,223 @@
+#include "doctor/doctor.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "cluster/protocol.hpp"
+#include "cluster/warnings.hpp"
+#include "doctor/examination.hpp"
+#include "report/console.hpp"
+#include "support/errors.hpp"
+#include "support/files.hpp"
+#include "support/text.hpp"
+#include "trace/json.hpp"
+
+namespace met {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int64_t kDefaultDurationNs = 10'000'000'000;
+// It changes nothing, and most servers answer it, if only with an error in their own protocol.
+constexpr const char* kProbe = "GET / HTTP/1.0\r\n\r\n";
+
+struct Findings {
+  Examination first;
+  Examination second;
+  std::vector<std::string> warnings;
+  bool needs_current_folder = false;
+};
+
+bool has_failed(const Examination& run) { return run.wait_status.value_or(0) != 0; }
+
+std::string probe_for(const DoctorOptions& options) {
+  if (options.send.empty()) return kProbe;
+  if (options.wrap.client.empty()) throw InputError("--send needs --client, to encode the request");
+  const ClientSettings client = wrapped_system(options.wrap).nodes[0].client;
+  const auto words = split_words(options.send);
+  if (!words || words->empty()) throw InputError("--send needs a request with its quotes closed");
+  return encode_request(client, *words);
+}
+
+Findings examine_twice(WrapOptions wrap, bool in_current_folder, const std::string& probe,
+                       int64_t duration_ns) {
+  wrap.client = "raw";
+  if (!in_current_folder) wrap.commands[0] = with_absolute_paths(wrap.commands[0]);
+  System system = wrapped_system(wrap);
+  system.hold_from_start = system.may_exit = true;
+  Warnings warnings([](const std::string& /*warning*/) {});
+  Cluster cluster(system, 1,
+                  {.warn = warnings.sink(), .wrapped = in_current_folder, .keeps_logs = true});
+  return {examine(cluster, probe, duration_ns), examine(cluster, probe, duration_ns),
+          warnings.all(), in_current_folder};
+}
+
+std::string guessed_client(std::string_view answer) {
+  if (answer.starts_with("HTTP/1.")) return "http";
+  // "-ERR" alone would take NATS and POP3 for Redis, which quote or word their errors otherwise.
+  if (answer.starts_with("-ERR wrong number") || answer.starts_with("-ERR unknown") ||
+      answer.starts_with("-NOAUTH") || answer.starts_with("$-1\r\n")) {
+    return "resp";
+  }
+  const bool is_binary =
+      std::ranges::any_of(answer, [](unsigned char letter) { return letter < '\t'; });
+  return answer.ends_with('\n') && !is_binary ? "lines" : "raw";
+}
+
+std::string row(std::string_view title, std::string_view text) {
+  constexpr size_t kTitleColumns = 14;
+  std::string rows;
+  for (const std::string_view line : split(trimmed(text), '\n')) {
+    rows += fmt::format("{:{}}{}\n", rows.empty() ? title : "", kTitleColumns, line);
+  }
+  return rows;
+}
+
+// Each from a little before the first byte that differs.
+template <typename Lines>
+std::string first_difference(const Lines& first, const Lines& second) {
+  constexpr size_t kContextBytes = 60;
+  const auto [left, right] = std::ranges::mismatch(first, second);
+  const std::string_view one = left != first.end() ? std::string_view(*left) : "(nothing more)";
+  const std::string_view other =
+      right != second.end() ? std::string_view(*right) : "(nothing more)";
+  const size_t same = std::ranges::mismatch(one, other).in1 - one.begin();
+  const size_t from = same - std::min(same, kContextBytes);
+  return fmt::format("  first run:  {0}{1}\n  second run: {0}{2}", from != 0 ? "..." : "",
+                     printable(one.substr(from), 2 * kContextBytes),
+                     printable(other.substr(from), 2 * kContextBytes));
+}
+
+// Nothing if there is none.
+std::optional<std::string> difference_between(const Examination& first, const Examination& second) {
+  if (first.traffic != second.traffic) {
+    return "its traffic or timers differ\n" + first_difference(first.traffic, second.traffic);
+  }
+  if (first.output != second.output) {
+    return "what it prints differs\n" +
+           first_difference(split(first.output, '\n'), split(second.output, '\n'));
+  }
+  if (first.wait_status != second.wait_status) return "it ends in different ways";
+  return std::nullopt;
+}
+
+std::string ending_of(const Examination& run) {
+  constexpr size_t kTailLines = 10;
+  std::string text =
+      fmt::format("it {} at {} of virtual time\n", describe_wait_status(*run.wait_status),
+                  format_duration(run.ended_at_ns));
+  if (!has_failed(run)) return text;
+  const auto lines = split(trimmed(run.output), '\n');
+  for (size_t i = lines.size() - std::min(lines.size(), kTailLines); i < lines.size(); ++i) {
+    text += "  " + printable(lines[i]) + "\n";
+  }
+  return text;
+}
+
+std::string client_of(const DoctorOptions& options, const Examination& run) {
+  if (!run.client_port) return "none";
+  return options.wrap.client.empty() ? guessed_client(run.answer) : options.wrap.client;
+}
+
+std::string describe_network(const DoctorOptions& options, const Examination& run) {
+  std::string text =
+      row("Listens on:", run.listeners.empty() ? "nothing" : joined(run.listeners, "\n"));
+  if (run.client_port) {
+    const std::string answer =
+        run.answer.empty() ? "no answer" : fmt::format(R"("{}")", printable(run.answer, 60));
+    text +=
+        row("Clients:", fmt::format("port {}, from {} of virtual time on; protocol {}{}\n{} got {}",
+                                    *run.client_port, format_duration(run.listening_at_ns),
+                                    printable(client_of(options, run)),
+                                    options.wrap.client.empty() ? " (a guess)" : "",
+                                    options.send.empty() ? "an HTTP GET" : "the request", answer));
+  } else if (!options.wrap.ports.empty()) {
+    text += row("Clients:", fmt::format("nothing listens on port {}", options.wrap.ports[0]));
+  }
+  if (!run.dialled.empty()) {
+    text += row("Tried:", joined({run.dialled.begin(), run.dialled.end()}, "\n") +
+                              "\nOnly other nodes can be reached, and here there are none.");
+  }
+  return text;
+}
+
+std::string describe_repetition(const Findings& findings) {
+  const auto difference = difference_between(findings.first, findings.second);
+  if (!difference) {
+    return fmt::format("yes: the same traffic, timers and output in two runs of {}",
+                       counted(findings.first.steps, "step"));
+  }
+  return "no: " + *difference +
+         "\nLook for files that outlive a run, process ids, and readings of the real machine.";
+}
+
+void write_system(const DoctorOptions& options, WrapOptions wrap, const Examination& run) {
+  wrap.client = client_of(options, run);
+  wrap.ports = {std::to_string(run.client_port.value_or(0))};
+  std::error_code ignored;
+  const fs::path folder = fs::absolute(options.system_path).parent_path();
+  Value document = wrapped_document(wrap, fs::weakly_canonical(folder, ignored));
+  // At the top level the command serves any number of nodes.
+  const Value node = document.find("nodes")->array()->front();
+  document.set("nodes", 1);
+  for (const auto& [key, value] : *node.object()) document.set(key, value);
+  write_file(
+      options.system_path,
+      "// A start, from met-intercept doctor. For a cluster, raise \"nodes\" and use ${node},\n"
+      "// ${port} and ${address} in the command. Add \"inspect\" to compare states.\n" +
+          to_pretty_json(document));
+}
+
+}  // namespace
+
+int run_doctor(const DoctorOptions& options) {
+  std::error_code ignored;
+  if (!options.system_path.empty() && fs::exists(options.system_path, ignored)) {
+    throw InputError(options.system_path + " exists already. Choose another name, or remove it");
+  }
+  if (!options.wrap.client.empty()) wrapped_system(options.wrap);
+  const std::string probe = probe_for(options);
+  const int64_t duration_ns = options.duration_ns.value_or(kDefaultDurationNs);
+  WrapOptions portable = options.wrap;
+  portable.commands[0] = with_absolute_paths(portable.commands[0]);
+
+  Console console;
+  Findings findings;
+  try {
+    // A folder of its own keeps the first run's files from the second, and from the user's.
+    findings = examine_twice(options.wrap, false, probe, duration_ns);
+    if (has_failed(findings.first)) {
+      Findings here = examine_twice(options.wrap, true, probe, duration_ns);
+      if (!has_failed(here.first)) findings = std::move(here);
+    }
+  } catch (const ControlError& error) {
+    console.print(row("Controlled:", fmt::format("no: {}", error.what())));
+    return kExitNoControl;
+  }
+
+  const Examination& run = findings.first;
+  std::string text =
+      row("Controlled:", findings.warnings.empty() ? "yes" : "yes, apart from the calls below");
+  if (run.wait_status) text += row("Ended:", ending_of(run));
+  if (findings.needs_current_folder) {
+    text += row("Folder:",
+                "it fails in an empty folder, so it was run in the current one\n"
+                "A system file must give it absolute paths, or \"files\".");
+  }
+  text += describe_network(options, run);
+  text += row("Repeats:", describe_repetition(findings));
+  text +=
+      row("Not emulated:", findings.warnings.empty() ? "nothing" : joined(findings.warnings, "\n"));
+  console.print(text);
+
+  if (!options.system_path.empty()) {
+    write_system(options, portable, run);
+    console.print(fmt::format("Wrote a system file. Try: met-intercept debug {}\n",
+                              shell_quoted(options.system_path)));
+  }
+  return has_failed(run) || difference_between(run, findings.second) ? kExitNoControl : kExitPassed;
+}
+
+}  // namespace met
