@@ -1,0 +1,61 @@
+"""`doctor`, on programs that are fit to be tested and on those that are not."""
+
+import subprocess
+import sys
+
+from adder import SERVER
+from places import BUILD
+
+PYTHON = [sys.executable, "-Sc"]
+
+
+def test_redis_is_fit_and_gets_a_system_file_that_works(met, tmp_path, monkeypatch):
+    packages = BUILD / "packages" / "usr"
+    monkeypatch.setenv("PATH", f"{packages}/bin", prepend=":")
+    monkeypatch.setenv("LD_LIBRARY_PATH", f"{packages}/lib/x86_64-linux-gnu")
+    redis = ["redis-server", "--bind", "127.0.0.1", "--port", "7001", "--appendonly", "yes"]
+    report = met("doctor", "--write", "redis.json", "--", *redis).stdout
+    assert "Controlled:   yes" in report
+    assert "Listens on:   127.0.0.1:7001 (TCP)" in report
+    assert "protocol resp" in report
+    assert "Repeats:      yes" in report
+    assert [file.name for file in tmp_path.iterdir()] == ["redis.json"]
+    assert "answers request 1: PONG" in met("debug", "redis.json", input="send 1 PING\n").stdout
+    assert "exists already" in met("doctor", "--write", "redis.json", "true", status=2).stderr
+
+
+def test_a_reply_that_depends_on_the_outside_does_not_repeat(met, tmp_path, monkeypatch):
+    monkeypatch.setenv("OUTSIDE", str(tmp_path / "counter"))
+    server = [sys.executable, "-S", SERVER, "outside", "7001"]
+    report = met("doctor", "--client", "lines", "--send", "add 1", "--", *server, status=3).stdout
+    assert "Repeats:      no" in report
+    assert '"ok 1\\n"' in report
+    assert '"ok 2\\n"' in report
+
+
+def test_a_static_program_cannot_be_controlled(met, tmp_path):
+    compiler = ["cc", "-static", "-x", "c", "-", "-o", tmp_path / "static"]
+    subprocess.run(compiler, input=b"int main(void) { return 0; }", check=True)
+    report = met("doctor", "--", "./static", status=3).stdout
+    assert "Controlled:   no" in report
+    assert "statically linked" in report
+
+
+def test_a_program_that_never_idles_cannot_be_controlled(met):
+    report = met("doctor", "--timeout", "1s", "--", *PYTHON, "while True: pass", status=3).stdout
+    assert "Controlled:   no" in report
+
+
+def test_a_program_that_fails_is_shown_with_its_output_and_whom_it_dialled(met):
+    client = "import socket; socket.create_connection(('127.0.0.1', 7009))"
+    report = met("doctor", "--", *PYTHON, client, status=3).stdout
+    assert "exited with status 1" in report
+    assert "ConnectionRefusedError" in report
+    assert "Tried:        127.0.0.1:7009" in report
+
+
+def test_a_program_that_needs_the_current_folder_is_run_there(met, tmp_path):
+    (tmp_path / "settings").touch()
+    report = met("doctor", "--", *PYTHON, "open('settings')").stdout
+    assert "run in the current one" in report
+    assert "Listens on:   nothing" in report

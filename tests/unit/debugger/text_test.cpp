@@ -1,0 +1,88 @@
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "cluster/framer.hpp"
+#include "cluster/protocol.hpp"
+#include "debugger/arguments.hpp"
+#include "debugger/decode.hpp"
+#include "debugger/outside_request.hpp"
+#include "support/errors.hpp"
+
+namespace met {
+namespace {
+
+using namespace std::string_literals;
+using Protocol = ClientSettings::Protocol;
+
+std::string summary(Framing::Kind framing, std::string bytes) {
+  const LinkRule rule{.framing = {.kind = framing}};
+  Message message;
+  message.bytes = std::move(bytes);
+  message.rule = &rule;
+  return summary_of(message, 200);
+}
+
+TEST(Decode, MessagesAreShownInTheirProtocol) {
+  using Kind = Framing::Kind;
+  EXPECT_EQ(summary(Kind::kBurst, "*1\r\n$4\r\nPING\r\n*2\r\n$3\r\nGET\r\n$3\r\na b\r\n"),
+            R"(PING; GET "a b")");
+  EXPECT_EQ(summary(Kind::kMqtt, "\x32\x09\x00\x03t/x\x00\x01hi"s), "PUBLISH t/x (QoS 1) hi");
+  EXPECT_EQ(summary(Kind::kHttp, "POST /v HTTP/1.1\r\nContent-Length: 2\r\n\r\n{}"),
+            "POST /v HTTP/1.1 {}");
+  EXPECT_EQ(summary(Kind::kLines, "*not resp\n"), "*not resp");
+}
+
+TEST(Decode, NoBytesComeOutAsControlCodes) {
+  const std::vector<std::string> pieces{"\033[2J", "\r\n",     "*1\r\n", "$4\r\n",
+                                        "\x30",    "\xc2\x9b", "\x9b",   "-",
+                                        "+",       "\0"s,      "\x7f",   "HTTP/1.1 200 OK"};
+  std::mt19937 random(1);
+  for (int round = 0; round < 5000; ++round) {
+    std::string bytes;
+    for (size_t count = 1 + (random() % 6); count > 0; --count) {
+      bytes += pieces[random() % pieces.size()];
+    }
+    const std::string shown = summary(Framing::Kind(random() % 5), bytes) + in_full(bytes) +
+                              shown_reply({Protocol(random() % 4)}, bytes, 100);
+    for (const char letter : shown) {
+      ASSERT_TRUE(letter == '\n' || (letter >= ' ' && letter <= '~')) << shown;
+    }
+  }
+}
+
+TEST(TypedRequest, KeepsQuotesWhereTheProtocolHasNoWords) {
+  EXPECT_EQ(typed_request({Protocol::kResp}, R"(SET k "a b")"), (RequestWords{"SET", "k", "a b"}));
+  EXPECT_EQ(typed_request({Protocol::kLines}, R"({"a":  1})"), RequestWords{R"({"a":  1})"});
+  EXPECT_EQ(typed_request({Protocol::kHttp}, R"(PUT /k 'X-A: b' {"a": 1})"),
+            (RequestWords{"PUT", "/k", "X-A: b", R"({"a": 1})"}));
+  EXPECT_EQ(typed_request({Protocol::kRaw}, R"(a\x00\r\n\\)"), RequestWords{"a\0\r\n\\"s});
+  EXPECT_THROW(typed_request({Protocol::kRaw}, R"(\x4)"), InputError);
+}
+
+TEST(OutsideRequest, IsTakenOnlyWhenWhole) {
+  const std::vector<std::pair<Protocol, std::string>> requests{
+      {Protocol::kResp, "*2\r\n$3\r\nGET\r\n$1\r\nk\r\n"},
+      {Protocol::kLines, "get  k\n"},
+      {Protocol::kHttp, "PUT /k HTTP/1.1\r\nHost: a\r\nContent-Length: 4\r\n\r\na: b"}};
+  for (const auto& [protocol, bytes] : requests) {
+    for (size_t length = 0; length < bytes.size(); ++length) {
+      EXPECT_EQ(read_outside_request({protocol}, bytes.substr(0, length)).length, 0U);
+    }
+    const OutsideRequest request = read_outside_request({protocol}, bytes + bytes);
+    EXPECT_EQ(request.length, bytes.size());
+    EXPECT_EQ(encode_request({protocol}, request.words), bytes);
+  }
+}
+
+TEST(OutsideRequest, HttpBodiesMayBeChunkedOrAnnounced) {
+  const std::string head =
+      "POST / HTTP/1.1\r\nExpect: 100-continue\r\nTransfer-Encoding: chunked\r\n\r\n";
+  EXPECT_TRUE(read_outside_request({Protocol::kHttp}, head).awaits_continue);
+  EXPECT_EQ(read_outside_request({Protocol::kHttp}, head + "1\r\na\r\n1\r\nb\r\n0\r\n\r\n").words,
+            (RequestWords{"POST", "/", "ab"}));
+  EXPECT_THROW(read_outside_request({Protocol::kHttp}, "\x16\x03\x01"), FramingError);
+}
+
+}  // namespace
+}  // namespace met
