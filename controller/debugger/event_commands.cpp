@@ -30,11 +30,11 @@ void await_listener(Workbench& bench, int node) {
   };
   if (!is_enough()) {
     const int64_t start_ns = deployment.now_ns();
-    const Outcome outcome =
+    const Effects effects =
         bench.session.pass_time({.duration_ns = bench.cluster.system().start_within_ns}, is_enough);
     bench.screen.say(fmt::format("Waited {} for node {} to listen, holding messages.",
                                  shown_time(deployment.now_ns() - start_ns), node));
-    bench.tell_all(outcome);
+    bench.tell_all(effects);
   }
   if (deployment.has_ended(node)) {
     throw InputError(
@@ -71,27 +71,27 @@ void act(Workbench& bench, Arguments& arguments) {
 void deliver(Workbench& bench, Arguments& arguments) {
   const Delivery selection = selection_in(bench, arguments);
   const int id = bench.cluster.pending()[*select_message(bench.cluster.pending(), selection)].id;
-  const Outcome outcome = bench.session.take(selection);
+  const Effects effects = bench.session.take(selection);
   bench.screen.say(fmt::format("Delivered message {} to node {}.", id, selection.to));
-  bench.tell_all(outcome);
+  bench.tell_all(effects);
 }
 
 void settle(Workbench& bench, Arguments& arguments) {
   arguments.require_end();
-  const Outcome outcome = bench.session.take(Settle{});
-  bench.screen.say(fmt::format("Delivered {}.", counted(outcome.delivered, "message")));
-  bench.tell_all(outcome);
+  const Effects effects = bench.session.take(Settle{});
+  bench.screen.say(fmt::format("Delivered {}.", counted(effects.delivered, "message")));
+  bench.tell_all(effects);
 }
 
 void pass_time(Workbench& bench, Arguments& arguments, bool delivering) {
   const PassTime time{arguments.duration_ns(), delivering};
   arguments.require_end();
-  const Outcome outcome = bench.session.pass_time(time, is_stop_key_pressed);
+  const Effects effects = bench.session.pass_time(time, is_stop_key_pressed);
   bench.screen.say(fmt::format(
       "{}The clock is at {}.{}", is_stop_key_pressed() ? "\nStopped. " : "",
       shown_time(bench.cluster.deployment().now_ns()),
-      delivering ? fmt::format(" Delivered {}.", counted(outcome.delivered, "message")) : ""));
-  bench.tell_all(outcome);
+      delivering ? fmt::format(" Delivered {}.", counted(effects.delivered, "message")) : ""));
+  bench.tell_all(effects);
 }
 
 }  // namespace
@@ -101,12 +101,12 @@ void send_request(Workbench& bench, const Request& request) {
   // A request that cannot be encoded is refused before any time passes for it.
   bench.cluster.mapping().bytes_of(request, nullptr);
   await_listener(bench, request.node);
-  const Outcome outcome = bench.session.take(request);
-  if (!bench.session.history().back().reply && !outcome.failure) {
+  const Effects effects = bench.session.take(request);
+  if (!bench.session.history().back().reply && !effects.failure) {
     bench.screen.say(
         fmt::format("Node {} has not answered request {} yet.", request.node, request.number));
   }
-  bench.tell_all(outcome);
+  bench.tell_all(effects);
 }
 
 Delivery selection_in(const Workbench& bench, Arguments& arguments) {

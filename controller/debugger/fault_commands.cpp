@@ -22,9 +22,9 @@ void take(Workbench& bench, const Arguments& arguments, const Fault& fault) {
     throw InputError(obstacle->summary);
   }
   bench.note_written_files();
-  const Outcome outcome = bench.session.take(fault);
+  const Effects effects = bench.session.take(fault);
   bench.screen.say(fmt::format("Step {}: {}.", bench.session.history().size(), describe(fault)));
-  bench.tell_all(outcome);
+  bench.tell_all(effects);
   if (fault.kind == Kind::kRestart && bench.held.contains(fault.node)) bench.hold(fault.node);
 }
 

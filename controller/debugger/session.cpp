@@ -99,15 +99,15 @@ void Session::halt_if_fatal(const Failure& failure) {
   }
 }
 
-Outcome Session::record(TakenStep& taken, const Event& event, const std::function<void()>& work) {
+Effects Session::record(TakenStep& taken, const Event& event, const std::function<void()>& work) {
   require_running();
-  outcome_ = {.last_earlier_message = last_message_};
+  effects_ = {.last_earlier_message = last_message_};
   recorder_->begin_step(event);
   const auto finish = [&] {
     recorder_->end_step(cluster_.pending());
     note_exits();
     taken.traffic = traffic_;
-    for (const Reply& reply : outcome_.replies) {
+    for (const Reply& reply : effects_.replies) {
       if (!reply.extra && reply.request == request_number(taken.step)) taken.reply = reply.bytes;
     }
     cluster_.deployment().take_late_replies();
@@ -121,7 +121,7 @@ Outcome Session::record(TakenStep& taken, const Event& event, const std::functio
   } catch (Failed& failed) {
     failed.failure.step = history_.size();
     halt_if_fatal(failed.failure);
-    taken.failure = outcome_.failure = std::move(failed.failure);
+    taken.failure = effects_.failure = std::move(failed.failure);
   } catch (const ControlError&) {
     halted_by_ = "control of the nodes was lost";
     finish();
@@ -134,14 +134,14 @@ Outcome Session::record(TakenStep& taken, const Event& event, const std::functio
     throw;
   }
   finish();
-  return std::move(outcome_);
+  return std::move(effects_);
 }
 
-Outcome Session::apply(TakenStep taken) {
+Effects Session::apply(TakenStep taken) {
   return record(taken, *taken.step.event, [&] { cluster_.apply(*taken.step.event); });
 }
 
-Outcome Session::take(Event event, std::optional<Expectation> expected) {
+Effects Session::take(Event event, std::optional<Expectation> expected) {
   for (size_t i = 0; expected && i < expected->states.size(); ++i) {
     const Value*& state = expected->states[i];
     if (state != nullptr) state = storage_->add_state(*state);
@@ -150,19 +150,19 @@ Outcome Session::take(Event event, std::optional<Expectation> expected) {
                          expected ? storage_->add(std::move(*expected)) : nullptr}});
 }
 
-std::optional<Outcome> Session::take_from_trace() {
+std::optional<Effects> Session::take_from_trace() {
   require_running();
   const bool had_left = has_left_trace();
   const size_t index = next_in_trace_++;
-  Outcome outcome = apply({.step = loaded_.steps[index], .in_trace = index});
-  if (!had_left || !misses_message(outcome.failure)) return outcome;
+  Effects effects = apply({.step = loaded_.steps[index], .in_trace = index});
+  if (!had_left || !misses_message(effects.failure)) return effects;
   forget_last_step();
   return std::nullopt;
 }
 
-Outcome Session::pass_time(PassTime time, const std::function<bool()>& is_enough) {
+Effects Session::pass_time(PassTime time, const std::function<bool()>& is_enough) {
   TakenStep taken;
-  Outcome outcome = record(taken, time, [&] {
+  Effects effects = record(taken, time, [&] {
     Deployment& deployment = cluster_.deployment();
     const int64_t start_ns = deployment.now_ns();
     const int64_t limit_ns = start_ns + std::min(time.duration_ns, channel::kNever - 1 - start_ns);
@@ -181,7 +181,7 @@ Outcome Session::pass_time(PassTime time, const std::function<bool()>& is_enough
     name_event();
   });
   recorder_->steps().back().moments.front().text = opening_moment(*taken.step.event).text;
-  return outcome;
+  return effects;
 }
 
 std::optional<Failure> Session::expect_of_last_request(Request request) {
@@ -230,8 +230,8 @@ std::optional<Departure> Session::go_back_to(size_t count,
     if (traffic_at_start_ != earlier_start) departure.emplace();
     for (const TakenStep& before : earlier) {
       if (halted_by_) break;
-      const Outcome outcome = apply({.step = before.step, .in_trace = before.in_trace});
-      if (misses_message(outcome.failure) && !misses_message(before.failure)) {
+      const Effects effects = apply({.step = before.step, .in_trace = before.in_trace});
+      if (misses_message(effects.failure) && !misses_message(before.failure)) {
         forget_last_step();
         break;
       }
@@ -253,7 +253,7 @@ void Session::on_step(int node, int cause, const NodeInput& input, std::string_v
 }
 
 void Session::on_sent(const Message& message) {
-  ++outcome_.sent;
+  ++effects_.sent;
   last_message_ = std::max(last_message_, message.id);
   const Digest route{static_cast<uint64_t>(message.from), static_cast<uint64_t>(message.to)};
   traffic_ = chained(chained(traffic_, route), digest_bytes(message.bytes));
@@ -262,18 +262,21 @@ void Session::on_sent(const Message& message) {
 }
 
 void Session::on_delivered(const Message& message) {
-  ++outcome_.delivered;
+  ++effects_.delivered;
   recorder_->on_delivered(message);
   for (Observer* listener : listeners_) listener->on_delivered(message);
 }
 
-void Session::on_lost(const Message& /*message*/) { ++outcome_.lost; }
+void Session::on_lost(const Message& message) {
+  ++effects_.lost;
+  recorder_->on_lost(message);
+}
 
 void Session::on_reply(const Reply& reply) {
   // Inspections are no part of the history.
   if (reply.request == 0) return;
   traffic_ = chained(traffic_, digest_bytes(reply.bytes));
-  outcome_.replies.push_back(reply);
+  effects_.replies.push_back(reply);
   recorder_->on_reply(reply);
   for (Observer* listener : listeners_) listener->on_reply(reply);
 }

@@ -13,7 +13,7 @@
 namespace met {
 
 // What one step did.
-struct Outcome {
+struct Effects {
   std::vector<Reply> replies;
   size_t sent = 0;
   size_t delivered = 0;
@@ -70,11 +70,11 @@ class Session final : private Observer {
   void remove_listener(Observer& listener) { std::erase(listeners_, &listener); }
 
   // Each takes a step. They throw InputError, and take none, if the event does not fit the system.
-  Outcome take(Event event, std::optional<Expectation> expected = std::nullopt);
+  Effects take(Event event, std::optional<Expectation> expected = std::nullopt);
   // A step whose message is gone, because the session has left the trace, is skipped.
-  std::optional<Outcome> take_from_trace();
+  std::optional<Effects> take_from_trace();
   // Ends early, as a shorter event, at the first instant at which `is_enough` holds.
-  Outcome pass_time(PassTime time, const std::function<bool()>& is_enough);
+  Effects pass_time(PassTime time, const std::function<bool()>& is_enough);
   // Replaces the last step's request, which differs only in what it expects, and checks it.
   std::optional<Failure> expect_of_last_request(Request request);
 
@@ -103,8 +103,8 @@ class Session final : private Observer {
   void forget_last_step();
   void halt_if_fatal(const Failure& failure);
   // Runs `work`, then the step's checks, and adds the step to the history.
-  Outcome record(TakenStep& taken, const Event& event, const std::function<void()>& work);
-  Outcome apply(TakenStep taken);
+  Effects record(TakenStep& taken, const Event& event, const std::function<void()>& work);
+  Effects apply(TakenStep taken);
 
   Cluster& cluster_;
   Trace loaded_;
@@ -118,7 +118,7 @@ class Session final : private Observer {
   bool has_nodes_ = false;
   bool has_node_exited_ = false;
 
-  Outcome outcome_;
+  Effects effects_;
   Digest traffic_;
   Digest traffic_at_start_;
   int last_message_ = 0;

@@ -31,20 +31,20 @@ void tell_met_expectation(Workbench& bench, const Expectation& expected) {
 bool step_in_trace(Workbench& bench, bool in_detail) {
   Session& session = bench.session;
   const Step step = session.loaded().steps[session.next_in_trace()];
-  const std::optional<Outcome> outcome = session.take_from_trace();
-  if (!outcome) {
+  const std::optional<Effects> effects = session.take_from_trace();
+  if (!effects) {
     bench.screen.say(fmt::format("Skipped, as it no longer applies: {}.", describe(*step.event)));
     return true;
   }
   bench.screen.say(fmt::format("Step {}: {}", session.history().size(), describe(*step.event)));
-  in_detail ? bench.tell_all(*outcome) : bench.tell(*outcome);
-  if (outcome->failure && session.has_left_trace()) {
+  in_detail ? bench.tell_all(*effects) : bench.tell(*effects);
+  if (effects->failure && session.has_left_trace()) {
     bench.screen.say("This session has left the trace, whose expectations may no longer apply.");
   }
-  if (in_detail && !outcome->failure && step.expected != nullptr) {
+  if (in_detail && !effects->failure && step.expected != nullptr) {
     tell_met_expectation(bench, *step.expected);
   }
-  return !outcome->failure;
+  return !effects->failure;
 }
 
 void follow_trace(Workbench& bench, size_t count, bool in_detail) {
@@ -115,13 +115,13 @@ std::optional<std::string> disagreement(Workbench& bench) {
 bool step_freely(Workbench& bench, int64_t limit_ns) {
   const auto& pending = bench.cluster.pending();
   const auto next = select_message(pending, Delivery());
-  const Outcome outcome =
+  const Effects effects =
       next ? bench.session.take(selection_of(pending, *next))
            : bench.session.pass_time({limit_ns - bench.cluster.deployment().now_ns()}, [&] {
                return select_message(pending, Delivery()) || is_stop_key_pressed();
              });
-  bench.tell(outcome);
-  return !outcome.failure;
+  bench.tell(effects);
+  return !effects.failure;
 }
 
 void until(Workbench& bench, Arguments& arguments) {

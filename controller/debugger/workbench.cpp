@@ -135,21 +135,21 @@ void Workbench::tell_failure(const Failure& failure) {
   screen.say(text + failure.details);
 }
 
-void Workbench::tell(const Outcome& outcome) {
-  for (const Reply& reply : outcome.replies) {
+void Workbench::tell(const Effects& effects) {
+  for (const Reply& reply : effects.replies) {
     screen.say(fmt::format("Node {} answers request {}: {}", reply.node, reply.request,
                            shown_reply(cluster.plan(reply.node).client, reply.bytes,
                                        screen.is_interactive() ? kShownReplyBytes : SIZE_MAX)));
   }
   tell_news();
-  if (outcome.failure) tell_failure(*outcome.failure);
+  if (effects.failure) tell_failure(*effects.failure);
 }
 
-void Workbench::tell_all(const Outcome& outcome) {
-  tell(outcome);
-  if (outcome.lost != 0) screen.say(fmt::format("Lost {}.", counted(outcome.lost, "message")));
-  if (outcome.sent + outcome.delivered + outcome.lost != 0) {
-    tell_pending(outcome.last_earlier_message);
+void Workbench::tell_all(const Effects& effects) {
+  tell(effects);
+  if (effects.lost != 0) screen.say(fmt::format("Lost {}.", counted(effects.lost, "message")));
+  if (effects.sent + effects.delivered + effects.lost != 0) {
+    tell_pending(effects.last_earlier_message);
   }
 }
 

@@ -48,9 +48,9 @@ class Workbench {
 
   void greet();
   // Replies, the nodes' news and any failure.
-  void tell(const Outcome& outcome);
+  void tell(const Effects& effects);
   // The same, and then the messages that the step has left.
-  void tell_all(const Outcome& outcome);
+  void tell_all(const Effects& effects);
   void tell_failure(const Failure& failure);
   // Lists those with an id above `after`, for a person. A script gets the count alone.
   void tell_pending(int after = 0);

@@ -136,10 +136,6 @@ std::string describe_network(const DoctorOptions& options, const Examination& ru
   } else if (!options.wrap.ports.empty()) {
     text += row("Clients:", fmt::format("nothing listens on port {}", options.wrap.ports[0]));
   }
-  if (!run.dialled.empty()) {
-    text += row("Tried:", joined({run.dialled.begin(), run.dialled.end()}, "\n") +
-                              "\nOnly other nodes can be reached, and here there are none.");
-  }
   return text;
 }
 

@@ -94,9 +94,6 @@ class Examiner final : public Observer {
   }
 
   void note(const NodeOutput& output) {
-    if (output.kind == channel::Output::kConnect || output.kind == channel::Output::kDatagram) {
-      seen_.dialled.insert(to_string(payload_as<channel::Route>(output.payload).remote));
-    }
     if (output.kind != channel::Output::kListen) return;
     const auto address = payload_as<channel::Address>(output.payload);
     const bool is_stream = channel::Transport(output.connection) == channel::Transport::kStream;

@@ -3,7 +3,6 @@
 
 #include <cstdint>
 #include <optional>
-#include <set>
 #include <string>
 #include <vector>
 
@@ -19,8 +18,6 @@ struct Examination {
   int64_t listening_at_ns = 0;
   // What it answered there to the probe.
   std::string answer;
-  // The addresses that it tried to reach.
-  std::set<std::string> dialled;
 
   // Every step's outputs and next deadline, one safe line each.
   std::vector<std::string> traffic;

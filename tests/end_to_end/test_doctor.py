@@ -46,12 +46,11 @@ def test_a_program_that_never_idles_cannot_be_controlled(met):
     assert "Controlled:   no" in report
 
 
-def test_a_program_that_fails_is_shown_with_its_output_and_whom_it_dialled(met):
+def test_a_program_that_fails_is_shown_with_its_output(met):
     client = "import socket; socket.create_connection(('127.0.0.1', 7009))"
     report = met("doctor", "--", *PYTHON, client, status=3).stdout
     assert "exited with status 1" in report
     assert "ConnectionRefusedError" in report
-    assert "Tried:        127.0.0.1:7009" in report
 
 
 def test_a_program_that_needs_the_current_folder_is_run_there(met, tmp_path):
