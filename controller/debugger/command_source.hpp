@@ -11,6 +11,8 @@
 namespace met {
 
 struct SourceHooks {
+  // Asked anew whenever the line is drawn, as `wait` may take steps.
+  std::function<std::string()> prompt;
   // Does other work, such as serving exposed ports. Returns whether the descriptor is readable.
   std::function<bool(int)> wait;
   // All words that can follow these, whatever has been typed of the next.
@@ -22,7 +24,7 @@ class CommandSource {
   virtual ~CommandSource() = default;
 
   // Nothing at the end. Throws InputError.
-  virtual std::optional<std::string> next_line(const std::string& prompt) = 0;
+  virtual std::optional<std::string> next_line() = 0;
   // What goes before a complaint about the last line.
   [[nodiscard]] virtual std::string place() const = 0;
   // Call before printing from inside `wait`, so that the output does not mix with a typed line.

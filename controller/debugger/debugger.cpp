@@ -15,8 +15,10 @@ namespace {
 class Prompt {
  public:
   explicit Prompt(Workbench& bench) : bench_(bench) {
-    SourceHooks hooks{.wait = [this](int input) { return serve_and_wait(input); },
-                      .complete = [this](const auto& words) { return completions(bench_, words); }};
+    SourceHooks hooks{
+        .prompt = [this] { return fmt::format("(met {}) ", bench_.session.history().size()); },
+        .wait = [this](int input) { return serve_and_wait(input); },
+        .complete = [this](const auto& words) { return completions(bench_, words); }};
     source_ = bench.screen.is_interactive() ? terminal_source(std::move(hooks))
                                             : script_source(std::move(hooks));
     bench.screen.set_make_room([this] {
@@ -31,8 +33,7 @@ class Prompt {
 
   int run() {
     while (!bench_.has_quit) {
-      const auto line =
-          source_->next_line(fmt::format("(met {}) ", bench_.session.history().size()));
+      const auto line = source_->next_line();
       if (!line) break;
       guarded(source_->place(), [&] { run_command(bench_, *line); });
     }

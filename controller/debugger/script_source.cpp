@@ -14,7 +14,7 @@ class ScriptSource final : public CommandSource {
   explicit ScriptSource(SourceHooks hooks) : hooks_(std::move(hooks)) {}
 
   // InputFile blocks and buffers, so it reads on a thread while this one does the other work.
-  std::optional<std::string> next_line(const std::string& /*prompt*/) override {
+  std::optional<std::string> next_line() override {
     Pipe done;
     auto line = std::async(std::launch::async, [this, &done]() -> std::optional<std::string> {
       const Descriptor closed_at_the_end = std::move(done.write_end);

@@ -84,9 +84,11 @@ class TerminalSource final : public CommandSource {
     history_end(history_);
   }
 
-  std::optional<std::string> next_line(const std::string& prompt) override {
-    prompt_ = prompt;
+  std::optional<std::string> next_line() override {
+    prompt_ = hooks_.prompt();
     take_stop_key();
+    // Before the prompt shows, or keys that follow it at once would be echoed twice.
+    el_set(editor_, EL_PREP_TERM, 1);
     int length = 0;
     const char* typed = el_gets(editor_, &length);
     if (typed == nullptr) {
@@ -125,6 +127,7 @@ class TerminalSource final : public CommandSource {
     for (;;) {
       if (is_stop_key_pressed()) return false;
       const bool is_ready = hooks_.wait(STDIN_FILENO);
+      prompt_ = hooks_.prompt();
       if (must_refit != 0) {
         must_refit = 0;
         el_resize(editor_);

@@ -191,7 +191,7 @@ void go_back_to(Workbench& bench, size_t count) {
   if (departure) {
     bench.screen.complain(fmt::format(
         "warning: the nodes did not repeat themselves: their messages or replies differ {}{}",
-        departure->steps_repeated == 0 ? "from the start"
+        departure->steps_repeated == 0 ? "from the first step or before"
                                        : fmt::format("after step {}", departure->steps_repeated),
         departure->steps_lost == 0 ? ""
                                    : fmt::format(", and {} could not be taken again",
