@@ -2,7 +2,28 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace met {
+namespace {
+
+std::vector<Diagram::Outage> outages_in(const Trace& trace, const std::vector<Diagram::Row>& rows) {
+  using Kind = Fault::Kind;
+  std::vector<Diagram::Outage> outages;
+  for (size_t row = 0; row < rows.size(); ++row) {
+    const auto* fault = std::get_if<Fault>(trace.steps[rows[row].step].event);
+    if (fault == nullptr || !rows[row].opens_step) continue;
+    const bool begins = fault->kind == Kind::kCrash || fault->kind == Kind::kPause;
+    if (!begins && fault->kind != Kind::kRestart && fault->kind != Kind::kResume) continue;
+    for (Diagram::Outage& outage : outages) {
+      if (outage.node == fault->node) outage.end_row = std::min(outage.end_row, row);
+    }
+    if (begins) outages.push_back({fault->node, fault->kind == Kind::kPause, row, rows.size()});
+  }
+  return outages;
+}
+
+}  // namespace
 
 Diagram::Diagram(const Report& report) : nodes(node_count_of(report)) {
   const Recording& recording = report.recording;
@@ -20,6 +41,18 @@ Diagram::Diagram(const Report& report) : nodes(node_count_of(report)) {
                     .node = failure->node,
                     .text = fmt::format("{}: {}", name_of(failure->verdict), failure->summary)});
   }
+  outages = outages_in(report.trace, rows);
+}
+
+const Diagram::Outage* Diagram::outage_of(int node, size_t row) const {
+  const auto found = std::ranges::find_if(outages, [&](const Outage& outage) {
+    return outage.node == node && outage.first_row <= row && row < outage.end_row;
+  });
+  return found != outages.end() ? &*found : nullptr;
+}
+
+size_t Diagram::last_row_of(size_t step) const {
+  return std::ranges::upper_bound(rows, step, {}, &Row::step) - rows.begin() - 1;
 }
 
 const Diagram::Arrow* Diagram::arrow_ending_at(const Row& row) const {

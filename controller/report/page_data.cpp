@@ -111,6 +111,9 @@ class PageData {
 
     Value value = Value::Object{{"status", "unknown"}};
     if (actual == nullptr) {
+      if (const auto* outage = diagram_.outage_of(number, diagram_.last_row_of(index))) {
+        value.set("status", outage->is_pause ? "paused" : "down");
+      }
       if (expected != nullptr) value.set("expected", listing(*expected));
       return value;
     }
@@ -169,7 +172,8 @@ class PageData {
       compare(value, *failure.actual, *failure.expected);
       const bool diverged = failure.verdict == Verdict::kDivergence;
       value.set("actualTitle", diverged ? fmt::format("Node {}", failure.node) : "Actual");
-      value.set("expectedTitle", diverged ? "Node 1" : "Expected");
+      value.set("expectedTitle",
+                diverged ? fmt::format("Node {}", failure.first_node) : "Expected");
     }
     return value;
   }

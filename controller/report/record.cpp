@@ -64,8 +64,7 @@ class Take {
     std::deque<Message> pending = cluster_.pending();
     recorder_.begin_step(event);
     if (const auto* delivery = std::get_if<Delivery>(&event)) {
-      const auto bytes = [](const Message& message) -> std::string_view { return message.bytes; };
-      if (const auto index = select_message(pending, *delivery, bytes)) {
+      if (const auto index = select_message(pending, *delivery)) {
         recorder_.on_delivered(pending[*index]);
         pending.erase(pending.begin() + static_cast<std::ptrdiff_t>(*index));
       }
@@ -163,6 +162,7 @@ std::optional<Report> with_all_states(Cluster& cluster, const Trace& trace,
                                       const std::optional<Failure>& known) {
   Report report = Take(cluster, trace, true).run(known);
   if (!ends_alike(report.failure, known)) return std::nullopt;
+  if (known && report.failure->actual != known->actual) return std::nullopt;
   report.failure = known;
   return report;
 }

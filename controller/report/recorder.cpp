@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <set>
 
 #include "cluster/protocol.hpp"
+#include "report/markup.hpp"
 #include "report/sketch.hpp"
 #include "support/text.hpp"
 #include "trace/json.hpp"
@@ -16,6 +18,7 @@ using Fate = RecordedMessage::Fate;
 using Kind = Moment::Kind;
 
 constexpr size_t kMaxPayloadBytes = 4096;
+constexpr size_t kMaxLabelCharacters = 100;
 
 std::string request_as_text(const ClientSettings& client, std::string_view bytes) {
   if (client.protocol != ClientSettings::Protocol::kResp) return printable(bytes, kMaxPayloadBytes);
@@ -28,22 +31,18 @@ void Recorder::begin_step(const Event& event) {
   moments_ = {opening_moment(event)};
   moments_left_out_ = 0;
   woken_node_ = 0;
+  const auto* fault = std::get_if<Fault>(&event);
+  is_duplicating_ = fault != nullptr && fault->kind == Fault::Kind::kDuplicate;
 }
 
 RecordedStep& Recorder::end_step(const std::deque<Message>& pending) {
-  std::set<size_t> still_pending;
-  for (const Message& message : pending) still_pending.insert(key_of(message));
-  std::erase_if(pending_keys_by_id_, [&](const auto& entry) {
-    if (still_pending.contains(entry.second)) return false;
-    Tracked& lost = messages_.at(entry.second);
-    lost.message.fate = Fate::kLost;
-    ++lost.mentions;
-    add({.kind = Kind::kLoss,
-         .node = lost.message.to,
-         .text = "lost: " + printable(lost.message.payload),
-         .message = entry.second});
-    return true;
-  });
+  std::set<int> gone;
+  for (const auto& [id, key] : pending_keys_by_id_) gone.insert(id);
+  for (const Message& message : pending) {
+    key_of(message);
+    gone.erase(message.id);
+  }
+  for (const int id : gone) add_loss(id);
   if (moments_left_out_ != 0) {
     moments_.insert(moments_.begin() + static_cast<std::ptrdiff_t>(max_moments_ / 2),
                     {.text = fmt::format("({} left out)", counted(moments_left_out_, "row"))});
@@ -83,26 +82,29 @@ void Recorder::on_sent(const Message& message) {
   if (moments_.empty()) return;
   const size_t key = key_of(message);
   ++messages_.at(key).mentions;
+  if (is_duplicating_) moments_.front().node = message.from;
   moment_of(message.from).sent.push_back(key);
 }
 
 void Recorder::on_delivered(const Message& message) {
   if (moments_.empty()) return;
   woken_node_ = 0;
-  const size_t key = key_of(message);
-  pending_keys_by_id_.erase(message.id);
-  Tracked& tracked = messages_.at(key);
-  tracked.message.fate = Fate::kDelivered;
-  ++tracked.mentions;
+  key_of(message);
   Moment delivery{.kind = Kind::kDelivery,
                   .node = message.to,
                   .text = describe_content(message),
-                  .message = key};
+                  .message = conclude(message.id, Fate::kDelivered)};
   if (moments_.front().kind == Kind::kDelivery && !moments_.front().message) {
     moments_.front() = std::move(delivery);
   } else {
     add(std::move(delivery));
   }
+}
+
+void Recorder::on_lost(const Message& message) {
+  if (moments_.empty()) return;
+  key_of(message);
+  add_loss(message.id);
 }
 
 void Recorder::on_reply(const Reply& reply) {
@@ -123,6 +125,23 @@ size_t Recorder::key_of(const Message& message) {
   return entry->second;
 }
 
+size_t Recorder::conclude(int id, Fate fate) {
+  const size_t key = pending_keys_by_id_.extract(id).mapped();
+  Tracked& tracked = messages_.at(key);
+  tracked.message.fate = fate;
+  ++tracked.mentions;
+  return key;
+}
+
+void Recorder::add_loss(int id) {
+  const size_t key = conclude(id, Fate::kLost);
+  const RecordedMessage& message = messages_.at(key).message;
+  add({.kind = Kind::kLoss,
+       .node = message.to,
+       .text = "lost: " + shortened(message.payload, kMaxLabelCharacters),
+       .message = key});
+}
+
 Moment& Recorder::add(Moment moment) {
   if (moments_.size() == max_moments_) {
     const auto middle = moments_.begin() + static_cast<std::ptrdiff_t>(max_moments_ / 2);
@@ -139,8 +158,9 @@ Moment& Recorder::moment_of(int node) {
                 .node = node,
                 .text = "timer at " + format_duration(cluster_.deployment().now_ns())});
   }
-  const Moment& last = moments_.back();
-  if (last.node == node && last.kind != Kind::kLoss) return moments_.back();
+  const auto is_no_loss = [](const Moment& moment) { return moment.kind != Kind::kLoss; };
+  const auto last = std::find_if(moments_.rbegin(), moments_.rend(), is_no_loss);
+  if (last->node == node) return *last;
   return add({.node = node, .text = "reacts"});
 }
 

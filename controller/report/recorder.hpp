@@ -16,7 +16,7 @@ class Recorder final : public Observer {
       : cluster_(cluster), max_moments_(max_moments_in_step) {}
 
   void begin_step(const Event& event);
-  // What was pending, was not delivered and is not among `pending` counts as lost.
+  // A message that has gone from `pending` unseen counts as lost.
   RecordedStep& end_step(const std::deque<Message>& pending);
   [[nodiscard]] Recording recording() const;
   std::deque<RecordedStep>& steps() { return steps_; }
@@ -24,10 +24,14 @@ class Recorder final : public Observer {
   void on_step(int node, int cause, const NodeInput& input, std::string_view outputs) override;
   void on_sent(const Message& message) override;
   void on_delivered(const Message& message) override;
+  void on_lost(const Message& message) override;
   void on_reply(const Reply& reply) override;
 
  private:
   size_t key_of(const Message& message);
+  // Of a message that is pending no more.
+  size_t conclude(int id, RecordedMessage::Fate fate);
+  void add_loss(int id);
   Moment& add(Moment moment);
   Moment& moment_of(int node);
   void forget(const Moment& moment);
@@ -49,6 +53,7 @@ class Recorder final : public Observer {
   // The present step, which is empty between steps.
   std::deque<Moment> moments_;
   size_t moments_left_out_ = 0;
+  bool is_duplicating_ = false;
   // The node's timer has run, and gets a moment if anything comes of it.
   int woken_node_ = 0;
 };

@@ -34,6 +34,7 @@ Value to_document(const Report& report) {
                                {"summary", failure.summary}};
   if (failure.expected) record.set("expected", *failure.expected);
   if (failure.actual) record.set("actual", *failure.actual);
+  if (failure.verdict == Verdict::kDivergence) record.set("first_node", failure.first_node);
   if (!failure.details.empty()) record.set("details", failure.details);
   record.set("replay", report.replay);
   record.set("steps_digest", digest_of(*document.find("steps")));
@@ -65,6 +66,8 @@ Failure read_failure(const Field& field, const Trace& trace) {
       .step = static_cast<size_t>(field["step"].integer(1, std::ssize(trace.steps)) - 1)};
   if (field.has("expected")) failure.expected = field["expected"].value();
   if (field.has("actual")) failure.actual = field["actual"].value();
+  if (field.has("first_node"))
+    failure.first_node = static_cast<int>(field["first_node"].integer(1, kMaxNodes));
   if (field.has("details")) failure.details = safe_lines(field["details"].text());
   return failure;
 }

@@ -28,6 +28,9 @@ Moment opening_moment(const Event& event) {
   if (const auto* delivery = std::get_if<Delivery>(&event)) {
     return {.kind = Moment::Kind::kDelivery, .node = delivery->to, .text = describe(event)};
   }
+  if (const auto* fault = std::get_if<Fault>(&event)) {
+    return {.kind = Moment::Kind::kFault, .node = fault->node, .text = describe(event)};
+  }
   return {.text = describe(event)};
 }
 

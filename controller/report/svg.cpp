@@ -80,6 +80,11 @@ class Painter {
     for (int node = 1; node <= diagram_.nodes; ++node) {
       text += fmt::format("<path class=\"lane\" d=\"M{} 0V{}\"/>\n", x_of(node), height());
     }
+    for (const Diagram::Outage& outage : diagram_.outages) {
+      text += fmt::format(
+          "<path class=\"gap\" d=\"M{0} {1}V{2}\"/><path class=\"outage\" d=\"M{0} {1}V{2}\"/>\n",
+          x_of(outage.node), y_of(outage.first_row), std::min(y_of(outage.end_row), height()));
+    }
     for (const Diagram::Arrow& each : diagram_.arrows) text += arrow(each);
     for (size_t index = 0; index < diagram_.rows.size(); ++index) text += row(index);
     return text;

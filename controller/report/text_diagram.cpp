@@ -32,7 +32,10 @@ char mark_of(const Diagram::Row& row) {
 std::string lanes_of(const Diagram& diagram, const Diagram::Row& row) {
   std::string lanes(column_of(diagram.nodes) + 1,
                     row.is(Kind::kFault) && row.node == 0 ? '!' : ' ');
-  for (int node = 1; node <= diagram.nodes; ++node) lanes[column_of(node)] = '|';
+  for (int node = 1; node <= diagram.nodes; ++node) {
+    lanes[column_of(node)] =
+        diagram.outage_of(node, &row - diagram.rows.data()) != nullptr ? ':' : '|';
+  }
   const Diagram::Arrow* arrow = diagram.arrow_ending_at(row);
   if (arrow != nullptr && arrow->message->from != arrow->message->to) {
     const size_t from = column_of(arrow->message->from);

@@ -63,6 +63,35 @@ def test_a_passing_trace_is_recorded_on_a_named_system(met, tmp_path):
     assert lines[4:] == ["      +-->o  plus 100 1\\n"]
 
 
+def test_faults_are_marked(met, tmp_path):
+    trace = write_trace(
+        tmp_path,
+        send(1, "add 5"),
+        {"event": "duplicate", "cause": 1},
+        {"event": "drop", "cause": 1},
+        {"event": "pause", "node": 2},
+        {"event": "partition", "from": 1},
+        {"event": "heal"},
+        {"event": "resume", "node": 2},
+        deliver(),
+    )
+    system = write_system(tmp_path, peers={"framing": "lines", "lossy": True})
+    assert met("report", trace, "--system", system).stdout.splitlines()[2:] == [
+        "   2  !   |  duplicate request 1's message",
+        "   3  |!!!|  drop request 1's message",
+        "      +...x  lost: plus 5 1\\n (sent in step 1)",
+        "   4  |   !  pause node 2",
+        "   5  |!!!:  partition node 1 from the others",
+        "   6  |!!!:  heal the network",
+        "   7  |   !  resume node 2",
+        "   8  +-->o  plus 5 1\\n (sent in step 2)",
+    ]
+    svg = met("report", trace, "--system", system, "--format", "svg").stdout
+    marks = [svg.count(f'class="{name}"') for name in ("row fault", "message lost", "outage")]
+    assert marks == [6, 1, 1]
+    assert "n1--xn2: lost" in met("report", trace, "--system", system, "--format", "mermaid").stdout
+
+
 def test_an_inspection_with_an_effect_does_not_change_the_story(met, tmp_path):
     steps = send(1, "add 1"), send(1, "add 2"), deliver(cause=1), deliver(cause=2)
     inspect = {"request": "add 7", "format": "reply"}

@@ -62,6 +62,7 @@ def test_it_has_the_keys_that_the_program_has():
         {"setup": [{"run": 2}]},
         {"reset": {"requests": []}},
         {"timeout": "10"},
+        {"peers": {"lossy": "yes"}},
     ],
     ids=json.dumps,
 )

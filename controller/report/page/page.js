@@ -71,6 +71,8 @@ const statusWords = {
   differs: "✕ differs from the model",
   unchecked: "no model state",
   unknown: "not recorded",
+  down: "is down",
+  paused: "is paused",
 };
 
 function nodeView(node, index) {
