@@ -35,7 +35,7 @@ std::string first_line(std::string_view text) {
 
 // `merge` has the saved traces only if they were brought along with the results.
 std::string evidence_for(const KeptFailure& kept) {
-  const std::string briefly = fmt::format("{}Saved as {}\n", one_line(kept), kept.file);
+  std::string briefly = fmt::format("{}Saved as {}\n", one_line(kept), kept.file);
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(kept.file, ignored)) return briefly;
   try {
