@@ -1,9 +1,8 @@
-#include <fmt/core.h>
-
 #include <memory>
 
 #include "command.hpp"
 #include "model/model_run.hpp"
+#include "report/console.hpp"
 
 namespace met {
 
@@ -23,9 +22,11 @@ void define_model(Command command) {
   command.option("--out", "DIR", options->out,
                  "Save a counterexample here (default: beside the graph)");
   command.action([options] {
-    options->model.tell = [](const std::string& line) { fmt::print(stderr, "{}\n", line); };
+    Console console;
+    options->model.tell = [&](const std::string& line) { console.print(line + "\n"); };
+    options->model.progress = [&](const std::string& line) { console.show_progress(line); };
     const ModelReport report = run_model(*options);
-    fmt::print("{}", report.text);
+    console.print(report.text);
     return report.status;
   });
 }

@@ -11,6 +11,7 @@
 (* state is <<each node's state, whether no message may be pending>>.      *)
 (***************************************************************************)
 LOCAL INSTANCE Naturals
+LOCAL INSTANCE Sequences
 LOCAL INSTANCE TLC
 
 \* Each worker's own registers, above those that a specification would use.
@@ -50,22 +51,26 @@ PlainNewState(identity, seen) ==
 \* to earlier ones of the same worker. TLC gives a worker no name, so each
 \* draws one; the reader notices if two draw the same.
 
+\* Prints Seq({line}). Given the line itself, TLC would first copy it and then
+\* parse the text again to lay it out, which costs more than the printing.
+LOCAL PrintQuickly(line) == PrintT(Seq({line}))
+
 LOCAL NameWorker(unused) ==
     /\ TLCSet(Worker, RandomElement(1..1000) + 1000 * RandomElement(0..999)
                                              + 1000000 * RandomElement(0..999))
     /\ PrintT(<<"met:worker", TLCGet(Worker)>>)
 
 LOCAL Leave(source) ==
-    TLCSet(Source, source) /\ PrintT(<<"met:from", TLCGet(Worker), source>>)
+    TLCSet(Source, source) /\ PrintQuickly(<<"met:from", TLCGet(Worker), source>>)
 
 \* Each of `changes` is <<the new value>>, or 0 for a variable that keeps its own.
 BriefStep(source, hasEvent, event, changes) ==
     /\ TLCSet(Phase, AfterStep)
     /\ CASE TLCGet(Worker) = 0 -> NameWorker(source) /\ Leave(source)
          [] TLCGet(Worker) # 0 -> IF TLCGet(Source) = source THEN TRUE ELSE Leave(source)
-    /\ PrintT(<<"met:to", TLCGet(Worker), IF hasEvent THEN event ELSE <<>>, changes>>)
+    /\ PrintQuickly(<<"met:to", TLCGet(Worker), IF hasEvent THEN event ELSE <<>>, changes>>)
 
 BriefNewState(identity, seen) ==
-    IF TLCGet(Phase) = AfterStep THEN PrintT(<<"met:new", TLCGet(Worker), seen>>)
+    IF TLCGet(Phase) = AfterStep THEN PrintQuickly(<<"met:new", TLCGet(Worker), seen>>)
                                  ELSE PlainNewState(identity, seen)
 =============================================================================

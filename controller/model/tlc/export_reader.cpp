@@ -14,6 +14,10 @@ Digest identity_of(const std::vector<Digest>& variables) {
 }
 
 bool ExportReader::read_line(std::string_view line) {
+  constexpr std::string_view kWrapping = "Seq({";
+  if (line.starts_with(kWrapping) && line.ends_with("})")) {
+    line = line.substr(kWrapping.size(), line.size() - kWrapping.size() - 2);
+  }
   if (!line.starts_with("<<\"met:")) return false;
   if (is_garbled_) return true;
   try {
