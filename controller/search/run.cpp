@@ -83,7 +83,8 @@ class Run {
     if (!options_.json.empty()) const AtomicFile trial(path_for(result_.shard, options_.json));
     system_ = load_system(options_.system, options_.overrides);
     InputOptions input_options{options_.cover == "transitions", options_.model};
-    input_options.model.tell = [&](const std::string& line) { console_.show_progress(line); };
+    input_options.model.tell = [&](const std::string& line) { console_.print(line + "\n"); };
+    input_options.model.progress = [&](const std::string& line) { console_.show_progress(line); };
     inputs_ = open_inputs(options_.inputs, system_, input_options);
     result_.identity = identity();
     checkpoint_.emplace(result_, digest_of_programs(system_), options_.keep_going,
