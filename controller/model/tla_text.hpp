@@ -39,7 +39,11 @@ class TlaText {
     return at_ < text_.size() ? text_[at_] : '\0';
   }
   bool accept(std::string_view token) {
-    if (peek() != token.front() || !text_.substr(at_).starts_with(token)) return false;
+    if (peek() != token.front() || text_.size() - at_ < token.size()) return false;
+    // Tokens are too short to be worth a call of memcmp.
+    for (size_t i = 1; i < token.size(); ++i) {
+      if (text_[at_ + i] != token[i]) return false;
+    }
     at_ += token.size();
     return true;
   }

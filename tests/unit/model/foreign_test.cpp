@@ -1,0 +1,128 @@
+// Corners of other tools' formats. The end-to-end tests read what the tools really write.
+#include <gtest/gtest.h>
+
+#include "../helpers.hpp"
+#include "model/inputs.hpp"
+#include "support/errors.hpp"
+#include "trace/json.hpp"
+
+namespace met::testing {
+namespace {
+
+constexpr const char* kSection = R"({"nodes": ["a"], "state": "${x}",
+  "events": {"Set": {"event": "request", "node": "a", "action": "Set", "arguments": ["${before.x}"]}}})";
+
+ModelInput open(const std::string& text, const std::string& section = kSection) {
+  const TemporaryFile file(text);
+  InputFile input(file.path());
+  return open_model_input(input, {}, {parse_json(section, "system.json"), "system.json"});
+}
+
+// Each step's event and the state after it.
+std::string steps_in(const std::string& text, const std::string& section = kSection) {
+  std::string steps;
+  const ModelInput input = open(text, section);
+  for (const Trace& trace : std::get<std::vector<Trace>>(input)) {
+    for (const Step& step : trace.steps) {
+      steps += describe(*step.event) + " > " + to_json(*step.expected->states[0]) + "; ";
+    }
+  }
+  return steps;
+}
+
+std::string refusal_of(const std::string& text, const std::string& section = kSection) {
+  return error_of<InputError>([&] { open(text, section); });
+}
+
+TEST(Itf, HasEveryKindOfValue) {
+  EXPECT_EQ(steps_in(R"({"vars": ["m::x"], "states": [{"#meta": {}, "m::x": {"#tup": [
+      {"#bigint": "-7"}, {"#bigint": "99999999999999999999"}, {"#set": [2, 1]}, [2, 1],
+      {"#map": [[2, "b"], [1, "a"]]}, {"#map": [["k", true]]}, {"tag": "Some", "value": 1}]},
+      "unused": {"#unserializable": "Int"}}]})"),
+            R"(check > [-7,"99999999999999999999",[1,2],[2,1],["a","b"],{"k":true},)"
+            R"({"tag":"Some","value":1}]; )");
+  EXPECT_TRUE(holds(refusal_of("{\"states\": [\n{\"x\": {\"#bag\": []}}]}"), ":2: ITF has no"));
+  EXPECT_TRUE(holds(refusal_of(R"({"states": []})"), "no states"));
+}
+
+TEST(Itf, WithNoActionNamesTakesThemFromAVariable) {
+  const std::string trace = R"({"states": [{"x": 0, "did": ""}, {"x": 1, "did": "Set"}]})";
+  EXPECT_TRUE(holds(refusal_of(trace), "names no action"));
+  EXPECT_EQ(steps_in(trace, R"({"action": "${did}", )" + std::string(kSection + 1)),
+            "check > 0; request 1 at node 1: Set 0 > 1; ");
+}
+
+TEST(TlcJson, GoesByTheNumbersOfStatesAndLeavesOutALoop) {
+  EXPECT_EQ(steps_in(R"({"action": [[[2, {}], {"name": "Back"}, [1, {}]],
+                                    [[1, {}], {"name": "Set"}, [2, {}]]],
+                         "state": [[2, {"x": 6}], [1, {"x": 5}]]})"),
+            "check > 5; request 1 at node 1: Set 5 > 6; ");
+  EXPECT_TRUE(holds(refusal_of(R"({"action": [], "state": [[1, {"x": 1}], [1, {"x": 2}]]})"),
+                    "two states"));
+}
+
+TEST(TlcOutput, MayBePastedIndentedAndHoldSeveralCounterexamples) {
+  EXPECT_EQ(steps_in(R"(  State 1: <Initial predicate>
+  x = << 1,
+     2 >>
+
+  State 2: <Set line 3, col 1 to line 3, col 9 of module M>
+  x = 3
+  Back to state 1: <Set line 3, col 1 to line 3, col 9 of module M>
+  Error: Invariant Safe is violated by the initial state:
+  x = 4
+  2 states generated)"),
+            "check > [1,2]; request 1 at node 1: Set [1,2] > 3; check > 4; ");
+}
+
+TEST(TlcOutput, IsRefusedWithItsLine) {
+  const std::string first = "State 1: <Initial predicate>\n/\\ x = 1\n/\\ y = 1\n\n";
+  EXPECT_TRUE(holds(refusal_of(first + "State 2: <Set>\n/\\ x = 2\n"), ":5: the state lacks y"));
+  EXPECT_TRUE(holds(refusal_of(first + "State 2: <Set>\n/\\ x = 2\n/\\ y = {1,"), ":7: in the st"));
+  EXPECT_TRUE(holds(refusal_of(first + "State 3: <Set>\n"), ":5: state 2 is missing"));
+  EXPECT_TRUE(holds(refusal_of(first + "State 2: <Sett>\n/\\ x = 2\n/\\ y = 1"),
+                    R"(:5: the action has no event. There is no "Sett". Did you mean "Set"?)"));
+  EXPECT_TRUE(holds(refusal_of("TLC2 Version 2.19\nNo error has been found."), "no traces"));
+}
+
+TEST(TlcDot, TakesEdgesBeforeStatesAndIsRefusedIfIncomplete) {
+  const std::string start =
+      "strict digraph G {\n1 [label=\"x = 0\",style = filled]\n"
+      "1 -> -2 [label=\"Set\"];\n";
+  const std::string state = R"(-2 [label="x = \"a\\\"}\\n\""];)"
+                            "\n";
+  const Graph graph = std::get<Graph>(open(start + state + "}"));
+  ASSERT_EQ(graph.transitions.size(), 1);
+  EXPECT_EQ(*graph.states[1]->states[0], "a\"}\n");
+  EXPECT_TRUE(holds(refusal_of(start + state), ":4: the graph is cut short"));
+  EXPECT_TRUE(holds(refusal_of(start + "}"), ":3: there is no state -2"));
+}
+
+TEST(ModelSection, FollowsReferencesAndNamesItsMistakes) {
+  const std::string trace = R"({"states": [{"x": {"a": [[3, 1], 2]}, "one": 1}]})";
+  const auto with_state = [](const std::string& state) {
+    return R"({"nodes": ["a"],)" + ("\n\"state\": " + state) + "}";
+  };
+  EXPECT_EQ(steps_in(trace, with_state(R"(["${sorted(x[node][one])}", {"k": "${x.a[2]}"}, "t"])")),
+            R"(check > [[1,3],{"k":2},"t"]; )");
+  EXPECT_TRUE(holds(refusal_of(trace, with_state(R"("${x.a[0]}")")), "no 0 in [[3,1],2]"));
+  EXPECT_TRUE(holds(refusal_of(trace, with_state(R"("${on}")")),
+                    R"(Did you mean "one"? (mapped at system.json:2))"));
+  EXPECT_TRUE(holds(refusal_of(trace, with_state(R"("${x}!")")), "system.json:2: "));
+  EXPECT_TRUE(holds(refusal_of(trace, with_state("null")), "check nothing"));
+  EXPECT_TRUE(holds(refusal_of(trace, R"({"nodes": 1})"), "state"));
+  EXPECT_TRUE(holds(refusal_of(trace, "null"), R"(needs a "model" section)"));
+}
+
+TEST(ModelInputs, LeaveTraceFilesAndScriptsAlone) {
+  for (const char* text : {R"({"format": "met-trace", "description": "State 1: <x>"})",
+                           "2\n1 1 Add 10 ;\n1 10 0 n\n", ""}) {
+    const TemporaryFile file(text);
+    InputFile input(file.path());
+    EXPECT_FALSE(is_model_input(input));
+    EXPECT_EQ(input.rest_as_text(), text);
+  }
+}
+
+}  // namespace
+}  // namespace met::testing
