@@ -35,9 +35,12 @@ Format format_of(InputFile& file) {
   if (is_graph_file(file)) return Format::kGraph;
   if (file.name().ends_with(".tla")) return Format::kSpecification;
   file.decode_as_text();
-  const std::string_view start = trimmed(file.peek(kPeekBytes));
+  std::string_view start = trimmed(file.peek(kPeekBytes));
+  while (start.starts_with("//")) {
+    start = trimmed(start.substr(std::min(start.find('\n'), start.size())));
+  }
   if (starts_as_foreign_json(start)) return Format::kJson;
-  if (start.starts_with('{') || start.starts_with("//") || start.starts_with("/*")) {
+  if (start.starts_with('{') || start.starts_with("/*")) {
     return Format::kOther;
   }
   if (start.starts_with("strict digraph") || start.starts_with("digraph")) return Format::kDot;

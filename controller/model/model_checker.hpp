@@ -17,7 +17,8 @@ namespace met {
 struct Counterexample {
   // TLC's words, such as "Invariant Convergence is violated."
   std::string violation;
-  // Starts with a Check of the initial state. The shortest there is, unless it never ends.
+  // Starts with a Check of the initial state. The shortest there is, unless it never ends. Has no
+  // steps for a failed assertion under TLC 2.15, which prints none.
   Trace trace;
   // By step, an object of the variables that it changed.
   std::vector<Value> changes;

@@ -50,12 +50,16 @@ std::string save_counterexample(const Counterexample& counterexample,
 
 std::string report_counterexample(const Counterexample& counterexample,
                                   const ModelRunOptions& options, Value& document) {
-  const std::string path = save_counterexample(counterexample, options);
   document.set("failed", 1);
   document.set("violation", counterexample.violation);
+  const std::string text =
+      fmt::format("{}\nFAILED: {}\n", describe(counterexample), options.specification);
+  if (counterexample.trace.steps.empty()) {
+    return text + "This TLC does not say which steps led there.\n";
+  }
+  const std::string path = save_counterexample(counterexample, options);
   document.set("counterexample", path);
-  return fmt::format("{}\nFAILED  {}\nTo see whether your system does the same: {} run SYSTEM {}\n",
-                     describe(counterexample), options.specification,
+  return fmt::format("{}To see whether your system does the same:\n  {} run SYSTEM {}\n", text,
                      shell_quoted(program_invocation_name), shell_quoted(path));
 }
 

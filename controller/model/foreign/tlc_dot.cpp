@@ -90,6 +90,9 @@ class DotReader {
     while (const auto line = file_.next_line()) {
       TlaText text(*line);
       if (text.peek() != '-' && (text.peek() < '0' || text.peek() > '9')) {
+        if (line->find("->") != std::string_view::npos) {
+          fail(file_.line_number(), "the line does not start with a state's fingerprint");
+        }
         open_braces += std::ranges::count(*line, '{') - std::ranges::count(*line, '}');
         continue;
       }

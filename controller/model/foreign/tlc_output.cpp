@@ -28,6 +28,17 @@ std::optional<Heading> heading_of(std::string_view line) {
   return Heading{.number = *number, .label = line.substr(colon + 3)};
 }
 
+// A build log may have them.
+std::string without_colours(std::string_view line) {
+  std::string plain;
+  for (size_t code = 0; (code = line.find("\033[")) != std::string_view::npos;) {
+    plain += line.substr(0, code);
+    const size_t last = line.find_first_not_of("0123456789;", code + 2);
+    line = last == std::string_view::npos ? "" : line.substr(last + 1);
+  }
+  return plain.append(line);
+}
+
 // TLC indents the further lines of a long value, and starts those of its own messages with a word.
 bool continues_state(std::string_view line, size_t indent) {
   const std::string_view content = trimmed(line);
@@ -41,17 +52,18 @@ class OutputReader {
   explicit OutputReader(InputFile& file) : file_(file) {}
 
   std::vector<Behaviour> read() {
-    while (const auto line = file_.next_line()) {
-      const std::string_view content = trimmed(*line);
+    while (const auto coloured = file_.next_line()) {
+      const std::string line = without_colours(*coloured);
+      const std::string_view content = trimmed(line);
       const bool starts_state = trimmed(text_).empty() && !heading_of(content);
-      if (in_state_ && (starts_state || continues_state(*line, indent_))) {
-        text_.append(*line) += '\n';
+      if (in_state_ && (starts_state || continues_state(line, indent_))) {
+        text_.append(line) += '\n';
         if (text_.size() > kMaxStateBytes) fail(step().line, "a state may take at most 64 MiB");
         continue;
       }
       end_state();
       if (const auto heading = heading_of(content)) {
-        indent_ = content.data() - line->data();
+        indent_ = content.data() - line.data();
         begin_state(*heading);
       }
     }

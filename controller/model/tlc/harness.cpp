@@ -59,6 +59,8 @@ void Harness::require_interface() const {
                                  specification_.path(), fix));
   };
   require(contains(outline_.variables, kEventVariable), "extend Met, to declare its events");
+  // Or else its invariants would silently go unchecked.
+  require(!outline_.definitions.contains("MetInvariant"), "rename MetInvariant to MetInvariants");
   require(outline_.definitions.contains("MetNodes"), "define MetNodes, the number of nodes");
   require(outline_.definitions.contains("MetState"), "define MetState(node), each node's state");
 }

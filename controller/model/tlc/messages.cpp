@@ -80,12 +80,13 @@ std::vector<ModulePlace> places_in(std::string_view message) {
   // A syntax error names its module only at the end.
   const std::string_view unparsed = word_at(after(message, "Could not parse module "));
   for (const std::string_view line : split(message, '\n')) {
-    const int64_t number =
-        std::max(number_at(after(line, "line ")), number_at(after(line, "Line ")));
+    // Nested expressions are listed like "0. Line 5", the innermost last.
+    const int64_t nested = number_at(after(line, ". Line "));
+    const int64_t number = nested != 0 ? nested : number_at(after(line, "line "));
     if (number == 0) continue;
     std::string_view module = word_at(after(line, " of module "));
     if (module.empty()) module = unparsed.empty() ? word_at(after(line, " in ")) : unparsed;
-    places.push_back({.module = std::string(module), .line = number});
+    places.insert(nested != 0 ? places.begin() : places.end(), {std::string(module), number});
   }
   return places;
 }
@@ -93,13 +94,11 @@ std::vector<ModulePlace> places_in(std::string_view message) {
 void TlcMessages::read_line(std::string_view line) {
   if (const auto header = after(line, "@!@!@STARTMSG "); !header.empty()) {
     code_ = static_cast<int>(number_at(header));
-    severity_ = static_cast<int>(number_at(after(header, ":")));
-    in_message_ = true;
+    if (open_messages_++ == 0) severity_ = static_cast<int>(number_at(after(header, ":")));
     text_.clear();
   } else if (line.starts_with("@!@!@ENDMSG ")) {
-    if (in_message_) end_message();
-    in_message_ = false;
-  } else if (in_message_) {
+    if (open_messages_ > 0 && --open_messages_ == 0) end_message();
+  } else if (open_messages_ > 0) {
     text_.append(line) += '\n';
   } else if (!is_chatter(line) && loose_text_.size() < kMaxProblemBytes) {
     loose_text_.append(line) += '\n';
@@ -111,7 +110,10 @@ void TlcMessages::end_message() {
     case kVersion: version_ = split(trimmed(after(text_, "Version ")), ' ').front(); break;
     case kComputingInitialStates: started_ = true; break;
     case kProgress:
-    case kTotals: distinct_states_ = distinct_in(text_); break;
+    case kTotals:
+      distinct_states_ = distinct_in(text_);
+      queue_is_empty_ = text_.find(" 0 states left on queue") != std::string::npos;
+      break;
     case kSuccess: succeeded_ = true; break;
     case kFinished: finished_ = true; break;
     case kLoneState:
@@ -140,7 +142,8 @@ void TlcMessages::add_error() {
 TlcMessages::Outcome TlcMessages::outcome(int wait_status) const {
   if (failure_ == Outcome::kViolation && !finished_) return Outcome::kStopped;
   if (failure_) return *failure_;
-  return succeeded_ && finished_ && wait_status == 0 ? Outcome::kPassed : Outcome::kStopped;
+  const bool is_complete = succeeded_ && finished_ && queue_is_empty_ && wait_status == 0;
+  return is_complete ? Outcome::kPassed : Outcome::kStopped;
 }
 
 std::string TlcMessages::problem() const {

@@ -15,6 +15,7 @@ struct ModulePlace {
   std::string module;
   int64_t line = 0;
 };
+// The most telling comes first.
 std::vector<ModulePlace> places_in(std::string_view message);
 
 class TlcMessages {
@@ -49,7 +50,8 @@ class TlcMessages {
 
   int code_ = 0;
   int severity_ = 0;
-  bool in_message_ = false;
+  // Older TLCs wrap the message that says what happened in a general one.
+  int open_messages_ = 0;
   std::string text_;
   // What stands outside messages: the words of the parser, and those of Java.
   std::string loose_text_;
@@ -58,6 +60,8 @@ class TlcMessages {
   bool started_ = false;
   bool succeeded_ = false;
   bool finished_ = false;
+  // Told to stop, TLC still reports success. Only its queue shows the difference.
+  bool queue_is_empty_ = false;
   std::string version_;
   uint64_t distinct_states_ = 0;
   std::vector<std::string> states_;

@@ -75,6 +75,11 @@ TEST(TlcOutput, MayBePastedIndentedAndHoldSeveralCounterexamples) {
             "check > [1,2]; request 1 at node 1: Set [1,2] > 3; check > 4; ");
 }
 
+TEST(TlcOutput, MayBeColoured) {
+  EXPECT_EQ(steps_in("\033[1;31mState 1: <Initial predicate>\033[0m\nx = \033[32m1\n\033[K"),
+            "check > 1; ");
+}
+
 TEST(TlcOutput, IsRefusedWithItsLine) {
   const std::string first = "State 1: <Initial predicate>\n/\\ x = 1\n/\\ y = 1\n\n";
   EXPECT_TRUE(holds(refusal_of(first + "State 2: <Set>\n/\\ x = 2\n"), ":5: the state lacks y"));
@@ -95,6 +100,7 @@ TEST(TlcDot, TakesEdgesBeforeStatesAndIsRefusedIfIncomplete) {
   ASSERT_EQ(graph.transitions.size(), 1);
   EXPECT_EQ(*graph.states[1]->states[0], "a\"}\n");
   EXPECT_TRUE(holds(refusal_of(start + state), ":4: the graph is cut short"));
+  EXPECT_TRUE(holds(refusal_of(start + state + "x -> 1\n}"), ":5: the line does not start"));
   EXPECT_TRUE(holds(refusal_of(start + "}"), ":3: there is no state -2"));
 }
 
