@@ -44,6 +44,7 @@ class Command {
 };
 
 // One for each subcommand, in its own file.
+void define_explore(Command command);
 void define_merge(Command command);
 void define_report(Command command);
 void define_run(Command command);

@@ -28,6 +28,7 @@ int dispatch(int count, char** arguments) {
   int status = kExitPassed;
   define_run({app, status, "run", "Replay traces on a system and check its states"});
   define_report({app, status, "report", "Draw a trace as a page, SVG, Mermaid or text"});
+  define_explore({app, status, "explore", "Search for failures with no specification"});
   define_merge({app, status, "merge", "Join the results of shards"});
   define_model({app, status, "model", "Check a TLA+ specification and save its graph"});
   define_wrap({app, status, "wrap", "Run any programs on the virtual network and clock"});

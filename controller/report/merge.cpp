@@ -79,12 +79,18 @@ Result merge_results(const std::vector<std::string>& paths) {
     whole.ending = std::max(whole.ending, result.ending);
     whole.seconds = std::max(whole.seconds, result.seconds);
     whole.failures.insert(whole.failures.end(), result.failures.begin(), result.failures.end());
+    if (whole.coverage && result.coverage) {
+      whole.coverage->add(*result.coverage);
+    } else {
+      whole.coverage = result.coverage;
+    }
     warnings.insert(result.warnings.begin(), result.warnings.end());
   }
   if (whole.traces == 0) throw InputError("the shards covered no traces");
   whole.warnings.assign(warnings.begin(), warnings.end());
-  std::ranges::stable_sort(whole.failures, {}, [](const KeptFailure& failure) {
-    return std::tuple(failure.input, failure.trace);
+  std::ranges::stable_sort(whole.failures, {}, [&](const KeptFailure& failure) {
+    // Of a group of explored failures, the shortest stays.
+    return std::tuple(failure.input, whole.coverage ? failure.step : 0, failure.trace);
   });
   std::set<std::string> keys;
   std::erase_if(whole.failures,

@@ -49,8 +49,13 @@ KeptFailure read_failure(const Field& field) {
           .key = field["key"].text()};
 }
 
-std::string_view why_partial(Ending ending) {
-  switch (ending) {
+std::string why_partial(const Result& result) {
+  if (result.coverage) {
+    const bool has_stopped = result.ending == Ending::kFailure;
+    return describe(*result.coverage) +
+           (has_stopped ? "Stopped at the first failure; --keep-going looks for more.\n" : "");
+  }
+  switch (result.ending) {
     case Ending::kFailure: return "Stopped at the first failure; --keep-going runs the rest.\n";
     case Ending::kBudget: return "Partial: the budget ran out. --resume goes on from here.\n";
     case Ending::kInterrupt: return "Partial: interrupted. --resume goes on from here.\n";
@@ -83,6 +88,7 @@ Value to_document(const Result& result) {
       {"shard", Value::Object{{"index", result.shard.index}, {"count", result.shard.count}}},
       {"identity", result.identity}};
   if (!result.error.empty()) document.set("error", result.error);
+  if (result.coverage) document.set("coverage", to_value(*result.coverage));
   return document;
 }
 
@@ -112,6 +118,7 @@ Result read_result(const std::string& path) {
   result.shard.index = static_cast<int>(root["shard"]["index"].integer(1, result.shard.count));
   for (const Field& part : root["identity"].members())
     result.identity.set(part.name(), part.value());
+  if (root.has("coverage")) result.coverage = read_coverage(root["coverage"]);
   return result;
 }
 
@@ -151,7 +158,7 @@ std::string summary_of(const Result& result) {
   if (result.shard.count > 1) {
     text += fmt::format(" (shard {} of {})", result.shard.index, result.shard.count);
   }
-  text += fmt::format(".\n{}", why_partial(result.ending));
+  text += fmt::format(".\n{}", why_partial(result));
   if (!result.warnings.empty()) {
     text += fmt::format("Not all was under control: see the {} above.\n",
                         counted(result.warnings.size(), "warning"));

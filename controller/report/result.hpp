@@ -2,9 +2,11 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "report/coverage.hpp"
 #include "trace/value.hpp"
 
 namespace met {
@@ -51,6 +53,8 @@ struct Result {
   Shard shard;
   // Digests of what was run, by name, so that results of different runs are never mixed.
   Value identity = Value::Object();
+  // Of an exploration, whose traces are its schedules.
+  std::optional<Coverage> coverage;
 };
 
 Value to_document(const Result& result);

@@ -1,0 +1,83 @@
+#include "report/coverage.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "support/text.hpp"
+
+namespace met {
+namespace {
+
+Value bounds_to_value(const Bounds& bounds) {
+  return Value::Object{{"requests", bounds.requests},
+                       {"faults", bounds.faults},
+                       {"waits", bounds.waits},
+                       {"events", bounds.events}};
+}
+
+std::string describe_bounds(const Bounds& bounds, const Coverage& coverage) {
+  std::vector<std::string> parts{counted(bounds.requests, "request")};
+  if (bounds.faults != 0) parts.push_back(counted(bounds.faults, "fault"));
+  if (bounds.waits != 0) parts.push_back(counted(bounds.waits, "wait"));
+  if (coverage.was_cut_short) parts.push_back(counted(bounds.events, "event"));
+  return fmt::format("on {} with up to {}", counted(coverage.nodes, "node"), joined(parts, ", "));
+}
+
+}  // namespace
+
+int Bounds::rounds() const { return std::max({1, requests, faults, waits}); }
+
+Bounds Bounds::in_round(int round) const {
+  return {std::min(requests, round), std::min(faults, round), std::min(waits, round), events};
+}
+
+void Coverage::add(const Coverage& other) {
+  full_rounds = std::min(full_rounds, other.full_rounds);
+  exhaustive += other.exhaustive;
+  sampled += other.sampled;
+  was_cut_short |= other.was_cut_short;
+}
+
+Value to_value(const Coverage& coverage) {
+  const int rounds = coverage.full_rounds;
+  return Value::Object{
+      {"nodes", coverage.nodes},
+      {"bounds", bounds_to_value(coverage.bounds)},
+      {"full", rounds != 0 ? bounds_to_value(coverage.bounds.in_round(rounds)) : Value()},
+      {"exhaustive", coverage.exhaustive},
+      {"sampled", coverage.sampled},
+      {"cut_short", coverage.was_cut_short}};
+}
+
+Coverage read_coverage(const Field& field) {
+  const auto read_bounds = [](const Field& bounds) {
+    const auto number = [&](const char* key) {
+      return static_cast<int>(bounds[key].integer(0, INT32_MAX));
+    };
+    return Bounds{number("requests"), number("faults"), number("waits"), number("events")};
+  };
+  return {.nodes = static_cast<int>(field["nodes"].integer(1, INT32_MAX)),
+          .bounds = read_bounds(field["bounds"]),
+          .full_rounds = field["full"].value().is_null() ? 0 : read_bounds(field["full"]).rounds(),
+          .exhaustive = static_cast<uint64_t>(field["exhaustive"].integer(0, INT64_MAX)),
+          .sampled = static_cast<uint64_t>(field["sampled"].integer(0, INT64_MAX)),
+          .was_cut_short = field["cut_short"].boolean()};
+}
+
+std::string describe(const Coverage& coverage) {
+  const Bounds full = coverage.bounds.in_round(coverage.full_rounds);
+  std::string text = fmt::format(
+      "Covered fully: {}.\n",
+      coverage.full_rounds != 0 ? "every schedule " + describe_bounds(full, coverage) : "nothing");
+  const std::string all = describe_bounds(coverage.bounds, coverage);
+  if (coverage.sampled != 0) {
+    text +=
+        fmt::format("Only sampled: {} {}.\n", counted(coverage.sampled, "random schedule"), all);
+  } else if (coverage.full_rounds < coverage.bounds.rounds()) {
+    text += fmt::format("Not covered: the other schedules {}.\n", all);
+  }
+  return text;
+}
+
+}  // namespace met

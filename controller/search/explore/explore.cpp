@@ -1,0 +1,278 @@
+#include "search/explore/explore.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+
+#include "cluster/warnings.hpp"
+#include "report/console.hpp"
+#include "report/failure_text.hpp"
+#include "report/junit.hpp"
+#include "report/saved_failure.hpp"
+#include "search/crew.hpp"
+#include "search/explore/exhaustive.hpp"
+#include "search/identity.hpp"
+#include "search/replay.hpp"
+#include "search/shard.hpp"
+#include "support/errors.hpp"
+#include "support/files.hpp"
+#include "support/interrupt.hpp"
+#include "support/text.hpp"
+#include "trace/json.hpp"
+
+namespace met {
+namespace {
+
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
+using std::chrono::nanoseconds;
+
+constexpr nanoseconds kDefaultBudget = 30s;
+constexpr nanoseconds kDefaultShrinkBudget = 5min;
+constexpr auto kProgressInterval = 100ms;
+// A round has at least about this many times the schedules of the one before.
+constexpr int kRoundGrowth = 10;
+// Further groups get one line each.
+constexpr size_t kGroupsShownInFull = 3;
+
+// With the checks of its last step alone, if it fails in the same way without the others.
+Trace without_passed_checks(Cluster& cluster, const Finding& finding) {
+  Trace bare = finding.trace;
+  bool has_changed = false;
+  for (size_t i = 0; i < finding.failure.step; ++i) {
+    has_changed |= std::exchange(bare.steps[i].expected, nullptr) != nullptr;
+  }
+  if (!has_changed || finding.failure.verdict == Verdict::kHang) return finding.trace;
+  cluster.restart();
+  const auto again = replay(cluster, bare);
+  const bool is_same =
+      again && again->step == finding.failure.step && again->summary == finding.failure.summary;
+  return is_same ? bare : finding.trace;
+}
+
+class Exploration {
+ public:
+  explicit Exploration(const ExploreOptions& options)
+      : options_(options),
+        warnings_([this](const std::string& line) { console_.warn(line); }),
+        discoveries_(options.keep_going, !options.final_states.empty()) {}
+
+  int execute() {
+    try {
+      prepare();
+      search();
+      conclude();
+    } catch (const std::exception& error) {
+      // Or the result of an earlier run would stand there and look like this one's.
+      result_.ending = Ending::kError;
+      result_.error = error.what();
+      write_results();
+      throw;
+    }
+    write_results();
+    console_.print(summary_of(result_));
+    return result_.failed != 0 ? kExitFailed : kExitPassed;
+  }
+
+ private:
+  [[nodiscard]] std::string own(const std::string& path) const {
+    return path_for(result_.shard, path);
+  }
+  [[nodiscard]] nanoseconds elapsed() const { return Clock::now() - start_; }
+
+  void write_results() {
+    result_.warnings = warnings_.all();
+    result_.seconds = std::chrono::duration<double>(elapsed()).count();
+    write_junit(result_, own(options_.junit), options_.system);
+    if (!options_.json.empty()) write_result(result_, own(options_.json));
+  }
+
+  void prepare() {
+    // A place that cannot be written should not cost a whole run.
+    if (!options_.out.empty()) make_folder(options_.out);
+    result_.shard = parse_shard(options_.shard);
+    reserve_junit(own(options_.junit), options_.system);
+    for (const std::string& path : {options_.json, options_.final_states}) {
+      if (!path.empty()) const AtomicFile trial(own(path));
+    }
+    if (options_.strategy == "exhaustive" && options_.samples != 0) {
+      throw InputError("--samples counts random schedules, and --strategy exhaustive takes none");
+    }
+    system_ = load_system(options_.system, options_.overrides);
+    scope_ = read_scope(system_, options_.scope);
+    result_.coverage = {.nodes = scope_.nodes, .bounds = scope_.bounds};
+    result_.identity = identity_of(system_, options_.overrides, {}, false);
+    result_.identity.set("bounds", to_json(to_value(*result_.coverage)));
+    result_.identity.set("strategy", fmt::format("{} {} {} {}", options_.strategy, options_.seed,
+                                                 options_.samples, options_.scope.fault_kinds));
+    const bool ends_by_itself = options_.strategy == "exhaustive" ||
+                                (options_.strategy == "random" && options_.samples != 0);
+    budget_ = options_.budget_ns ? nanoseconds(*options_.budget_ns)
+                                 : (ends_by_itself ? nanoseconds::max() : kDefaultBudget);
+    warn_of_reliable_links();
+    if (!has_checks(scope_)) {
+      warnings_.sink()("nothing is checked, so only a crash or a hang can fail a schedule");
+    }
+  }
+
+  void warn_of_reliable_links() {
+    if (scope_.bounds.faults == 0 || (!scope_.drops && !scope_.duplicates) ||
+        std::ranges::any_of(system_.links, &LinkRule::lossy)) {
+      return;
+    }
+    warnings_.sink()(R"(only datagrams are dropped or duplicated, as TCP does neither. )"
+                     R"("lossy": true in "peers" allows it all the same)");
+  }
+
+  // Returns how many rounds it covered.
+  int cover_rounds(Explorer& explorer, Shard job) {
+    const bool leaves_time = options_.strategy == "both";
+    const nanoseconds limit = leaves_time ? budget_ / 2 : budget_;
+    Exhaustive exhaustive(
+        explorer, {.shard = result_.shard,
+                   .job = job,
+                   .shares = !options_.every_trace,
+                   .max_bytes = (static_cast<size_t>(options_.memory_mb) << 20U) / job.count,
+                   .goes_on = [&] { return !discoveries_.is_stopped && elapsed() < limit; }});
+    int covered = 0;
+    while (covered < scope_.bounds.rounds()) {
+      const nanoseconds began = elapsed();
+      if (!exhaustive.cover(covered + 1)) break;
+      ++covered;
+      // The first round's time is mostly that of starting the nodes.
+      const nanoseconds took = covered > 1 ? elapsed() - began : 0s;
+      if (leaves_time && took > (limit - elapsed()) / kRoundGrowth) break;
+    }
+    steps_ += exhaustive.batched_steps();
+    return covered;
+  }
+
+  void sample(Explorer& explorer) {
+    while (!discoveries_.is_stopped && elapsed() < budget_) {
+      const uint64_t index = (next_sample_++ * result_.shard.count) + result_.shard.index - 1;
+      if (options_.samples != 0 && std::cmp_greater_equal(index, options_.samples)) return;
+      explorer.sample(mixed(mixed(options_.seed) + index));
+    }
+  }
+
+  void work(Shard job) {
+    try {
+      const auto shrink_budget =
+          nanoseconds(options_.shrink_budget_ns.value_or(kDefaultShrinkBudget.count()));
+      Explorer explorer(system_, scope_, discoveries_, warnings_.sink(), shrink_budget);
+      int& rounds = rounds_by_job_[job.index - 1];
+      if (options_.strategy != "random") rounds = cover_rounds(explorer, job);
+      if (options_.strategy != "exhaustive" && rounds < scope_.bounds.rounds()) sample(explorer);
+      steps_ += explorer.cluster.steps_executed();
+    } catch (const std::exception&) {
+      discoveries_.abort(std::current_exception());
+    }
+  }
+
+  void search() {
+    const int jobs = options_.jobs != 0 ? static_cast<int>(options_.jobs) : usable_cores();
+    rounds_by_job_.assign(jobs, 0);
+    std::atomic<int> started = 0;
+    defer_interrupts();
+    Crew crew(jobs, [&] { work({++started, jobs}); });
+    while (!crew.wait_for(kProgressInterval)) {
+      if (is_interrupted()) discoveries_.is_stopped = true;
+      const double seconds = std::chrono::duration<double>(elapsed()).count();
+      Progress progress{.covered = discoveries_.exhaustive + discoveries_.sampled,
+                        .failed = discoveries_.failed,
+                        .seconds = seconds};
+      if (budget_ != nanoseconds::max()) {
+        progress.fraction = std::min(1.0, seconds / std::chrono::duration<double>(budget_).count());
+      }
+      const bool is_shrinking = discoveries_.is_stopped && progress.failed != 0;
+      console_.show_progress(is_shrinking ? "Found a failure; shrinking it" : describe(progress));
+    }
+  }
+
+  [[nodiscard]] Ending ending() const {
+    if (is_interrupted()) return Ending::kInterrupt;
+    if (discoveries_.is_stopped) return Ending::kFailure;
+    const bool is_whole = result_.coverage->full_rounds == scope_.bounds.rounds();
+    return is_whole ? Ending::kComplete : Ending::kBudget;
+  }
+
+  void conclude() {
+    if (const auto error = discoveries_.error()) std::rethrow_exception(error);
+    Coverage& coverage = *result_.coverage;
+    coverage.full_rounds = std::ranges::min(rounds_by_job_);
+    coverage.exhaustive = discoveries_.exhaustive;
+    coverage.sampled = discoveries_.sampled;
+    coverage.was_cut_short = discoveries_.was_cut_short;
+    result_.traces = coverage.exhaustive + coverage.sampled;
+    result_.failed = discoveries_.failed;
+    result_.audited = discoveries_.audited;
+    result_.steps_executed = steps_;
+    result_.ending = ending();
+    if (result_.traces == 0 && result_.shard.count == 1 && !is_interrupted()) {
+      throw InputError("no schedule was covered within the --budget");
+    }
+    const std::vector<FailureGroup> groups = discoveries_.groups();
+    const size_t kept = std::min<size_t>(groups.size(), options_.max_kept);
+    for (size_t i = 0; i < kept; ++i) console_.print(keep(groups[i]));
+    if (kept < groups.size()) {
+      console_.print(
+          fmt::format("--max-kept leaves out {}.\n", counted(groups.size() - kept, "more group")));
+    }
+    if (!options_.final_states.empty()) {
+      write_file(own(options_.final_states), discoveries_.final_states());
+    }
+  }
+
+  // Confirms and saves the group's shortest failure, and returns what to say of it.
+  std::string keep(const FailureGroup& group) {
+    const Finding& finding = group.shortest;
+    const size_t number = result_.failures.size() + 1;
+    Cluster cluster(system_, scope_.nodes, {warnings_.sink()});
+    const Trace trace = without_passed_checks(cluster, finding);
+    const Failure failure = confirm(
+        cluster, {.trace = trace, .failure = finding.failure, .was_fresh = finding.was_fresh},
+        "A schedule");
+    result_.steps_executed += cluster.steps_executed();
+    const std::string stem = result_.shard.count > 1
+                                 ? fmt::format("explore-{}-{}", result_.shard.index, number)
+                                 : fmt::format("explore-{}", number);
+    const SavedFailure saved =
+        save_failure({system_, options_.overrides, options_.out, stem}, trace, failure);
+    result_.failures.push_back({.input_name = "the exploration",
+                                .trace = number,
+                                .verdict = std::string(name_of(failure.verdict)),
+                                .node = failure.node,
+                                .step = failure.step + 1,
+                                .summary = failure.summary,
+                                .file = saved.trace_path,
+                                .key = to_hex(hash_bytes(symptom_of(failure)))});
+    if (number > kGroupsShownInFull) return one_line(result_.failures.back());
+    return fmt::format("{}, {} {}:\n{}{}\n",
+                       group.count == 1 ? "A schedule fails"
+                                        : fmt::format("{} fail alike. The shortest",
+                                                      counted(group.count, "schedule")),
+                       finding.is_minimal ? "shrunk to" : "whose shrinking was stopped at",
+                       counted(trace.steps.size(), "event"),
+                       show_failure(trace, failure, console_.has_colour()), how_to_replay(saved));
+  }
+
+  const ExploreOptions& options_;
+  const Clock::time_point start_ = Clock::now();
+  Console console_;
+  Warnings warnings_;
+  System system_;
+  Scope scope_;
+  nanoseconds budget_{};
+  Discoveries discoveries_;
+  std::vector<int> rounds_by_job_;
+  std::atomic<uint64_t> next_sample_ = 0;
+  std::atomic<uint64_t> steps_ = 0;
+  Result result_{.command = "explore"};
+};
+
+}  // namespace
+
+int explore(const ExploreOptions& options) { return Exploration(options).execute(); }
+
+}  // namespace met
