@@ -100,6 +100,18 @@ def test_constraints_and_a_view_shape_the_graph(model, tmp_path):
     assert model(specification) == (4, 3, 1)
 
 
+@pytest.mark.parametrize("start", ["<<0, 0>>", '"another type"'], ids=["brief", "plain"])
+def test_printing_does_not_scramble_a_function_that_is_not_sorted(model, tmp_path, start):
+    specification = write_small(
+        tmp_path,
+        'metEvent[2] = "start" /\\ Go((2 :> 20) @@ (1 :> 10))',
+        init=f"x = {start}",
+        more='Intact == metEvent[2] = "start" \\/ x[1] = 10\nMetInvariants == <<Intact>>',
+    )
+    assert model(specification) == (2, 1, 1)
+    assert (tmp_path / "out.graph").read_bytes().count(b"[10,20]") == 2
+
+
 def test_pluscal_is_translated_on_a_copy(model, met, tmp_path):
     path = tmp_path / "Toggle.tla"
     text = f"---- MODULE Toggle ----\n{TOGGLE}MetNodes == 1\nMetState(node) == on\n====\n"

@@ -167,9 +167,6 @@ std::string Harness::step_export(Export form) const {
     call = fmt::format("MetExport!BriefStep(MetIdentity, MetHasEvent, metEvent', {})",
                        tuple_of(changes));
   }
-  // Up to 2.19, PrintT sorts a copy of its value that shares its keys with the original, which
-  // scrambles a function that is not sorted yet. Comparing a value sorts it properly.
-  call = "MetIdentity' = MetIdentity' /\\ metEvent' = metEvent' /\\ " + call;
   if (!config_.has("ACTION_CONSTRAINT")) return call;
   return fmt::format("IF {} THEN {} ELSE MetExport!Exclude(metEvent)",
                      joined(config_.sections.at("ACTION_CONSTRAINT"), " /\\ "), call);
