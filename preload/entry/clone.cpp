@@ -3,6 +3,7 @@
 #include <sched.h>
 
 #include "entry/signal_handlers.hpp"
+#include "entry/spin_watch.hpp"
 #include "entry/trap.hpp"
 #include "entry/trap_stack.hpp"
 #include "kernel/outputs.hpp"
@@ -78,6 +79,7 @@ void join_node(Thread& self) {
   self.real_id = static_cast<pid_t>(real(SYS_gettid));
   kernel::guard_turn();
   kernel::await_first_turn(self);
+  watch_this_thread();
   trap_this_thread();
 }
 

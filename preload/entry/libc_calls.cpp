@@ -18,9 +18,16 @@ namespace {
 
 using kernel::Call;
 
+// From libc's code, where the trap catches it if the process is under control.
+long call_through_libc(const Call& call) {
+  const auto& [a, b, c, d, e, f] = call.arguments;
+  const long result = syscall(call.number, a.value, b.value, c.value, d.value, e.value, f.value);
+  return result < 0 ? -errno : result;
+}
+
 long serve(const Call& call) {
-  if (!under_control) [[unlikely]]
-    return kernel::real(call);
+  if (!uses_fast_path) [[unlikely]]
+    return call_through_libc(call);
   for (;;) {
     const long result = kernel::system_call(call);
     const bool restarts = deliver_due_signal();

@@ -39,7 +39,7 @@ bool was_raised_here(int signal, const siginfo_t& info) {
 }
 
 long install(int signal, const SignalAction& action) {
-  if (signal == SIGSYS) return 0;
+  if ((kernel::signal_bit(signal) & kernel::kReserved) != 0) return 0;
   const uint64_t kept = action.flags & (SA_ONSTACK | SA_NODEFER | SA_NOCLDSTOP | SA_NOCLDWAIT);
   if (action.handler > kernel::kIgnore)
     return set_real_handler(signal, on_signal, kept, action.mask);

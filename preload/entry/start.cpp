@@ -5,6 +5,7 @@
 
 #include "channel/segment.hpp"
 #include "entry/cycle_counter.hpp"
+#include "entry/spin_watch.hpp"
 #include "entry/trap.hpp"
 #include "entry/vdso.hpp"
 #include "kernel/base/text.hpp"
@@ -15,6 +16,7 @@
 namespace met::entry {
 
 bool under_control = false;
+bool uses_fast_path = false;
 
 namespace {
 
@@ -22,7 +24,7 @@ namespace {
 constexpr size_t kStartupRandomBytes = 16;
 
 // -1 if the variable is not set.
-int descriptor_in(char** environment, const char* variable) {
+int number_in(char** environment, const char* variable) {
   for (; *environment != nullptr; ++environment) {
     std::string_view entry = *environment;
     if (kernel::take_prefix(entry, variable) && kernel::take_prefix(entry, "=")) {
@@ -50,9 +52,9 @@ const char* library_path() {
 
 // Runs before libc's own constructor, so it takes the environment from its arguments.
 [[gnu::constructor]] void start(int /*count*/, char** /*arguments*/, char** environment) {
-  if (const int arena = descriptor_in(environment, kernel::kArenaVariable); arena >= 0) {
+  if (const int arena = number_in(environment, kernel::kArenaVariable); arena >= 0) {
     kernel::resume_after_exec(arena);
-  } else if (const int segment = descriptor_in(environment, channel::kDescriptorVariable);
+  } else if (const int segment = number_in(environment, channel::kDescriptorVariable);
              segment >= 0) {
     kernel::boot(segment, library_path());
   } else {
@@ -64,8 +66,10 @@ const char* library_path() {
   redirect_cycle_counter(
       {reinterpret_cast<const Elf64_Phdr*>(auxiliary_value(environment, AT_PHDR)),
        auxiliary_value(environment, AT_PHNUM)});
+  start_spin_watch();
   start_trapping();
   under_control = true;
+  uses_fast_path = number_in(environment, "MET_TRAP_ALL") != 1;
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 
 #include "entry/clone.hpp"
 #include "entry/signal_handlers.hpp"
+#include "entry/spin_watch.hpp"
 #include "entry/trap_stack.hpp"
 #include "kernel/outputs.hpp"
 #include "kernel/system_call.hpp"
@@ -38,6 +39,7 @@ long serve(const Call& call, ucontext_t& context) {
     case SYS_exit:
       // Not through the scheduler first, which might give the stack to a new thread.
       give_back_trap_stack(current_thread().trap_stack);
+      stop_watching_this_thread();
       kernel::sys_exit(a);
     default: return kernel::system_call(call);
   }
@@ -71,6 +73,11 @@ void on_trap(int signal, siginfo_t* info, void* raw_context) {
 }
 
 }  // namespace
+
+bool is_library_code(uintptr_t address) {
+  return address >= reinterpret_cast<uintptr_t>(library_start) &&
+         address < reinterpret_cast<uintptr_t>(library_code_end);
+}
 
 void trap_this_thread() {
   if (real(SYS_prctl, PR_SET_SYSCALL_USER_DISPATCH, PR_SYS_DISPATCH_ON, library_start,

@@ -2,7 +2,11 @@
 // syscall user dispatch, Linux turns each call from outside the library's code into a SIGSYS.
 #pragma once
 
+#include <cstdint>
+
 namespace met::entry {
+
+bool is_library_code(uintptr_t address);
 
 // For a program that has just started.
 void start_trapping();

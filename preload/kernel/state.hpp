@@ -39,6 +39,7 @@ struct ExecEnvironment {
 struct State {
   Thread* running = nullptr;
   int64_t now_ns = 0;
+  uint64_t calls = 0;
   StepCounters step;
   ThreadLine runnable;
   // Calls that the running thread has made while another waited for the turn.

@@ -82,6 +82,8 @@ long other_call(const Call& call) {
     case SYS_ptrace: return refuse("ptrace", -EPERM);
     case SYS_settimeofday:
     case SYS_clock_settime: return refuse("setting the clock", -EPERM);
+    case SYS_adjtimex:
+    case SYS_clock_adjtime: return refuse("adjtimex", -EPERM);
     case SYS_semop:
     case SYS_semtimedop: return pass_reported(call, "semop");
     case SYS_msgsnd:

@@ -101,6 +101,7 @@ long sys_setsockopt(Socket& socket, const Call& call) {
   if (value == nullptr || stored.size > sizeof stored.value) return 0;
   std::memcpy(stored.value, value, stored.size);
   follow(socket.options, stored);
+  if (socket.is_unix()) socket.options.resets_on_close = false;
   if (socket.phase == Phase::kFresh || socket.phase == Phase::kListening) {
     socket.stored_options.push_back(stored);
   }

@@ -53,6 +53,8 @@ struct Socket : File {
   // The program has seen the socket full, and gets an edge when it no longer is.
   bool awaits_room = false;
   ByteQueue received;
+  // For a Unix stream within the node: what is left of each write in `received`.
+  Vector<size_t> unread_writes;
 
   // The other end is in this node, or behind the controller, or gone.
   Socket* peer = nullptr;

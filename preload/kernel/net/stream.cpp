@@ -20,7 +20,19 @@ void notify_room(Socket& socket) {
   notify(socket, kWritable);
 }
 
+// A Unix socket gets an edge for writing whenever one of its writes has been read to the end.
+void consume_writes(Socket& socket, size_t size) {
+  Vector<size_t>& writes = socket.unread_writes;
+  while (!writes.empty() && writes[0] <= size) {
+    size -= writes[0];
+    writes.erase(writes.begin());
+    if (socket.peer != nullptr) socket.peer->awaits_room = true;
+  }
+  if (!writes.empty()) writes[0] -= size;
+}
+
 void note_consumed(Socket& socket, size_t size) {
+  consume_writes(socket, size);
   if (socket.peer != nullptr) notify_room(*socket.peer);
   if (socket.window_bytes == 0 || socket.connection == 0) return;
   socket.consumed_bytes += size;
@@ -54,6 +66,7 @@ void transmit(Socket& socket, Buffers& buffers, size_t size) {
     }
   } else if (Socket* peer = socket.peer; peer != nullptr && !rejects_data(*peer)) {
     buffers.drain_to(peer->received.extend(size), size);
+    if (socket.is_unix()) peer->unread_writes.push_back(size);
     notify(*peer, kReadable);
   } else {
     // The other end is closed. The write succeeds, and is answered with a reset.

@@ -1,5 +1,7 @@
 #include "kernel/tasks/futex.hpp"
 
+#include <sys/prctl.h>
+
 #include "kernel/outputs.hpp"
 #include "kernel/tasks/scheduler.hpp"
 #include "kernel/time/clock.hpp"
@@ -137,6 +139,19 @@ long sys_futex(uint32_t* word, int operation, uint32_t value, Argument timeout, 
     case FUTEX_TRYLOCK_PI: return lock(word, false, kNever);
     case FUTEX_UNLOCK_PI: return unlock(word, shared);
     default: return refuse("futex with priority-inheriting requeue", -ENOSYS);
+  }
+}
+
+void learn_exit_words(Thread& thread) {
+  size_t size = 0;
+  real(SYS_get_robust_list, 0, &thread.robust_list, &size);
+  thread.word_cleared_at_exit = nullptr;
+  if (real(SYS_prctl, PR_GET_TID_ADDRESS, &thread.word_cleared_at_exit) == 0) return;
+  // Not every kernel tells. glibc keeps the word just before the list.
+  constexpr ptrdiff_t kWordsBeforeList = 4;
+  auto* list = static_cast<uint32_t*>(thread.robust_list);
+  if (list != nullptr && list[-kWordsBeforeList] == static_cast<uint32_t>(thread.real_id)) {
+    thread.word_cleared_at_exit = list - kWordsBeforeList;
   }
 }
 

@@ -12,6 +12,9 @@ namespace met::kernel {
 long sys_futex(uint32_t* word, int operation, uint32_t value, Argument timeout, uint32_t* second,
                uint32_t third);
 
+// Asks Linux what libc registered for a program's first thread, before the library started.
+void learn_exit_words(Thread& thread);
+
 // What Linux does for a thread that ends: hands on its robust mutexes and wakes its joiner.
 void release_futexes(Thread& thread);
 

@@ -182,8 +182,6 @@ void reset_after_exec() {
   }
   self.id = process.id;
   self.real_id = process.real_id;
-  self.word_cleared_at_exit = nullptr;
-  self.robust_list = nullptr;
   self.program_stack = {.ss_flags = SS_DISABLE};
   process.address_space = ++state().address_spaces_created;
   process.exit_signal = SIGCHLD;

@@ -107,6 +107,11 @@ void await_first_turn(Thread& thread) {
   if (!regain_turn(thread)) run_others(thread);
 }
 
+bool others_can_run() {
+  if (state().real_waiters.empty()) state().real_changes_announced = state().real_changes;
+  return !state().runnable.empty() || state().real_changes != state().real_changes_announced;
+}
+
 void interrupt_busy_thread() {
   if (state().step.futility >= kFutilityLimit) {
     enlist(state().pollers);
@@ -115,9 +120,7 @@ void interrupt_busy_thread() {
   }
   // Only calls that keep another thread waiting count. Those of a program's start, which depend
   // most on the machine, so have no say in when threads switch.
-  if (state().real_waiters.empty()) state().real_changes_announced = state().real_changes;
-  if (state().runnable.empty() && state().real_changes == state().real_changes_announced) return;
-  if (++state().slice_calls >= kSliceCalls) yield();
+  if (others_can_run() && ++state().slice_calls >= kSliceCalls) yield();
 }
 
 long sys_sched_yield() {

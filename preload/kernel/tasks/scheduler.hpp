@@ -18,12 +18,14 @@ void await_first_turn(Thread& thread);
 // A thousand polls that find nothing, or twenty times as many yields.
 inline constexpr uint32_t kFutilityLimit = 20'000;
 
+bool others_can_run();
 void interrupt_busy_thread();
 
 // Called on the way into the kernel, so that a thread that never blocks can neither starve the
 // others nor keep the node from being idle.
 inline void share_processor() {
-  const State& node = state();
+  State& node = state();
+  ++node.calls;
   if (!node.runnable.empty() || node.real_changes != node.real_changes_announced ||
       node.step.futility >= kFutilityLimit) [[unlikely]] {
     interrupt_busy_thread();

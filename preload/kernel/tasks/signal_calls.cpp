@@ -79,7 +79,10 @@ long sys_kill(pid_t id, int signal) {
   if (id == kOutsideParent) return signal == 0 ? 0 : -EPERM;
   if (id > 0) {
     const Thread* thread = find_thread(id);
-    return send_to(thread != nullptr ? thread->process : find_process(id), signal, info);
+    Process* process = thread != nullptr ? thread->process : find_process(id);
+    // A program that took a process outside the node for dead might remove its files.
+    if (process == nullptr && signal == 0) return real(SYS_kill, id, 0);
+    return send_to(process, signal, info);
   }
   Process& self = current_process();
   const pid_t group = id == 0 ? self.group : -id;

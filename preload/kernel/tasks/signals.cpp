@@ -146,7 +146,7 @@ bool raise_due_signal() {
     const SignalAction& action = process.actions[signal];
     if (action.handler == kDefault) {
       process.wait_status = signal;
-      // The real handler of SIGSYS is the trap.
+      // A reserved signal still has the library's handler.
       real(SYS_rt_sigaction, signal, &action, nullptr, sizeof(SignalSet));
     }
     self.delivering = info;

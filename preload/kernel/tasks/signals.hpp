@@ -16,8 +16,12 @@ constexpr SignalSet signal_bit(int signal) { return SignalSet{1} << (signal - 1)
 
 inline constexpr SignalSet kUnblockable = signal_bit(SIGKILL) | signal_bit(SIGSTOP);
 
-// The real mask for a virtual one. A trap kills a thread that has SIGSYS blocked.
-constexpr SignalSet real_mask(SignalSet blocked) { return blocked & ~signal_bit(SIGSYS); }
+// The real signals that the library needs: their real handlers are its own, and they are never
+// really blocked. The program can still use them.
+inline constexpr int kSpinSignal = kLastSignal;
+inline constexpr SignalSet kReserved = signal_bit(SIGSYS) | signal_bit(kSpinSignal);
+
+constexpr SignalSet real_mask(SignalSet blocked) { return blocked & ~kReserved; }
 void set_real_mask(SignalSet blocked);
 
 inline SignalSet pending_for(const Thread& thread) {

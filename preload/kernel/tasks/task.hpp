@@ -78,6 +78,10 @@ struct Thread : Timer {
   stack_t program_stack = {.ss_flags = SS_DISABLE};
   void* trap_stack = nullptr;
 
+  // The real timer that finds the thread spinning, and State::calls when it last looked.
+  int spin_timer = -1;
+  uint64_t calls_at_last_tick = 0;
+
   Links<Thread> in_process;
   // Among the runnable threads, those that wait on a futex, or those that can be reused.
   Links<Thread> in_line;

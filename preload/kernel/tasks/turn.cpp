@@ -4,6 +4,7 @@
 
 #include "kernel/base/real.hpp"
 #include "kernel/state.hpp"
+#include "kernel/tasks/futex.hpp"
 #include "kernel/time/clock.hpp"
 
 namespace met::kernel {
@@ -30,13 +31,22 @@ bool sleep_on_turn(const Thread& self, uint32_t seen) {
               nullptr, wake_bit(self)) != -ETIMEDOUT;
 }
 
+// The first test spares a live process the second, which opens a descriptor for a moment and so
+// could change the numbers that a running thread gets.
+bool has_really_ended(pid_t real_id) {
+  Text<32> link;
+  link << "/proc/" << real_id << "/cwd";
+  char target = 0;
+  return real(SYS_readlink, link.c_str(), &target, 1) < 0 && await_real_end(real_id, 0);
+}
+
 // Without the turn, this may look at a thread that is being replaced. The answer then does not
 // count, as the turn has changed too.
 bool may_inherit(const Thread& self, bool owner_died) {
   const Thread& owner = current_thread();
   const Process* process = owner.process;
   if (process == self.process) return owner_died && owner.exiting;
-  return owner_died || (process != nullptr && await_real_end(process->real_id, 0));
+  return owner_died || (process != nullptr && has_really_ended(process->real_id));
 }
 
 }  // namespace
@@ -52,6 +62,7 @@ void guard_turn() {
 void unguard_turn() { real(SYS_set_robust_list, nullptr, sizeof(robust_list_head)); }
 
 void claim_turn(Thread& self) {
+  learn_exit_words(self);
   state().running = &self;
   state().turn.store(owned_by(self), std::memory_order_release);
   guard_turn();

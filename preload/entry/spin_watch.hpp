@@ -1,0 +1,14 @@
+// Threads switch only at calls, so one that spins on memory would keep the thread that it waits for
+// from ever running. A timer on each thread's real processor time breaks that, as a last resort:
+// where it strikes does not repeat, so it is reported.
+#pragma once
+
+namespace met::entry {
+
+// For a program that has just started.
+void start_spin_watch();
+
+void watch_this_thread();
+void stop_watching_this_thread();
+
+}  // namespace met::entry

@@ -1,0 +1,29 @@
+# Each C file is one program, built as programs/FOLDER/NAME. They are optimised only so that libc's
+# fortified functions are used, as in Debian's packages.
+add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
+add_compile_options(-O1 -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2)
+
+add_library(program_support STATIC support/support.c support/two_nodes.c)
+target_include_directories(program_support PUBLIC support)
+target_link_libraries(program_support PUBLIC Threads::Threads)
+add_custom_target(programs)
+
+function(met_add_program folder name source)
+  add_executable(${folder}_${name} ${source})
+  target_link_libraries(${folder}_${name} PRIVATE program_support)
+  set_target_properties(${folder}_${name} PROPERTIES OUTPUT_NAME ${name}
+                        RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/programs/${folder})
+  add_dependencies(programs ${folder}_${name})
+endfunction()
+
+foreach(folder as_linux between_nodes wrapped special)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
+  foreach(source ${sources})
+    get_filename_component(name ${source} NAME_WE)
+    met_add_program(${folder} ${name} ${source})
+  endforeach()
+endforeach()
+
+target_link_options(special_static PRIVATE -static)
+target_compile_options(special_sanitized PRIVATE -fsanitize=address)
+target_link_options(special_sanitized PRIVATE -fsanitize=address)

@@ -1,0 +1,18 @@
+// A robust mutex tells its next owner that the last one died.
+#include "support.h"
+
+static pthread_mutex_t lock;
+
+static void* die_holding(void* unused) {
+  pthread_mutex_lock(&lock);
+  return unused;
+}
+
+int main(void) {
+  pthread_mutexattr_t robust;
+  pthread_mutexattr_init(&robust);
+  pthread_mutexattr_setrobust(&robust, PTHREAD_MUTEX_ROBUST);
+  pthread_mutex_init(&lock, &robust);
+  join(start_thread(die_holding, NULL));
+  SHOW(pthread_mutex_lock(&lock) == EOWNERDEAD);
+}
