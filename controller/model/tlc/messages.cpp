@@ -97,7 +97,8 @@ void TlcMessages::read_line(std::string_view line) {
     if (open_messages_++ == 0) severity_ = static_cast<int>(number_at(after(header, ":")));
     text_.clear();
   } else if (line.starts_with("@!@!@ENDMSG ")) {
-    if (open_messages_ > 0 && --open_messages_ == 0) end_message();
+    if (open_messages_ == 1) end_message();
+    open_messages_ = std::max(open_messages_ - 1, 0);
   } else if (open_messages_ > 0) {
     text_.append(line) += '\n';
   } else if (!is_chatter(line) && loose_text_.size() < kMaxProblemBytes) {

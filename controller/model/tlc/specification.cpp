@@ -58,7 +58,7 @@ Specification::Specification(InputFile& file, std::string tlc_jar)
   inherit_from(modules_.at(outline_.name).outline, inherited);
 }
 
-const Specification::Module& Specification::add(std::string path, std::string text) {
+const Specification::Module& Specification::add(std::string path, const std::string& text) {
   Outline outline = outline_of(text, path);
   if (modules_.contains(outline.name)) {
     throw InputError(fmt::format("{}: the name {} is another module's", path, outline.name));

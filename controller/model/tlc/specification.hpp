@@ -42,7 +42,7 @@ class Specification {
     Outline outline;
   };
 
-  const Module& add(std::string path, std::string text);
+  const Module& add(std::string path, const std::string& text);
   void add_named(const std::string& name);
   [[nodiscard]] std::string translated(const Module& module) const;
   void inherit_from(const Outline& child, std::set<std::string>& inherited);
