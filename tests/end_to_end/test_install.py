@@ -109,10 +109,12 @@ def test_a_separate_project_adds_a_test_in_one_line(user):
         set(queue "${MET_INTERCEPT_DATA_DIR}/tla/RwfRpq.tla" CONSTANTS Replicas=2 Requests=3)
         met_add_test(NAME sound SYSTEM system.json TRACES ${queue})
         met_add_test(NAME broken SYSTEM system.json TRACES ${queue} SET bug=4)
+        met_add_test(NAME explored SYSTEM system.json BUDGET 10m ARGS --requests 2)
     """)
     user.run("cmake", "-S", project, "-B", "build", "-G", "Ninja")
     output = user.run("ctest", "--test-dir", "build", status=8)
     assert re.search(r"sound \.+ +Passed", output)
+    assert re.search(r"explored \.+ +Passed", output)
     assert re.search(r"broken \.+\*+Failed", output)
     results = user.home / "build" / "met-results" / "broken"
     assert "wrong state" in (results / "junit.xml").read_text()
@@ -123,7 +125,7 @@ def test_the_man_page_has_every_command_and_flag(user):
     page = gzip.decompress((user.prefix / "share/man/man1/met-intercept.1.gz").read_bytes())
     parts = page.decode().replace("\\-", "-").split("\n.SS ")[1:]
     sections = dict(part.split("\n", 1) for part in parts)
-    assert {"run", "model", "report", "merge", "wrap"} <= set(sections)
+    assert {"run", "model", "explore", "report", "merge", "wrap"} <= set(sections)
     for command, section in sections.items():
         flags = re.findall(
             r"^  (?:-\w,)?(--[\w-]+)", user.run("met-intercept", command, "-h"), re.M

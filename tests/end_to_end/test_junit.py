@@ -62,6 +62,16 @@ def test_each_kept_failure_is_a_case_with_its_evidence(met, tmp_path, traces):
     assert '"total": 2' in failure.text
 
 
+def test_an_explored_failure_has_its_case_and_its_page(met, tmp_path):
+    system = write_system(tmp_path, "double", explore={"requests": ["add 1"]})
+    met("explore", system, "--out", "out", "--junit", "junit.xml", status=1)
+    [saved] = (tmp_path / "out").glob("*.trace.json")
+    [failure] = suite_in(tmp_path).xpath("testcase[starts-with(@name, 'trace ')]/failure")
+    assert f"run {system} out/{saved.name}" in failure.text
+    assert failure.get("type") in saved.with_suffix("").with_suffix(".html").read_text()
+    assert "(sent in step" in met("report", saved).stdout
+
+
 def test_bytes_from_a_server_stay_text(met, tmp_path):
     trace = write_trace(tmp_path, send(1, ["crash", "]]></failure>&\x01\ufffe"]))
     trace = trace.rename(tmp_path / '"<\x02.trace.json')
