@@ -11,8 +11,9 @@ namespace {
 using kernel::real;
 using namespace std::string_view_literals;
 
-// rdtscp; shl $32, %rdx; add %rdx, %rax
-constexpr std::string_view kCounterRead = "\x0f\x01\xf9\x48\xc1\xe2\x20\x48\x01\xd0"sv;
+// jne +16; rdtscp; shl $32, %rdx; add %rdx, %rax. The branch leads to a plain rdtsc, which Go uses
+// until it knows the processor, and which comes back into the middle.
+constexpr std::string_view kCounterRead = "\x75\x10\x0f\x01\xf9\x48\xc1\xe2\x20\x48\x01\xd0"sv;
 constexpr uintptr_t kPageBytes = 4096;
 
 // Takes the place of kCounterRead. Like it, it changes only RAX, RCX, RDX and the flags, and needs

@@ -14,10 +14,6 @@
 #include "kernel/tasks/exec.hpp"
 
 namespace met::entry {
-
-bool under_control = false;
-bool uses_fast_path = false;
-
 namespace {
 
 // Bytes that Linux gives each program, and Go seeds itself from.

@@ -4,9 +4,9 @@
 namespace met::entry {
 
 // False until the library has started, and for good in a process that is no part of a node.
-extern bool under_control;
+inline constinit bool under_control = false;
 
 // False where MET_TRAP_ALL=1 sends libc's functions through the trap too, to compare the two.
-extern bool uses_fast_path;
+inline constinit bool uses_fast_path = false;
 
 }  // namespace met::entry

@@ -112,8 +112,13 @@ long other_call(const Call& call) {
     case SYS_sched_getattr:
     case SYS_sched_rr_get_interval:
     case SYS_prlimit64:
+    case SYS_get_robust_list:
+    case SYS_move_pages:
+    case SYS_migrate_pages:
     case SYS_process_vm_readv:
     case SYS_process_vm_writev: return pass_with_real_id(call, 0);
+    case SYS_capget:
+    case SYS_capset: return pass_capability_call(call);
     case SYS_getpriority:
     case SYS_setpriority:
     case SYS_ioprio_get:

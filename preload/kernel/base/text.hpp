@@ -13,7 +13,7 @@ class Text {
  public:
   Text& operator<<(std::string_view piece) {
     const size_t size = std::min(piece.size(), kCapacity - 1 - size_);
-    std::copy_n(piece.data(), size, bytes_ + size_);
+    std::copy_n(piece.begin(), size, bytes_ + size_);
     size_ += size;
     bytes_[size_] = '\0';
     return *this;
@@ -34,7 +34,7 @@ class Text {
 };
 
 inline bool take_prefix(std::string_view& text, std::string_view prefix) {
-  if (text.size() < prefix.size() || std::string_view(text.data(), prefix.size()) != prefix) {
+  if (text.size() < prefix.size() || !std::equal(prefix.begin(), prefix.end(), text.begin())) {
     return false;
   }
   text.remove_prefix(prefix.size());

@@ -67,7 +67,7 @@ long sys_readlinkat(int folder, const char* path, char* target, int size) {
   if (result < 0 || std::string_view(path) != "/proc/self") return result;
   Text<16> id;
   const std::string_view text = id << current_process().id;
-  return std::copy_n(text.data(), std::min<size_t>(text.size(), size), target) - target;
+  return std::copy_n(text.begin(), std::min<size_t>(text.size(), size), target) - target;
 }
 
 long sys_openat(int folder, const char* path, int flags, unsigned mode) {

@@ -214,8 +214,8 @@ long stream_shutdown(Socket& socket, bool reading, bool writing) {
   socket.write_shut = socket.write_shut || writing;
   if (finishes && socket.connection != 0) emit(Output::kFinish, socket.connection);
   if (finishes && socket.peer != nullptr) receive_finish(*socket.peer);
-  if (reading && socket.is_unix() && socket.peer != nullptr) {
-    socket.peer->write_shut = true;
+  if (socket.is_unix() && socket.peer != nullptr) {
+    socket.peer->write_shut = socket.peer->write_shut || reading;
     notify(*socket.peer, kAnyEvent);
   }
   end_if_both_finished(socket);

@@ -1,5 +1,6 @@
 #include "kernel/tasks/identity.hpp"
 
+#include <linux/capability.h>
 #include <sys/prctl.h>
 
 #include "kernel/outputs.hpp"
@@ -51,6 +52,16 @@ pid_t real_id_of(pid_t id) {
 long pass_with_real_id(Call call, size_t index) {
   call.arguments[index] = real_id_of(call.arguments[index]);
   return real(call);
+}
+
+long pass_capability_call(const Call& call) {
+  __user_cap_header_struct* header = call.arguments[0];
+  if (header == nullptr) return -EFAULT;
+  const pid_t given = header->pid;
+  header->pid = real_id_of(given);
+  const long result = real(call);
+  header->pid = given;
+  return result;
 }
 
 long sys_getppid() {

@@ -26,6 +26,9 @@ pid_t real_id_of(pid_t id);
 // Passes on a call whose argument `index` is the id of a thread or process.
 long pass_with_real_id(Call call, size_t index);
 
+// capget and capset, which have the id in a structure.
+long pass_capability_call(const Call& call);
+
 long sys_getppid();
 long sys_getpgid(pid_t id);
 long sys_setpgid(pid_t id, pid_t group);
