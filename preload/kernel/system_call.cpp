@@ -28,6 +28,8 @@ namespace {
 
 // The last call of Linux 5.17. What later ones do is not known here, and programs do without them.
 constexpr long kLastKnownCall = 450;
+// Not in the headers of Linux 5.15.
+constexpr long kFutexWaitv = 449;
 
 int64_t milliseconds_or_never(int timeout_ms) {
   return timeout_ms < 0 ? kNever : timeout_ms * kMillisecondNs;
@@ -78,7 +80,7 @@ long other_call(const Call& call) {
           "io_uring: it fails as on a kernel without it, so that the program can fall back");
       return -ENOSYS;
     case SYS_io_setup: return refuse("io_setup", -ENOSYS);
-    case SYS_futex_waitv: return refuse("futex_waitv", -ENOSYS);
+    case kFutexWaitv: return refuse("futex_waitv", -ENOSYS);
     case SYS_ptrace: return refuse("ptrace", -EPERM);
     case SYS_settimeofday:
     case SYS_clock_settime: return refuse("setting the clock", -EPERM);

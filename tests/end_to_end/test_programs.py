@@ -1,10 +1,13 @@
 """The preload library, judged by what Linux does with the programs in tests/programs."""
 
+import json
 import os
+import re
 import shlex
 import subprocess
 
 import pytest
+from adder import send, write_trace
 from places import BUILD, ROOT
 
 PROGRAMS = BUILD / "programs"
@@ -83,6 +86,19 @@ def test_a_seed_fixes_all_that_is_left_to_chance(met):
     random_lines = {line for line in first if line.startswith("random")}
     assert len(random_lines) == 5
     assert not random_lines & set(run(2))
+
+
+def test_each_trace_on_a_reused_node_draws_the_same_numbers(met, tmp_path):
+    system = tmp_path / "system.json"
+    program = str(PROGRAMS / "special" / "draws")
+    settings = {"command": [program], "client": "lines", "reset": {"requests": ["draw"]}}
+    system.write_text(json.dumps(settings))
+    failed = met("run", system, write_trace(tmp_path, send(1, "draw", reply="none")), status=1)
+    [drawn] = set(re.findall(r'"(\d+ \d+ \d+)"', failed.stdout + failed.stderr))
+
+    trace = write_trace(tmp_path, send(1, "draw", reply=drawn))
+    done = met("run", system, trace, trace, trace, "--every-trace", "--jobs", 1)
+    assert "3 traces" in done.stdout + done.stderr
 
 
 def test_a_sanitized_program_runs(met):

@@ -73,8 +73,17 @@ bool answers(const pollfd& entry, size_t set) {
   return (entry.events & kAsked[set]) != 0 && (entry.revents & kAnswers[set]) != 0;
 }
 
+// Programs pass their limit of open files with sets that are far smaller. Linux looks no further
+// than its table, which beyond ours holds only descriptors that were opened in a row.
+int within_table(int count) {
+  auto end = static_cast<int>(std::max<size_t>(current_process().descriptors.size(), FD_SETSIZE));
+  while (end < count && real(SYS_fcntl, end, F_GETFD) >= 0) ++end;
+  return std::min(count, end);
+}
+
 long select_until(int count, SelectSets sets, int64_t deadline_ns) {
   if (count < 0) return -EINVAL;
+  count = within_table(count);
   Vector<pollfd> entries;
   for (int number = 0; number < count; ++number) {
     int events = 0;

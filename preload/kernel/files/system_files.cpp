@@ -21,7 +21,7 @@ class Rewrite {
  public:
   // Takes the real contents up to the next `separator`, which is dropped.
   std::string_view take_until(char separator) {
-    const std::string_view piece(rest_.data(), std::min(rest_.find(separator), rest_.size()));
+    const std::string_view piece(rest_.begin(), std::find(rest_.begin(), rest_.end(), separator));
     rest_.remove_prefix(std::min(piece.size() + 1, rest_.size()));
     return piece;
   }
