@@ -28,6 +28,8 @@ namespace {
 
 // The last call of Linux 5.17. What later ones do is not known here, and programs do without them.
 constexpr long kLastKnownCall = 450;
+// Not in the headers of Linux 5.15.
+constexpr long kFutexWaitv = 449;
 
 int64_t milliseconds_or_never(int timeout_ms) {
   return timeout_ms < 0 ? kNever : timeout_ms * kMillisecondNs;
@@ -78,10 +80,12 @@ long other_call(const Call& call) {
           "io_uring: it fails as on a kernel without it, so that the program can fall back");
       return -ENOSYS;
     case SYS_io_setup: return refuse("io_setup", -ENOSYS);
-    case SYS_futex_waitv: return refuse("futex_waitv", -ENOSYS);
+    case kFutexWaitv: return refuse("futex_waitv", -ENOSYS);
     case SYS_ptrace: return refuse("ptrace", -EPERM);
     case SYS_settimeofday:
     case SYS_clock_settime: return refuse("setting the clock", -EPERM);
+    case SYS_adjtimex:
+    case SYS_clock_adjtime: return refuse("adjtimex", -EPERM);
     case SYS_semop:
     case SYS_semtimedop: return pass_reported(call, "semop");
     case SYS_msgsnd:
@@ -110,8 +114,13 @@ long other_call(const Call& call) {
     case SYS_sched_getattr:
     case SYS_sched_rr_get_interval:
     case SYS_prlimit64:
+    case SYS_get_robust_list:
+    case SYS_move_pages:
+    case SYS_migrate_pages:
     case SYS_process_vm_readv:
     case SYS_process_vm_writev: return pass_with_real_id(call, 0);
+    case SYS_capget:
+    case SYS_capset: return pass_capability_call(call);
     case SYS_getpriority:
     case SYS_setpriority:
     case SYS_ioprio_get:

@@ -59,6 +59,8 @@ void Harness::require_interface() const {
                                  specification_.path(), fix));
   };
   require(contains(outline_.variables, kEventVariable), "extend Met, to declare its events");
+  // Or else its invariants would silently go unchecked.
+  require(!outline_.definitions.contains("MetInvariant"), "rename MetInvariant to MetInvariants");
   require(outline_.definitions.contains("MetNodes"), "define MetNodes, the number of nodes");
   require(outline_.definitions.contains("MetState"), "define MetState(node), each node's state");
 }
@@ -165,9 +167,6 @@ std::string Harness::step_export(Export form) const {
     call = fmt::format("MetExport!BriefStep(MetIdentity, MetHasEvent, metEvent', {})",
                        tuple_of(changes));
   }
-  // Up to 2.19, PrintT sorts a copy of its value that shares its keys with the original, which
-  // scrambles a function that is not sorted yet. Comparing a value sorts it properly.
-  call = "MetIdentity' = MetIdentity' /\\ metEvent' = metEvent' /\\ " + call;
   if (!config_.has("ACTION_CONSTRAINT")) return call;
   return fmt::format("IF {} THEN {} ELSE MetExport!Exclude(metEvent)",
                      joined(config_.sections.at("ACTION_CONSTRAINT"), " /\\ "), call);
