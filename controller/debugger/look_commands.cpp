@@ -78,7 +78,8 @@ std::string condition_of(const Workbench& bench, int node) {
   std::vector<std::string> facts{deployment.is_paused(node) ? "paused" : "idle"};
   for (const Listener& listener : deployment.network().listeners().all()) {
     if (listener.node != node) continue;
-    const bool is_udp = listener.transport == channel::Transport::kDatagram;
+    const bool is_udp = listener.transport == channel::Transport::kDatagram &&
+                        listener.address.family != channel::Family::kUnix;
     facts.push_back(fmt::format("on {}{}", to_string(listener.address), is_udp ? " (UDP)" : ""));
   }
   for (int other = 1; other <= bench.cluster.node_count(); ++other) {

@@ -43,8 +43,10 @@ TEST(Decode, NoBytesComeOutAsControlCodes) {
     for (size_t count = 1 + (random() % 6); count > 0; --count) {
       bytes += pieces[random() % pieces.size()];
     }
-    const std::string shown = summary(Framing::Kind(random() % 5), bytes) + in_full(bytes) +
-                              shown_reply({Protocol(random() % 4)}, bytes, 100);
+    std::string shown = summary(Framing::Kind(random() % 5), bytes) + in_full(bytes) +
+                        shown_reply({Protocol(random() % 4)}, bytes, 100);
+    // In JSON, U+FFFD stands for a byte that is not UTF-8.
+    for (size_t at = 0; (at = shown.find("\xef\xbf\xbd")) != std::string::npos;) shown.erase(at, 3);
     for (const char letter : shown) {
       ASSERT_TRUE(letter == '\n' || (letter >= ' ' && letter <= '~')) << shown;
     }
