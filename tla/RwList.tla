@@ -36,6 +36,6 @@ MetState(r) ==
     IN  [elements |-> [i \in DOMAIN order |-> Inspect(order[i], state[r].elements[order[i].id])],
          clock |-> state[r].clock, waiting |-> TagsOf(state[r].waiting)]
 
-MetInvariants == <<Convergence, NothingWaitsForEver,
+MetInvariants == <<NothingWaitsForEver, Convergence,
                    PositionsUnique, PositionsTotallyOrdered, PositionsTrueToInserts>>
 =============================================================================

@@ -28,5 +28,5 @@ MetState(r) ==
                               clock |-> state[r].clock,
                               waiting |-> TagsOf(state[r].waiting)]>>]
 
-MetInvariants == <<Convergence, NothingWaitsForEver>>
+MetInvariants == <<NothingWaitsForEver, Convergence>>
 =============================================================================

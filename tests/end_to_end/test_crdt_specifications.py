@@ -95,7 +95,7 @@ def test_tlc_finds_bug_1_in_the_design(met, tmp_path, model):
     ("model", "module", "right", "wrong", "invariant"),
     [
         ("rw-rpq-2-2", "CrdtCausal", "ELSE Drain(", "ELSE (", "NothingWaitsForEver"),
-        ("rwf-list-1-2", "CrdtList", "ELSE <<0, 0>>", "ELSE <<1, r>>", "PositionsTrueToInserts"),
+        ("rwf-list-1-2", "CrdtList", ">= 2", ">= 1", "PositionsTrueToInserts"),
         ("rwf-list-2-2", "CrdtList", "+ 1, r>>", "+ 1, 1>>", "PositionsUnique"),
     ],
 )
@@ -146,7 +146,7 @@ def test_crdt_redis_does_not_agree_on_them(met, graph):
         (5, "rw-list-2-3"),
         (6, "rwf-list-3-2"),
         (7, "rwf-list-1-4"),
-        (7, "rw-list-2-3"),
+        (7, "rw-list-1-4"),
     ],
 )
 def test_a_bug_in_the_example_server_is_found_from_a_graph(met, tmp_path, graph, bug, model):
