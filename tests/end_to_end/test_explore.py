@@ -4,7 +4,7 @@ import json
 import sys
 
 import pytest
-from adder import write_system
+from adder import deliver, send, write_system, write_trace
 from explored import SAVING, assert_reproduces, kinds_in, saved_failure
 from journal import write_journal_system
 from results import result_in
@@ -29,9 +29,17 @@ def failure_of(met, tmp_path):
 
 
 def test_nodes_with_the_same_messages_must_agree(failure_of):
-    document = failure_of({"requests": ["add 1"], **TWO}, quirk="double", nodes=3)
-    assert kinds_in(document) == ["request", "deliver"]
-    assert document["steps"][-1]["expect"] == {"agree": True}
+    explore = {"requests": ["add 1"], "checks": {"converge": False}, **TWO}
+    document = failure_of(explore, quirk="double")
+    assert document["failure"]["verdict"] == "divergence"
+    assert document["steps"][-1]["expect"] == {"agree": True, "quiet": True}
+
+
+def test_agreement_is_checked_while_others_still_wait(met, tmp_path):
+    agree = {"expect": {"agree": True}}
+    trace = write_trace(tmp_path, send(2, "add 1", **agree), deliver(to=3, **agree))
+    output = met("run", write_system(tmp_path, quirk="double", nodes=3), trace, status=1).stdout
+    assert "divergence at step 2: node 3 differs from node 2" in output
 
 
 def test_all_must_agree_once_quiet(failure_of):

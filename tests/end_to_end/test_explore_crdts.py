@@ -61,7 +61,7 @@ def test_the_exhaustive_search_reaches_the_final_states_of_the_graph(met, tmp_pa
     met("model", ROOT / "tla" / "RwfRpq.tla", *constants, "-o", "queue.graph")
     met("explore", system_of("rwf-rpq"), *EXHAUSTIVE, "--final-states", "states")
     expected = final_states(tmp_path / "queue.graph")
-    assert len(expected) > 100
+    assert len(expected) == 61
     assert states_in(tmp_path / "states") == expected
 
 

@@ -37,6 +37,8 @@ class Sampler {
     // Fewer requests are a prefix of more, but faults and waits also hide what happens without.
     allowed_.faults = leaning_high(allowed_.faults);
     allowed_.waits = leaning_high(allowed_.waits);
+    // A repair that competes with all else mostly comes before the fault has had any effect.
+    repairs_early_ = below(2) == 0;
     const size_t length = (allowed_.requests * scope.nodes) + allowed_.faults + allowed_.waits + 1;
     change_points_.resize(below(kMaxChangePoints + 1));
     for (size_t& point : change_points_) point = below(length);
@@ -88,7 +90,7 @@ class Sampler {
       faults_ = all_faults(scope_, situation_, deployment_);
       if (!faults_.empty()) add(Kind::kFault, used.faults);
     }
-    for (size_t i = 0; i < situation_.repairs.size(); ++i) {
+    for (size_t i = 0; repairs_early_ && i < situation_.repairs.size(); ++i) {
       add(Kind::kRepair, situation_.repairs[i].node, i);
     }
     if (scope_.delivers_in_order) {
@@ -135,6 +137,8 @@ class Sampler {
   uint64_t draws_ = 0;
   Bounds allowed_;
   int tries_left_;
+  // Or else they are left to the ending.
+  bool repairs_early_ = false;
   std::vector<size_t> change_points_;
   std::map<uint64_t, uint64_t> lowered_;
   std::vector<Chain> chains_;
