@@ -4,6 +4,7 @@ import json
 import os
 
 import pytest
+from crdt_systems import crdt_redis, example_server
 from explored import SAVING, assert_reproduces, saved_failure
 from graph_states import final_states
 from places import ROOT
@@ -107,3 +108,9 @@ def test_crdt_redis_agrees_with_itself_for_two_requests(met, name):
     system = ROOT / "crdt-redis-patch" / f"{name}.json"
     options = ("--set", f"server={server}", "--strategy", "exhaustive", "--requests", 2)
     assert "Passed" in met("explore", system, *options).stdout
+
+
+def test_the_stamps_of_crdt_redis_differ_where_the_example_server_agrees(met):
+    trace = ROOT / "crdt-redis-patch" / "findings" / "rw-list-stamps.trace.json"
+    met("run", *example_server("rw-list-3-3"), trace)
+    assert "/stamp/clock/0" in met("run", *crdt_redis("rw-list-3-3"), trace, status=1).stdout
