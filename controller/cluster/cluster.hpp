@@ -85,6 +85,7 @@ class Cluster {
   [[nodiscard]] std::vector<int> nodes_to_check(const Expectation& expected) const;
   void require_same(int one, int other);
   void check_agreement(const std::vector<int>& nodes);
+  void check_later_replies(const LaterReplies& expected) const;
   void ask_checker(const std::vector<int>& nodes);
 
   const System& system_;

@@ -5,6 +5,7 @@
 
 #include "cluster/checks.hpp"
 #include "cluster/cluster.hpp"
+#include "cluster/protocol.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 #include "trace/json.hpp"
@@ -67,6 +68,24 @@ void Cluster::ask_checker(const std::vector<int>& nodes) {
   throw Failed({.summary = "the checker says: " + printable(*problem.text(), 1000)});
 }
 
+void Cluster::check_later_replies(const LaterReplies& expected) const {
+  Value::Array actual;
+  int node = 0;
+  for (const auto* replies : {&deployment_->late_replies(), &deployment_->extra_replies()}) {
+    for (const Reply& reply : *replies) {
+      if (reply.request != expected.request) continue;
+      node = reply.node;
+      actual.push_back(decode_reply(plan(node).client, reply.bytes));
+    }
+  }
+  if (actual == expected.replies) return;
+  throw Failed({.node = node,
+                .summary = fmt::format("the later replies to request {} are not the expected ones",
+                                       expected.request),
+                .expected = expected.replies,
+                .actual = actual});
+}
+
 void Cluster::check(const Expectation& expected, const Owner& owner) {
   for (int node = 1; node <= std::ssize(expected.states); ++node) {
     if (expected.states[node - 1] == nullptr) continue;
@@ -80,6 +99,7 @@ void Cluster::check(const Expectation& expected, const Owner& owner) {
   }
   if (!expected.converged && expected.is_plain()) return;
 
+  for (const LaterReplies& later : expected.later_replies) check_later_replies(later);
   const std::vector<int> nodes = nodes_to_check(expected);
   if (expected.agree) check_agreement(nodes);
   for (size_t i = 1; expected.converged && i < nodes.size(); ++i) require_same(nodes[0], nodes[i]);

@@ -107,8 +107,16 @@ void Deployment::finish_step(Member& target, int cause, const NodeInput& input) 
     late_replies_[i].time_ns = now_ns_;
     if (observer_ != nullptr) observer_->on_reply(late_replies_[i]);
   }
+  for (size_t i = known; i < late_replies_.size(); ++i) keep_if_extra(late_replies_[i]);
   std::erase_if(late_replies_, [](const Reply& reply) { return reply.extra; });
   disturbed_ = was_disturbed || !only_data;
+}
+
+void Deployment::keep_if_extra(const Reply& reply) {
+  // No trace can list this much, so what is left out cannot make a check pass.
+  if (!reply.extra || reply.request == 0 || extra_bytes_ > kMaxStepBytes) return;
+  extra_bytes_ += sizeof reply + reply.bytes.size();
+  extra_replies_.push_back(reply);
 }
 
 void Deployment::run_prompt_inputs() {
@@ -225,6 +233,8 @@ void Deployment::rewind() {
   receipts_.clear(launch_.node_count);
   network_.rewind();
   late_replies_.clear();
+  extra_replies_.clear();
+  extra_bytes_ = 0;
   for (Member& each : members_) each.needs_rewind = true;
 }
 

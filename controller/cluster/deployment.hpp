@@ -45,6 +45,8 @@ class Deployment {
   // Takes the replies that came in later steps than their requests.
   std::vector<Reply> take_late_replies() { return std::exchange(late_replies_, {}); }
   [[nodiscard]] const std::vector<Reply>& late_replies() const { return late_replies_; }
+  // What followed requests' first replies.
+  [[nodiscard]] const std::vector<Reply>& extra_replies() const { return extra_replies_; }
 
   void deliver(size_t index);
   // Delivers in order until nothing is pending but what is stalled.
@@ -102,6 +104,7 @@ class Deployment {
   // A step, and all the prompt inputs that follow from it.
   void run(int number, int cause, const NodeInput& input);
   void run_prompt_inputs();
+  void keep_if_extra(const Reply& reply);
 
   Launch launch_;
   Observer* observer_ = nullptr;
@@ -110,6 +113,8 @@ class Deployment {
   Receipts receipts_;
   std::deque<Handover> client_closings_;
   std::vector<Reply> late_replies_;
+  std::vector<Reply> extra_replies_;
+  size_t extra_bytes_ = 0;
   int64_t now_ns_ = 0;
   uint64_t steps_ = 0;
   int timers_at_now_ = 0;

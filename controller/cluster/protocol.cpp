@@ -7,6 +7,7 @@
 #include "cluster/resp.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
+#include "trace/bytes.hpp"
 #include "trace/json.hpp"
 
 namespace met {
@@ -46,6 +47,7 @@ Value decode_reply(const ClientSettings& client, std::string_view reply) {
   } catch (const FramingError& error) {
     return Value::Object{{"error", error.what()}};
   }
+  if (client.protocol == Protocol::kRaw) return bytes_to_value(reply);
   if (client.protocol == Protocol::kLines) {
     if (reply.ends_with('\n')) reply.remove_suffix(1);
     if (reply.ends_with('\r')) reply.remove_suffix(1);
@@ -54,6 +56,7 @@ Value decode_reply(const ClientSettings& client, std::string_view reply) {
 }
 
 std::string reply_text(const ClientSettings& client, std::string_view reply) {
+  if (client.protocol == Protocol::kRaw) return std::string(reply);
   const Value value = decode_reply(client, reply);
   const Value* inner = value.find(client.protocol == Protocol::kHttp ? "body" : "error");
   return to_plain_text(inner != nullptr ? *inner : value);

@@ -47,7 +47,7 @@ Crew::Crew(int count, const std::function<void()>& work) : working_(count) {
   std::ranges::rotate(cores, std::ranges::find(cores, sched_getcpu()));
   for (int i = 0; i < count; ++i) {
     threads_.emplace_back([this, work, core = cores.empty() ? -1 : cores[i % cores.size()]] {
-      if (core >= 0 && getenv("NOPIN") == nullptr) stay_on(core);
+      if (core >= 0) stay_on(core);
       work();
       const std::scoped_lock lock(mutex_);
       --working_;

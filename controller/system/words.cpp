@@ -6,6 +6,7 @@
 
 #include "support/errors.hpp"
 #include "support/text.hpp"
+#include "trace/bytes.hpp"
 #include "trace/json.hpp"
 
 namespace met {
@@ -88,6 +89,7 @@ std::string Template::expand(const Names& names) const {
 
 Words::Item Words::read_item(const Field& field) {
   if (field.value().object() == nullptr) return {.templates = {Template::read(field)}};
+  if (field.has("bytes")) return {.templates = {{read_bytes(field), field.place()}}};
   field.allow_keys({"for", "add", "join"});
   Item item{.repeat = Repeat(field["for"].one_of({"others", "earlier", "later", "all"}))};
   for (const Field& word : field["add"].items()) item.templates.push_back(Template::read(word));

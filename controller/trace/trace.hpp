@@ -95,6 +95,12 @@ int highest_node(const Event& event);
 // In plain words, such as "request 1 at node 2: Add 10".
 std::string describe(const Event& event);
 
+// All that a request's client has been sent so far, apart from a reply in its own step.
+struct LaterReplies {
+  int request = 0;
+  Value::Array replies;
+};
+
 // What must hold after a step.
 struct Expectation {
   // By node, from 0. A null or missing one is not checked.
@@ -111,10 +117,11 @@ struct Expectation {
   // The nodes that the last four look at, sorted; empty for all. Those that are down or paused are
   // left out.
   std::vector<int> among;
+  std::vector<LaterReplies> later_replies;
 
   // Whether it has no more than `states`, `quiet` and `converged`.
   [[nodiscard]] bool is_plain() const {
-    return !agree && !checker && state_must.empty() && among.empty();
+    return !agree && !checker && state_must.empty() && among.empty() && later_replies.empty();
   }
 };
 

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "support/text.hpp"
+#include "trace/bytes.hpp"
 #include "trace/fault_steps.hpp"
 #include "trace/fields.hpp"
 #include "trace/json.hpp"
@@ -23,7 +24,9 @@ int optional_number(const Field& step, std::string_view key, int most) {
 std::vector<std::string> read_words(const Field& field) {
   std::vector<std::string> words;
   if (field.value().array() != nullptr) {
-    for (const Field& word : field.items()) words.push_back(to_plain_text(word.value()));
+    for (const Field& word : field.items()) {
+      words.push_back(word.has("bytes") ? read_bytes(word) : to_plain_text(word.value()));
+    }
   } else if (auto split = split_words(field.text())) {
     words = std::move(*split);
   } else {
@@ -69,8 +72,23 @@ Event read_event(const Field& step) {
   return kind == "settle" ? Event(Settle{}) : Event(Check{});
 }
 
+std::vector<LaterReplies> read_later_replies(const Field& field) {
+  std::vector<LaterReplies> all;
+  for (const Field& request : field.members()) {
+    const int64_t number = parse_integer(request.name()).value_or(0);
+    if (number < 1 || number > INT32_MAX) {
+      request.fail(
+          fmt::format(R"("{}" is not the number of a request)", printable(request.name())));
+    }
+    all.push_back({.request = static_cast<int>(number)});
+    for (const Field& reply : request.items()) all.back().replies.push_back(reply.value());
+  }
+  return all;
+}
+
 Expectation read_expectation(const Field& field, int nodes, TraceStorage& storage) {
-  field.allow_keys({"states", "quiet", "converged", "agree", "state_must", "checker", "among"});
+  field.allow_keys(
+      {"states", "quiet", "converged", "agree", "state_must", "checker", "among", "later_replies"});
   const auto is_set = [&](const char* key) { return field.has(key) && field[key].boolean(); };
   Expectation expected{.quiet = is_set("quiet"),
                        .converged = is_set("converged"),
@@ -80,6 +98,8 @@ Expectation read_expectation(const Field& field, int nodes, TraceStorage& storag
   if (field.has("among")) {
     expected.among = read_node_list(field["among"], nodes == 0 ? kMaxNodes : nodes);
   }
+  if (field.has("later_replies"))
+    expected.later_replies = read_later_replies(field["later_replies"]);
   if (!field.has("states")) return expected;
   if (field["states"].has("all")) {
     if (nodes == 0) field.fail(R"(a state for "all" needs the trace to say how many "nodes")");
@@ -113,6 +133,10 @@ Value expectation_to_value(const Expectation& expected, int nodes) {
     }
   }
   if (!by_node.is_null()) value.set("states", std::move(by_node));
+  Value later;
+  for (const auto& [request, replies] : expected.later_replies)
+    later.set(std::to_string(request), replies);
+  if (!later.is_null()) value.set("later_replies", std::move(later));
   if (expected.quiet) value.set("quiet", true);
   if (expected.converged) value.set("converged", true);
   if (expected.agree) value.set("agree", true);
@@ -130,7 +154,10 @@ struct EventWriter {
     if (request.number != 0) value.set("number", request.number);
     value.set("node", request.node);
     if (request.action.empty()) {
-      value.set("send", Value::Array(request.words.begin(), request.words.end()));
+      Value::Array words;
+      words.reserve(request.words.size());
+      for (const std::string& word : request.words) words.push_back(bytes_to_value(word));
+      value.set("send", std::move(words));
     } else {
       value.set("action", request.action);
       if (!request.arguments.empty()) value.set("arguments", request.arguments);
@@ -188,6 +215,10 @@ Trace trace_from_document(const Value& document, const std::string& origin) {
     if (step.has("expect")) {
       trace.steps.back().expected =
           storage->add(read_expectation(step["expect"], trace.nodes, *storage));
+      for (const LaterReplies& later : trace.steps.back().expected->later_replies) {
+        if (numbers.contains(later.request)) continue;
+        step.fail(fmt::format("no request number {} has been sent by now", later.request));
+      }
     }
   }
   return trace;

@@ -1,0 +1,18 @@
+// Binary data in JSON, whose strings hold only text: {"bytes": "MQTT\\x04"}.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "trace/fields.hpp"
+
+namespace met {
+
+// A string if the bytes are text, and else the object. In it, all but printable ASCII is \xNN, and
+// so is the backslash.
+Value bytes_to_value(std::string_view bytes);
+
+// From the object. Throws InputError.
+std::string read_bytes(const Field& field);
+
+}  // namespace met
