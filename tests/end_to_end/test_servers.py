@@ -1,0 +1,55 @@
+"""The examples of real servers: each holds a message back, sees the effect, and releases it."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from places import ROOT
+
+EXAMPLES = ROOT / "examples"
+# With the part of the trace that holds a message, and what would not hold it.
+SCENARIOS = {
+    "redis-cluster/meet-and-cut-off": ('"advance"', '"run"'),
+    "mosquitto/bridge": ('"advance"', '"run"'),
+    "nats/route": ('"advance"', '"run"'),
+    "python/concurrent-writes": ('"deliver", "cause": 1, "to": 3', '"settle"'),
+    "etcd/majority": ('"deliver", "cause": 3, "from": 1, "to": 2', '"settle"'),
+    "zookeeper/election-and-write": ('"advance", "for": "1s", "ex', '"run", "for": "1s", "ex'),
+}
+RUNS = 20 if os.environ.get("MET_LARGE_TESTS") else 2
+
+
+def files_of(scenario):
+    trace = EXAMPLES / f"{scenario}.trace.json"
+    return trace.with_name("system.json"), trace
+
+
+@pytest.fixture
+def busy_cores():
+    count = os.cpu_count() if os.environ.get("MET_LARGE_TESTS") else 0
+    spinners = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(count)]
+    yield
+    for spinner in spinners:
+        spinner.kill()
+        spinner.wait()
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS)
+def test_the_scenario_passes_with_the_same_traffic_each_time(met, tmp_path, scenario, busy_cores):
+    traffic = set()
+    for _ in range(RUNS):
+        met("run", *files_of(scenario), "--traffic", "traffic.txt", "--json", "result.json")
+        traffic.add((tmp_path / "traffic.txt").read_bytes())
+    assert len(traffic) == 1
+    assert json.loads((tmp_path / "result.json").read_text())["warnings"] == []
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS)
+def test_the_effect_comes_from_holding_the_message(met, tmp_path, scenario):
+    system, trace = files_of(scenario)
+    holding, delivering = SCENARIOS[scenario]
+    assert holding in trace.read_text()
+    (tmp_path / "eager.trace.json").write_text(trace.read_text().replace(holding, delivering, 1))
+    met("run", system, "eager.trace.json", status=1)
