@@ -13,7 +13,8 @@ void define_run(Command command) {
   command.repeated("--set", "NAME=VALUE", options->overrides, "Set a variable of the system file");
   command.choice("--cover", options->cover, {"traces", "transitions"},
                  "Take every path of a graph (default), or few that use every transition");
-  command.flag("--every-trace", options->every_trace, "Execute each trace in full; share nothing");
+  command.flag("--every-trace", options->every_trace, "Execute every step of every trace");
+  command.flag("--stepwise", options->stepwise, "As --every-trace, and queue no step ahead");
   command.flag("--keep-going", options->keep_going, "Go on after a failure");
   command.number("--max-kept", options->max_kept, 1, 1'000'000,
                  "How many failures to confirm, show and save (default 20)");
@@ -30,7 +31,7 @@ void define_run(Command command) {
   command.option("--junit", "FILE", options->junit, "Write the result as JUnit XML");
   command.option("--out", "DIR", options->out, "Save failing traces and their reports here");
   command.option("--traffic", "FILE", options->traffic,
-                 "Write all traffic to this file; implies --every-trace on one job");
+                 "Write all traffic to this file; implies --stepwise on one job");
   command.repeated("-c,--constant", "NAME=VALUE", options->model.constants,
                    "Set a constant of a specification");
   command.option("--config", "FILE", options->model.config,

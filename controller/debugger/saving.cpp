@@ -155,7 +155,7 @@ void save_session(Workbench& bench, std::string path, bool is_bare) {
   for (size_t i = 0; i < trace.steps.size(); ++i) {
     if (survives_json(event_to_value(*trace.steps[i].event))) continue;
     throw InputError(
-        fmt::format("step {} sends bytes that are not UTF-8, which a trace cannot hold", i + 1));
+        fmt::format("step {} has an argument or a text to match that is not UTF-8", i + 1));
   }
   // Written at once as well, so that it is safe whatever becomes of the rehearsal.
   write_file(path, to_pretty_json(trace_to_document(trace)));

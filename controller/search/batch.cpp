@@ -13,28 +13,32 @@ constexpr size_t kMaxBatchHistories = 2048;
 }  // namespace
 
 uint64_t Batcher::execute_wanted(const std::function<bool()>& goes_on) {
-  steps_ = 0;
-  std::vector<std::vector<HistoryId>> by_node(cluster_.node_count());
+  Errands errands(cluster_.node_count());
   for (const HistoryId leaf : histories_.take_wanted())
-    by_node[histories_[leaf].node - 1].push_back(leaf);
-  size_t most = 0;
-  for (const auto& leaves : by_node) most = std::max(most, leaves.size());
+    errands[histories_[leaf].node - 1].push_back({leaf});
+  execute_all(errands, goes_on);
+  return steps_;
+}
 
-  for (size_t done = 0; done < most && goes_on();) {
+bool Batcher::execute_all(const Errands& errands, const std::function<bool()>& goes_on) {
+  steps_ = 0;
+  size_t most = 0;
+  for (const auto& own : errands) most = std::max(most, own.size());
+  for (size_t done = 0; done < most;) {
+    if (!goes_on()) return false;
     cluster_.reset();
     // The first of a batch needs no reset of its own.
     const size_t count =
         std::min({most - done, kMaxBatchHistories, cluster_.resets_until_restart() + 1});
     cluster_.count_outside_resets(count - 1);
     for (int node = 1; node <= cluster_.node_count(); ++node) {
-      const std::span leaves(by_node[node - 1]);
-      if (done >= leaves.size()) continue;
-      if (!execute(node, leaves.subspan(done, std::min(count, leaves.size() - done))))
-        return steps_;
+      const std::span own(errands[node - 1]);
+      if (done >= own.size()) continue;
+      if (!execute(node, own.subspan(done, std::min(count, own.size() - done)))) return false;
     }
     done += count;
   }
-  return steps_;
+  return true;
 }
 
 void Batcher::queue_request(int node, const std::string& bytes, Slot slot) {
@@ -58,13 +62,15 @@ void Batcher::queue_inspection(int node, HistoryId id) {
   }
 }
 
-void Batcher::queue_history(int node, HistoryId leaf) {
+void Batcher::queue_history(int node, const Errand& errand) {
   Channel& channel = cluster_.deployment().node(node).channel();
+  size_t inputs = 0;
   const auto inspect_if_wanted = [&](HistoryId id) {
-    if (std::exchange(histories_[id].wants_sighting, false)) queue_inspection(node, id);
+    const bool is_wanted = std::exchange(histories_[id].wants_sighting, false);
+    if (errand.inspections[inputs++] || is_wanted) queue_inspection(node, id);
   };
   inspect_if_wanted(Histories::root(node));
-  histories_.path_of(leaf, path_);
+  histories_.path_of(errand.leaf, path_);
   for (const HistoryId id : path_) {
     const LocalInput& input = histories_.input(histories_[id].input);
     channel.queue({channel::Input::kData, input.connection, input.bytes}, true);
@@ -73,14 +79,14 @@ void Batcher::queue_history(int node, HistoryId leaf) {
   }
 }
 
-bool Batcher::execute(int node, std::span<const HistoryId> leaves) {
+bool Batcher::execute(int node, std::span<const Errand> errands) {
   slots_.clear();
   cluster_.deployment().catch_up(node);
   // Every batch starts by showing that the reset before it restored the state of the start.
   if (!cluster_.plan(node).inspect.empty()) histories_[Histories::root(node)].wants_sighting = true;
-  for (const HistoryId& leaf : leaves) {
-    if (&leaf != leaves.data()) queue_reset(node);
-    queue_history(node, leaf);
+  for (const Errand& errand : errands) {
+    if (&errand != errands.data()) queue_reset(node);
+    queue_history(node, errand);
   }
 
   Node& running = cluster_.deployment().node(node);

@@ -1,6 +1,7 @@
 // Executes wanted histories on the real nodes, thousands of steps to one wake-up.
 #pragma once
 
+#include <bitset>
 #include <functional>
 #include <span>
 #include <string>
@@ -11,6 +12,15 @@
 
 namespace met {
 
+// A history to execute, and after how many of its inputs to inspect the node, wanted or not.
+struct Errand {
+  HistoryId leaf = 0;
+  std::bitset<kMaxSharedSteps + 1> inspections;
+};
+
+// By node, from 0.
+using Errands = std::vector<std::vector<Errand>>;
+
 class Batcher {
  public:
   Batcher(Cluster& cluster, Histories& histories, const Wiring& wiring)
@@ -20,6 +30,10 @@ class Batcher {
   // irregular outcome or once `goes_on` is false; ask again for what is then still unknown.
   // Returns the steps executed. Throws ControlError if a step differs from its record.
   uint64_t execute_wanted(const std::function<bool()>& goes_on);
+  // The same for histories that are known already. False unless all were executed as recorded.
+  bool execute_all(const Errands& errands, const std::function<bool()>& goes_on);
+  // Of the last call.
+  [[nodiscard]] uint64_t steps() const { return steps_; }
 
  private:
   // A step that is queued, and what its outputs are for.
@@ -32,9 +46,9 @@ class Batcher {
   };
 
   // False if the cluster had to be stopped.
-  bool execute(int node, std::span<const HistoryId> leaves);
+  bool execute(int node, std::span<const Errand> errands);
   void queue_reset(int node);
-  void queue_history(int node, HistoryId leaf);
+  void queue_history(int node, const Errand& errand);
   void queue_inspection(int node, HistoryId id);
   void queue_request(int node, const std::string& bytes, Slot slot);
 

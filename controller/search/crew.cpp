@@ -19,8 +19,8 @@ std::vector<int> allowed_cores() {
   return cores;
 }
 
-// A job and its nodes, which inherit this, take turns and never run at once. On one core a turn is
-// a plain switch; across cores it also wakes a halted processor, at several times the cost.
+// A job and its nodes, which inherit this, take turns and never run at once. On one core they
+// share its caches, and stay out of the other jobs' way.
 void stay_on(int core) {
   cpu_set_t set;
   CPU_ZERO(&set);

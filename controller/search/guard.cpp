@@ -135,7 +135,7 @@ void report_mismatch(Cluster& cluster, Histories& histories, const Mismatch& mis
           ? R"(From fresh starts it repeats itself. Make the reset undo this, or use "reset": "restart".)"
           : "It depends on something outside control, so steps cannot be shared between traces. "
             "--every-trace executes each trace in full.";
-  throw ControlError(text);
+  throw RecordsAreWrong(text);
 }
 
 std::optional<Failure> replay_and_compare(Cluster& cluster, Histories& histories,

@@ -8,6 +8,7 @@
 #include "cluster/cluster.hpp"
 #include "search/histories.hpp"
 #include "search/ledger.hpp"
+#include "support/errors.hpp"
 
 namespace met {
 
@@ -20,8 +21,14 @@ struct Mismatch {
   std::string later;
 };
 
+// A node did not do again what it did before.
+class RecordsAreWrong : public ControlError {
+ public:
+  using ControlError::ControlError;
+};
+
 // Finds out which assumption is false, by executing the history on fresh nodes, and throws
-// ControlError with the bytes that differed.
+// RecordsAreWrong with the bytes that differed.
 [[noreturn]] void report_mismatch(Cluster& cluster, Histories& histories, const Mismatch& mismatch);
 
 // Executes a whole trace on a cluster that has been reset, and compares each step with its record.

@@ -13,6 +13,10 @@
 
 namespace met {
 
+// Each step of a history can cost an execution of all before it, which only short ones repay. It
+// also keeps what a link carries in a trace under its send window.
+inline constexpr int kMaxSharedSteps = 100;
+
 // Indexes of the tables below. 0 is none, or not known yet.
 using HistoryId = uint32_t;
 using InputId = uint32_t;

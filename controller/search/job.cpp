@@ -17,13 +17,14 @@ using namespace std::chrono_literals;
 // progress to show and for jobs to end together.
 constexpr auto kChunkTime = 250ms;
 constexpr uint64_t kFirstSharedChunk = 64;
+constexpr uint64_t kMaxTracesAhead = 2048;
 constexpr uint64_t kMaxChunk = uint64_t{1} << 60;
 
 }  // namespace
 
 void Job::run() {
   try {
-    const uint64_t least = settings_.shares ? kFirstSharedChunk : 1;
+    const uint64_t least = method_ == Method::kStepwise ? 1 : kFirstSharedChunk;
     for (uint64_t size = least; ledger_.limit() > position_ && workload_.next(size, chunk_);) {
       const auto start = std::chrono::steady_clock::now();
       position_ = chunk_.position;
@@ -57,9 +58,19 @@ void Job::decide_chunk() {
     settings_.warn(
         "a trace expects nothing, so only a crash, a hang or a missing message can fail it");
   }
-  if (!settings_.shares || !chunk_.may_share) return execute_each(0, chunk_.count);
+  if (method_ == Method::kStepwise || !chunk_.may_share) return execute_each(0, chunk_.count);
   if (!sharing_) sharing_ = std::make_unique<Sharing>(*cluster_, settings_.max_sharing_bytes);
-  sharing_->decide(chunk_, *this);
+  try {
+    sharing_->decide(chunk_, *this);
+  } catch (const RecordsAreWrong& error) {
+    if (method_ == Method::kShared) throw;
+    // No verdict so far rests on the records, so only speed is lost.
+    const std::string_view text = error.what();
+    settings_.warn(fmt::format("{}, so each step is awaited", text.substr(0, text.find('.'))));
+    method_ = Method::kStepwise;
+    sharing_.reset();
+    execute_each(position_ - chunk_.position, chunk_.position + chunk_.count - position_);
+  }
 }
 
 bool Job::wants(uint64_t offset) const { return chunk_.position + offset < ledger_.limit(); }
@@ -119,14 +130,32 @@ void Job::audit(uint64_t offset, uint64_t count, bool were_executed) {
   }
 }
 
-void Job::passed(uint64_t offset, uint64_t count) {
+bool Job::execute_ahead(uint64_t offset, uint64_t count) {
+  Errands errands(cluster_->node_count());
+  for (uint64_t i = 0; i < count; ++i) {
+    if (!sharing_->plan_execution(trace_at(offset + i), errands)) return false;
+  }
+  const bool is_done = sharing_->batcher().execute_all(errands, [&] { return wants(offset); });
+  executed(sharing_->batcher().steps());
+  return is_done;
+}
+
+void Job::record_pass(uint64_t offset, uint64_t count) {
   audit(offset, count, false);
   ledger_.pass(chunk_.position + offset, count);
   position_ = chunk_.position + offset + count;
 }
 
+void Job::passed(uint64_t offset, uint64_t count) {
+  if (method_ == Method::kShared) return record_pass(offset, count);
+  for (const uint64_t end = offset + count; offset < end && wants(offset); offset += count) {
+    count = std::min(end - offset, kMaxTracesAhead);
+    execute_ahead(offset, count) ? record_pass(offset, count) : execute_each(offset, count);
+  }
+}
+
 void Job::undecided(uint64_t offset, uint64_t count, size_t steps) {
-  if (count > 1) {
+  if (count > 1 && method_ == Method::kShared) {
     Trace common = trace_at(offset);
     common.steps.resize(steps);
     cluster_->reset();

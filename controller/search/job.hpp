@@ -11,10 +11,19 @@
 
 namespace met {
 
+enum class Method : uint8_t {
+  // A step that was executed once stands for all that are like it.
+  kShared,
+  // Every step of every trace is executed, queued ahead where the records foretell its input.
+  kEveryTrace,
+  // The same, awaiting each step.
+  kStepwise,
+};
+
 struct JobSettings {
   const System& system;
   Warn warn;
-  bool shares = true;
+  Method method = Method::kShared;
   size_t max_sharing_bytes = 0;
   Observer* observer = nullptr;
 };
@@ -22,7 +31,11 @@ struct JobSettings {
 class Job final : private Judge {
  public:
   Job(const JobSettings& settings, Workload& workload, Ledger& ledger)
-      : settings_(settings), workload_(workload), ledger_(ledger), audits_(settings.system.seed) {}
+      : settings_(settings),
+        workload_(workload),
+        ledger_(ledger),
+        method_(settings.method),
+        audits_(settings.system.seed) {}
 
   // Until there is no more work. Errors go to the ledger.
   void run();
@@ -34,6 +47,8 @@ class Job final : private Judge {
   std::optional<Failure> execute(const Trace& trace);
   void fail(uint64_t offset, uint64_t count, const Trace& trace, Failure failure);
   void execute_each(uint64_t offset, uint64_t count);
+  bool execute_ahead(uint64_t offset, uint64_t count);
+  void record_pass(uint64_t offset, uint64_t count);
   void audit(uint64_t offset, uint64_t count, bool were_executed);
 
   void passed(uint64_t offset, uint64_t count) override;
@@ -44,6 +59,7 @@ class Job final : private Judge {
   const JobSettings& settings_;
   Workload& workload_;
   Ledger& ledger_;
+  Method method_;
   AuditPlan audits_;
   Chunk chunk_;
   // The first position of the chunk that has no verdict yet.

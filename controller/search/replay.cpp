@@ -24,9 +24,8 @@ bool has_checks(const Trace& trace) {
     if (request != nullptr && (request->accepted || request->reply || !request->reply_must.empty()))
       return true;
     const Expectation* expected = step.expected;
-    return expected != nullptr &&
-           (expected->quiet || expected->converged || !expected->states.empty() ||
-            expected->agree || expected->checker || !expected->state_must.empty());
+    return expected != nullptr && (expected->quiet || expected->converged ||
+                                   !expected->states.empty() || !expected->is_plain());
   });
 }
 

@@ -105,13 +105,20 @@ class Run {
     for (const KeptFailure& failure : earlier->failures) console_.print(one_line(failure));
   }
 
+  [[nodiscard]] Method method() const {
+    if (options_.stepwise || traffic_) return Method::kStepwise;
+    if (!options_.every_trace) return Method::kShared;
+    // Beside a restart for each trace, waiting for each step costs nothing.
+    return system_.reset_requests.empty() ? Method::kStepwise : Method::kEveryTrace;
+  }
+
   void supervise() {
     const int jobs =
         traffic_ ? 1 : (options_.jobs != 0 ? static_cast<int>(options_.jobs) : usable_cores());
     const JobSettings settings{
         .system = system_,
         .warn = warnings_.sink(),
-        .shares = !options_.every_trace && !traffic_,
+        .method = method(),
         .max_sharing_bytes = (static_cast<size_t>(options_.memory_mb) << 20U) / jobs,
         .observer = traffic_ ? &*traffic_ : nullptr};
     Workload workload(inputs_, result_.shard, jobs, earlier_.traces);

@@ -17,6 +17,7 @@ struct RunOptions {
   std::string cover = "traces";
   ModelOptions model;
   bool every_trace = false;
+  bool stepwise = false;
   bool keep_going = false;
   int64_t max_kept = 20;
   // 0 for one on each usable core.

@@ -7,10 +7,6 @@
 namespace met {
 namespace {
 
-// Each step of a history can cost an execution of all before it, which only short ones repay. It
-// also keeps what a link carries in a trace under its send window.
-constexpr int kMaxSharedSteps = 100;
-
 Followed doubt(const SharedState& state) {
   return state.is_guess ? Followed::kBlocked : Followed::kNeedsReplay;
 }

@@ -41,6 +41,24 @@ void Sharing::look_over_traces(const Chunk& chunk, Findings& findings) {
   }
 }
 
+bool Sharing::plan_execution(const Trace& trace, Errands& errands) {
+  Follower& follower = tables_->follower;
+  follower.use(trace.storage);
+  follower.start(state_);
+  for (auto& own : errands) own.emplace_back();
+  for (const Step& step : trace.steps) {
+    if (follower.follow(state_, step) != Followed::kOnward || state_.is_guess) return false;
+    for (size_t i = 0; step.expected != nullptr && i < errands.size(); ++i) {
+      const auto& states = step.expected->states;
+      if (!step.expected->converged && (i >= states.size() || states[i] == nullptr)) continue;
+      tables_->histories.path_of(state_.histories[i], path_);
+      errands[i].back().inspections.set(path_.size());
+    }
+  }
+  for (size_t i = 0; i < errands.size(); ++i) errands[i].back().leaf = state_.histories[i];
+  return true;
+}
+
 void Sharing::decide(const Chunk& chunk, Judge& judge) {
   if (!chunk.paths) has_passed_.assign(chunk.count, false);
   bool has_moved = true;

@@ -18,6 +18,11 @@ class Sharing {
   Sharing(Cluster& cluster, size_t max_bytes);
 
   void decide(const Chunk& chunk, Judge& judge);
+
+  // Executing a trace that the records pass needs no waiting between its steps, as they say what
+  // each node will be given. This notes what to execute; false if they no longer hold the trace.
+  bool plan_execution(const Trace& trace, Errands& errands);
+  Batcher& batcher() { return tables_->batcher; }
   Histories& histories() { return tables_->histories; }
 
  private:
@@ -39,6 +44,7 @@ class Sharing {
   // Of the chunk's traces, those that are known to pass.
   std::vector<bool> has_passed_;
   SharedState state_;
+  std::vector<HistoryId> path_;
 };
 
 }  // namespace met

@@ -110,6 +110,7 @@ build() {
   say "Building"
   local generator=()
   [[ -f build/CMakeCache.txt ]] || generator=(-G Ninja)
-  cmake -S . -B build "${generator[@]}" -DCMAKE_BUILD_TYPE=Release --log-level=WARNING "$@" >/dev/null
+  cmake -S . -B build "${generator[@]}" -DCMAKE_BUILD_TYPE=Release --log-level=WARNING \
+    -DMET_WARNINGS_AS_ERRORS="${MET_WARNINGS_AS_ERRORS:-OFF}" "$@" >/dev/null
   cmake --build build --parallel "$(nproc)"
 }

@@ -40,7 +40,9 @@ def test_a_reply_that_depends_on_the_outside_is_named(run):
     assert "does not repeat itself" in output
     assert "write #" in output
     assert output.count('"ok ') == 2
-    run("outside", "--every-trace", status=0)
+    output = run("outside", "--every-trace", status=0)
+    assert "does not repeat itself, so each step is awaited" in output
+    assert "Passed: 27 traces" in output
 
 
 def test_a_reset_that_keeps_visible_state_is_named(run):

@@ -54,7 +54,7 @@ def test_no_traces_is_an_error(run, content):
     assert "no traces" in run(content, status=2)["output"]
 
 
-@pytest.mark.parametrize("flags", [[], ["--every-trace"], ["--jobs", 3]])
+@pytest.mark.parametrize("flags", [[], ["--every-trace"], ["--stepwise"], ["--jobs", 3]])
 def test_one_wrong_value_is_exactly_one_failure(run, tmp_path, flags):
     result = run(queue_script(4, wrong={400}), "--keep-going", "--out", "out", *flags, status=1)
     assert (result["traces"], result["failed"]) == (625, 1)
@@ -83,6 +83,8 @@ def test_sharing_executes_fewer_steps_than_it_covers(run):
     assert shared["traces"] == executed["traces"] == 12_625
     assert shared["steps_executed"] * 10 < executed["steps_executed"]
     assert shared["audited"] > 16
+    # Three requests, two inspections and two resets at the least.
+    assert executed["steps_executed"] > 12_625 * 7
 
 
 def test_tables_that_outgrow_their_memory_change_no_result(run):
@@ -99,7 +101,7 @@ def slow_run(tmp_path):
     assert system != QUEUE.read_text()
     (tmp_path / "slow.json").write_text(system)
     (tmp_path / "set.script").write_text(queue_script(4, wrong={1, 600}))
-    flags = ["--every-trace", "--keep-going", "--jobs", "1", "--json", "result.json"]
+    flags = ["--stepwise", "--keep-going", "--jobs", "1", "--json", "result.json"]
     return ["run", "slow.json", "set.script", *flags]
 
 

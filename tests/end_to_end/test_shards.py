@@ -44,6 +44,9 @@ def test_the_same_traces_fail_however_a_graph_is_run(
         return answer(result_in(tmp_path))
 
     executed = run("--every-trace")
+    # Awaiting each step of 810,000 traces takes minutes.
+    if requests < 4 or os.environ.get("MET_LARGE_TESTS"):
+        assert run("--stepwise") == executed
     assert run("--jobs", 1) == executed
     assert run("--jobs", 3, "--memory", 1) == executed
     for index in (1, 2, 3):
