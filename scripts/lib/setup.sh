@@ -47,11 +47,10 @@ install_packages() {
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# Takes further packages.
 install_build_packages() {
   install_packages g++ cmake:cmake ninja-build:ninja pkg-config:pkg-config \
     libboost-dev libcli11-dev libfmt-dev libhttp-parser-dev liblzma-dev libxxhash-dev libzstd-dev \
-    libedit-dev nlohmann-json3-dev robin-map-dev default-jre-headless:java python3 python3-pip "$@"
+    libedit-dev nlohmann-json3-dev robin-map-dev default-jre-headless:java python3 python3-pip
 }
 
 # Puts the files of packages, and of what they need and the machine lacks, under build/packages.

@@ -26,7 +26,8 @@ inline ::testing::AssertionResult holds(const std::string& text, const std::stri
 
 class TemporaryFile {
  public:
-  explicit TemporaryFile(const std::string& bytes) : path_(::testing::TempDir() + "met-test-XXXXXX") {
+  explicit TemporaryFile(const std::string& bytes)
+      : path_(::testing::TempDir() + "met-test-XXXXXX") {
     close(mkstemp(path_.data()));
     std::ofstream(path_, std::ios::binary) << bytes;
   }

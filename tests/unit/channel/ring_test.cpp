@@ -74,7 +74,9 @@ TEST(Ring, CarriesRecordsBetweenThreadsThatSleepOnDoorbells) {
     for (uint32_t number = 0; number < kRecords; ++number) {
       const uint32_t size = random_size(random);
       const std::string payload = payload_for(number, size);
-      wait_until(0, [&] { return writer.try_write({.connection = number, .payload_bytes = size}, payload.data()); });
+      wait_until(0, [&] {
+        return writer.try_write({.connection = number, .payload_bytes = size}, payload.data());
+      });
     }
     if (bells[1].ring()) bells[1].word()->notify_one();
   });
@@ -83,7 +85,8 @@ TEST(Ring, CarriesRecordsBetweenThreadsThatSleepOnDoorbells) {
     Record record{};
     wait_until(1, [&] { return reader.peek(record) == Peeked::kRecord; });
     EXPECT_EQ(record.header.connection, number);
-    EXPECT_TRUE(std::string(record.payload, record.header.payload_bytes) == payload_for(number, random_size(random)));
+    EXPECT_TRUE(std::string(record.payload, record.header.payload_bytes) ==
+                payload_for(number, random_size(random)));
     reader.pop(record);
   }
 }

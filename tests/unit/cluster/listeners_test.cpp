@@ -11,7 +11,8 @@ constexpr auto kStream = channel::Transport::kStream;
 
 channel::Address at(const std::string& host, uint16_t port, bool dual_stack = false) {
   const bool is_ipv6 = host.find(':') != std::string::npos;
-  channel::Address address{is_ipv6 ? Family::kIpv6 : Family::kIpv4, static_cast<uint8_t>(dual_stack), port};
+  channel::Address address{is_ipv6 ? Family::kIpv6 : Family::kIpv4,
+                           static_cast<uint8_t>(dual_stack), port};
   inet_pton(is_ipv6 ? AF_INET6 : AF_INET, host.c_str(), address.bytes);
   return address;
 }

@@ -21,7 +21,8 @@ TEST(Ledger, CountsTheSameInAnyOrderOfArrival) {
     std::ranges::shuffle(positions, random);
     const bool keep_going = round % 2 == 0;
     Ledger ledger({}, keep_going, 2);
-    for (const uint64_t at : positions) at % 30 == 29 ? ledger.fail(at, 1, failing(at)) : ledger.pass(at, 1);
+    for (const uint64_t at : positions)
+      at % 30 == 29 ? ledger.fail(at, 1, failing(at)) : ledger.pass(at, 1);
     const Tally tally = ledger.take_tally();
     EXPECT_EQ(tally.covered, keep_going ? 100U : 30U);
     EXPECT_EQ(tally.failed, keep_going ? 3U : 1U);
@@ -57,7 +58,8 @@ TEST(AuditPlan, IsSeededAndSpreadOverTheWholeRun) {
   const auto audits = [](uint64_t seed) {
     AuditPlan plan(seed);
     std::vector<uint64_t> positions;
-    for (uint64_t at = 0; (at = plan.next_from(at).position) < 1'000'000; ++at) positions.push_back(at);
+    for (uint64_t at = 0; (at = plan.next_from(at).position) < 1'000'000; ++at)
+      positions.push_back(at);
     return positions;
   };
   const auto positions = audits(1);
@@ -65,7 +67,9 @@ TEST(AuditPlan, IsSeededAndSpreadOverTheWholeRun) {
   EXPECT_NE(positions, audits(2));
   EXPECT_EQ(positions.front(), 0U);
   EXPECT_LT(positions.size(), 1000U);
-  EXPECT_EQ(std::ranges::adjacent_find(positions, [](auto one, auto next) { return next - one > 4000; }), positions.end());
+  EXPECT_EQ(
+      std::ranges::adjacent_find(positions, [](auto one, auto next) { return next - one > 4000; }),
+      positions.end());
   EXPECT_GT(positions.back(), 996'000U);
 }
 

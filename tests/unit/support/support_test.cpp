@@ -20,9 +20,12 @@ Lines lines_of(const std::string& bytes) {
 }
 
 TEST(InputFile, ReadsTextHoweverItWasSaved) {
-  for (const std::string& bytes :
-       {"a\n\né\n"s, "a\n\né"s, "a\r\n\r\né\r\n"s, "a\r\ré\r"s, "\xef\xbb\xbf" "a\n\né\n"s,
-        "\xff\xfe" "a\0\n\0\n\0\xe9\0"s, "\xfe\xff\0a\0\n\0\n\0\xe9"s, "a\0\n\0\n\0\xe9\0"s}) {
+  for (const std::string& bytes : {"a\n\né\n"s, "a\n\né"s, "a\r\n\r\né\r\n"s, "a\r\ré\r"s,
+                                   "\xef\xbb\xbf"
+                                   "a\n\né\n"s,
+                                   "\xff\xfe"
+                                   "a\0\n\0\n\0\xe9\0"s,
+                                   "\xfe\xff\0a\0\n\0\n\0\xe9"s, "a\0\n\0\n\0\xe9\0"s}) {
     EXPECT_EQ(lines_of(bytes), (Lines{"a", "", "é"})) << printable(bytes);
   }
 }
@@ -34,7 +37,12 @@ TEST(InputFile, KeepsCrLfWholeAcrossReads) {
 }
 
 TEST(InputFile, NamesWhatIsWrong) {
-  EXPECT_TRUE(holds(error_of<InputError>([] { lines_of("\xff\xfe" "a\0b"s); }), "UTF-16LE text is broken"));
+  EXPECT_TRUE(holds(error_of<InputError>([] {
+                      lines_of(
+                          "\xff\xfe"
+                          "a\0b"s);
+                    }),
+                    "UTF-16LE text is broken"));
   EXPECT_TRUE(holds(error_of<InputError>([] { lines_of("\x1f\x8b\x08"); }), "gzip"));
   EXPECT_EQ(error_of<InputError>([] { InputFile("/"); }), "/: Is a directory");
 }
@@ -65,7 +73,8 @@ TEST(Text, ControlCodesNeverGetThrough) {
 }
 
 TEST(Text, SplitsAndQuotesWords) {
-  EXPECT_EQ(split_words(R"( set  'a b' "c\n\"" "" x'y'z )"), (Lines{"set", "a b", "c\n\"", "", "xyz"}));
+  EXPECT_EQ(split_words(R"( set  'a b' "c\n\"" "" x'y'z )"),
+            (Lines{"set", "a b", "c\n\"", "", "xyz"}));
   EXPECT_EQ(split_words("it's"), std::nullopt);
   EXPECT_EQ(shell_quoted("a=b/c"), "a=b/c");
   EXPECT_EQ(shell_quoted("it's $x"), R"('it'\''s $x')");

@@ -19,9 +19,11 @@ TEST(System, FillsInTemplatesForEachNode) {
                 {"for": "others", "add": ["${peer}=${peer.address}"], "join": ","}],
     "files": {"a/conf": ["id ${node}", {"for": "later", "add": ["peer ${peer}"]}]},
     "setup": ["join ${node - 1} 'of ${nodes}'"],
-  })", {"mode=very fast"});
+  })",
+                                  {"mode=very fast"});
   const NodePlan node = plan_nodes(system, 3, "/s")[1];
-  EXPECT_EQ(node.command, (RequestWords{"s", "very fast", "${x}", "-p", "9000", "1=127.77.0.1,3=127.77.0.3"}));
+  EXPECT_EQ(node.command,
+            (RequestWords{"s", "very fast", "${x}", "-p", "9000", "1=127.77.0.1,3=127.77.0.3"}));
   EXPECT_EQ(node.port, 9001);
   EXPECT_EQ(node.files.at("a/conf"), "id 2\npeer 3\n");
   EXPECT_EQ(node.setup.at(0).request, (RequestWords{"join", "1", "of 3"}));
@@ -41,7 +43,8 @@ TEST(System, ArgumentsStayData) {
 
 TEST(System, MistakesAreNamedWithTheirLineAndFix) {
   const std::vector<std::pair<std::string, std::string>> cases{
-      {"{\n\"comand\": \"s\"}", R"(:2: unknown key "comand" in "the system file". Did you mean "command"?)"},
+      {"{\n\"comand\": \"s\"}",
+       R"(:2: unknown key "comand" in "the system file". Did you mean "command"?)"},
       {"{}", R"(needs the key "command")"},
       {R"({"command": "s ${prot}"})", R"(${prot} has no value here. Did you mean "port"?)"},
       {R"({"command": "s", "actions": {"A": "a ${v}"}})", "${v} has no value here"},
@@ -52,12 +55,16 @@ TEST(System, MistakesAreNamedWithTheirLineAndFix) {
       {R"({"command": "s", "files": {"a/../../x": ""}})", "not inside the node's folder"},
       {R"({"command": "s", "peers": {"framing": "line"}})", R"(Did you mean "lines"?)"},
       {R"({"command": "s", "inspect": {"request": "i", "ignore": ["a.b"]}})", R"(Write "/a/b")"},
-      {R"({"command": "s", "inspect": {"request": "i", "ignore": ["/*"]}})", "leaves nothing to compare"},
+      {R"({"command": "s", "inspect": {"request": "i", "ignore": ["/*"]}})",
+       "leaves nothing to compare"},
       {R"({"command": "s", "version": 2})", "upgrade"}};
   for (const auto& each : cases) {
-    EXPECT_TRUE(holds(error_of<InputError>([&] { plan_nodes(system_of(each.first), 1, "/s"); }), each.second));
+    EXPECT_TRUE(holds(error_of<InputError>([&] { plan_nodes(system_of(each.first), 1, "/s"); }),
+                      each.second));
   }
-  EXPECT_TRUE(holds(error_of<InputError>([] { system_of(R"({"command": "s", "variables": {"bug": 0}})", {"bugs=1"}); }),
+  EXPECT_TRUE(holds(error_of<InputError>([] {
+                      system_of(R"({"command": "s", "variables": {"bug": 0}})", {"bugs=1"});
+                    }),
                     R"(Did you mean "bug"?)"));
 }
 

@@ -13,7 +13,8 @@ std::vector<std::string> read_all(const std::string& script) {
   const TemporaryFile file(script);
   const auto source = read_script(InputFile(file.path()));
   std::vector<std::string> traces;
-  for (Trace trace; source->next(trace);) traces.push_back(to_json(*trace_to_document(trace).find("steps")));
+  for (Trace trace; source->next(trace);)
+    traces.push_back(to_json(*trace_to_document(trace).find("steps")));
   return traces;
 }
 
@@ -27,15 +28,18 @@ TEST(Script, GivesEventsAndTheQueuesFinalState) {
 }
 
 TEST(Script, CountsTheStampsReplicaFromOne) {
-  EXPECT_EQ(to_json(script_state("2 -1 0 null 1,0 ; 1 2 20 1,0 0,0", 2, true)),
-            R"({"elements":[{"id":"2","present":false,"adder":-1,"value":0,"stamp":[],"removes":[1,0]},)"
-            R"({"id":"1","present":true,"adder":2,"value":20,"stamp":[1,1],"removes":[0,0]}],"unplaced":[]})");
+  EXPECT_EQ(
+      to_json(script_state("2 -1 0 null 1,0 ; 1 2 20 1,0 0,0", 2, true)),
+      R"({"elements":[{"id":"2","present":false,"adder":-1,"value":0,"stamp":[],"removes":[1,0]},)"
+      R"({"id":"1","present":true,"adder":2,"value":20,"stamp":[1,1],"removes":[0,0]}],"unplaced":[]})");
 }
 
 TEST(Script, ReadsUntidyFilesLikeCleanOnes) {
   const auto clean = read_all("1\n1 1 Rmv ; 2 1 Rmv\nn n n n\n1 1 Add 10\n1 10 0 n\n");
   ASSERT_EQ(clean.size(), 2U);
-  EXPECT_EQ(read_all("# a set\r\n 1 \r\n\r\n1\t1 Rmv;2 1  Rmv ;\r\nn n n n # none\r\n1\r\n1 1 Add 10\r\n1 10 0 n"), clean);
+  EXPECT_EQ(read_all("# a set\r\n 1 \r\n\r\n1\t1 Rmv;2 1  Rmv ;\r\nn n n n # none\r\n1\r\n1 1 Add "
+                     "10\r\n1 10 0 n"),
+            clean);
 }
 
 TEST(Script, ErrorsGiveTheLineAndTheCause) {
@@ -55,7 +59,9 @@ TEST(Script, ErrorsGiveTheLineAndTheCause) {
 
 Trace trace_with(const std::string& steps) {
   return trace_from_document(
-      parse_json(R"({"format": "met-trace", "version": 1, "nodes": 2, "steps": [)" + steps + "]}", "f"), "f");
+      parse_json(R"({"format": "met-trace", "version": 1, "nodes": 2, "steps": [)" + steps + "]}",
+                 "f"),
+      "f");
 }
 
 TEST(TraceFile, EveryEventSurvivesARoundTrip) {
@@ -71,7 +77,8 @@ TEST(TraceFile, EveryEventSurvivesARoundTrip) {
 
 TEST(TraceFile, RefusesWhatItWouldMisread) {
   const std::vector<std::pair<std::string, std::string>> cases{
-      {R"({"event":"check","expct":{}})", R"(f:1: unknown key "expct" in "steps[0]". Did you mean "expect"?)"},
+      {R"({"event":"check","expct":{}})",
+       R"(f:1: unknown key "expct" in "steps[0]". Did you mean "expect"?)"},
       {R"({"event":"delivre"})", R"(Did you mean "deliver"?)"},
       {R"({"event":"deliver","to":3})", "there is no node 3 among 2"},
       {R"({"event":"request","node":1})", "either \"action\""},

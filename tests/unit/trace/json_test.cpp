@@ -57,12 +57,15 @@ TEST(Json, ComparesValuesNotText) {
 }
 
 TEST(Json, ErrorsGiveTheLine) {
-  const auto error = [](const std::string& text) { return error_of<InputError>([&] { json(text); }); };
+  const auto error = [](const std::string& text) {
+    return error_of<InputError>([&] { json(text); });
+  };
   EXPECT_TRUE(holds(error("{\n\"a\": 1\n\"b\": 2}"), "f:3: not JSON"));
   EXPECT_EQ(error("{\"a\": 1,\n\"a\": 2}"), "f:2: the key \"a\" stands twice; keep one");
   EXPECT_TRUE(holds(error("{'a': 1}"), "straight double quotes"));
   EXPECT_TRUE(holds(error(std::string(100'000, '[')), "nested over 200 deep"));
-  for (const std::string& bad : {""s, "[,]"s, "[1,,]"s, "1 2"s, "1\0x"s}) EXPECT_TRUE(holds(error(bad), "not JSON"));
+  for (const std::string& bad : {""s, "[,]"s, "[1,,]"s, "1 2"s, "1\0x"s})
+    EXPECT_TRUE(holds(error(bad), "not JSON"));
 }
 
 TEST(Pointer, DropsWhatPatternsMatch) {
