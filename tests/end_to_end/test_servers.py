@@ -18,12 +18,14 @@ SCENARIOS = {
     "etcd/majority": ('"deliver", "cause": 3, "from": 1, "to": 2', '"settle"'),
     "zookeeper/election-and-write": ('"advance", "for": "1s", "ex', '"run", "for": "1s", "ex'),
 }
+# Their own tests show what holding a message does.
+OTHERS = {"redis-sentinel/failover": "sentinel.json", "yjs/concurrent-edits": "yjs.json"}
 RUNS = 20 if os.environ.get("MET_LARGE_TESTS") else 2
 
 
 def files_of(scenario):
     trace = EXAMPLES / f"{scenario}.trace.json"
-    return trace.with_name("system.json"), trace
+    return trace.with_name(OTHERS.get(scenario, "system.json")), trace
 
 
 @pytest.fixture
@@ -36,7 +38,7 @@ def busy_cores():
         spinner.wait()
 
 
-@pytest.mark.parametrize("scenario", SCENARIOS)
+@pytest.mark.parametrize("scenario", [*SCENARIOS, *OTHERS])
 def test_the_scenario_passes_with_the_same_traffic_each_time(met, tmp_path, scenario, busy_cores):
     traffic = set()
     for _ in range(RUNS):
