@@ -81,7 +81,7 @@ bool Exhaustive::is_first_at(Digest digest) {
   return is_new || entry->second != digest.high;
 }
 
-const Move* Exhaustive::keep(Move move) {
+const Move* Exhaustive::keep(const Move& move) {
   std::string text = to_json(event_to_value(move.event)) + (move.gives_name ? "+" : "");
   return &moves_by_text_.try_emplace(std::move(text), std::move(move)).first->second;
 }

@@ -56,7 +56,7 @@ class Exhaustive {
   [[nodiscard]] bool is_wanted(const Tally& tally) const;
   [[nodiscard]] bool counts(const Tally& tally) const;
   bool is_first_at(Digest digest);
-  const Move* keep(Move move);
+  const Move* keep(const Move& move);
   const Move* keep(const Delivery& delivery);
   Tally trace_back(uint32_t stop);
 

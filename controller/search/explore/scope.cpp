@@ -74,6 +74,7 @@ void require_mapped(const Field& field, const RequestPattern& pattern, const Sys
   if (action == system.actions.end()) {
     if (!system.adapter.empty() && !pattern.base.action.empty()) return;
     std::vector<std::string> known;
+    known.reserve(system.actions.size());
     for (const auto& each : system.actions) known.push_back(each.first);
     field.fail(fmt::format(R"("actions" does not map "{}". {})", printable(pattern.base.action),
                            suggestion(pattern.base.action, known)));
