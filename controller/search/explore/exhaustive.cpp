@@ -83,7 +83,7 @@ bool Exhaustive::is_first_at(Digest digest) {
 
 const Move* Exhaustive::keep(const Move& move) {
   std::string text = to_json(event_to_value(move.event)) + (move.gives_name ? "+" : "");
-  return &moves_by_text_.try_emplace(std::move(text), std::move(move)).first->second;
+  return &moves_by_text_.try_emplace(std::move(text), move).first->second;
 }
 
 const Move* Exhaustive::keep(const Delivery& delivery) {
@@ -127,7 +127,7 @@ void Exhaustive::execute(uint32_t parent, const Tally& tally) {
     if (passed && !execution.was_void()) {
       if (!is_first_at(fingerprint.digest(tally.requests_hash))) return;
       for (Move& move : all_moves(scope_, bounds_, execution.situation(), cluster.deployment())) {
-        next.push_back(keep(std::move(move)));
+        next.push_back(keep(move));
       }
     }
   }
@@ -169,7 +169,7 @@ void Exhaustive::list_shared_moves(const Situation& situation) {
     const auto [known, is_new] = requests_.try_emplace({situation.last_number, situation.names});
     if (is_new) {
       for (Move& move : all_requests(scope_, situation))
-        known->second.push_back(keep(std::move(move)));
+        known->second.push_back(keep(move));
     }
     choices_ = known->second;
   }
