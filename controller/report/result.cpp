@@ -160,8 +160,7 @@ std::string summary_of(const Result& result) {
   }
   text += fmt::format(".\n{}", why_partial(result));
   if (!result.warnings.empty()) {
-    text += fmt::format("Not all was under control: see the {} above.\n",
-                        counted(result.warnings.size(), "warning"));
+    text += fmt::format("See the {} above.\n", counted(result.warnings.size(), "warning"));
   }
   return text;
 }

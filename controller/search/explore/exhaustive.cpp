@@ -168,8 +168,7 @@ void Exhaustive::list_shared_moves(const Situation& situation) {
   if (situation.used.requests < bounds_.requests) {
     const auto [known, is_new] = requests_.try_emplace({situation.last_number, situation.names});
     if (is_new) {
-      for (Move& move : all_requests(scope_, situation))
-        known->second.push_back(keep(move));
+      for (Move& move : all_requests(scope_, situation)) known->second.push_back(keep(move));
     }
     choices_ = known->second;
   }
