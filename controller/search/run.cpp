@@ -10,12 +10,12 @@
 #include "model/inputs.hpp"
 #include "report/console.hpp"
 #include "report/failure_text.hpp"
-#include "report/junit.hpp"
 #include "report/saved_failure.hpp"
 #include "search/checkpoint.hpp"
 #include "search/crew.hpp"
 #include "search/identity.hpp"
 #include "search/job.hpp"
+#include "search/result_files.hpp"
 #include "search/shard.hpp"
 #include "support/errors.hpp"
 #include "support/interrupt.hpp"
@@ -71,16 +71,13 @@ class Run {
 
   void write_results() {
     result_.warnings = warnings_.all();
-    write_junit(result_, path_for(result_.shard, options_.junit), options_.system);
-    if (!options_.json.empty()) write_result(result_, path_for(result_.shard, options_.json));
+    files_.write(result_);
   }
 
   void prepare() {
-    // A place that cannot be written should not cost a whole run.
     if (!options_.out.empty()) make_folder(options_.out);
     result_.shard = parse_shard(options_.shard);
-    reserve_junit(path_for(result_.shard, options_.junit), options_.system);
-    if (!options_.json.empty()) const AtomicFile trial(path_for(result_.shard, options_.json));
+    files_.reserve(result_.shard);
     system_ = load_system(options_.system, options_.overrides);
     InputOptions input_options{options_.cover == "transitions", options_.model};
     input_options.model.tell = [&](const std::string& line) { console_.print(line + "\n"); };
@@ -239,6 +236,7 @@ class Run {
 
   const RunOptions& options_;
   const Clock::time_point start_ = Clock::now();
+  const ResultFiles files_{options_.json, options_.junit, options_.system};
   Console console_;
   Warnings warnings_;
   System system_;

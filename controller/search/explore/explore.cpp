@@ -8,12 +8,12 @@
 #include "cluster/warnings.hpp"
 #include "report/console.hpp"
 #include "report/failure_text.hpp"
-#include "report/junit.hpp"
 #include "report/saved_failure.hpp"
 #include "search/crew.hpp"
 #include "search/explore/exhaustive.hpp"
 #include "search/identity.hpp"
 #include "search/replay.hpp"
+#include "search/result_files.hpp"
 #include "search/shard.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
@@ -84,18 +84,14 @@ class Exploration {
   void write_results() {
     result_.warnings = warnings_.all();
     result_.seconds = std::chrono::duration<double>(elapsed()).count();
-    write_junit(result_, own(options_.junit), options_.system);
-    if (!options_.json.empty()) write_result(result_, own(options_.json));
+    files_.write(result_);
   }
 
   void prepare() {
-    // A place that cannot be written should not cost a whole run.
     if (!options_.out.empty()) make_folder(options_.out);
     result_.shard = parse_shard(options_.shard);
-    reserve_junit(own(options_.junit), options_.system);
-    for (const std::string& path : {options_.json, options_.final_states}) {
-      if (!path.empty()) const AtomicFile trial(own(path));
-    }
+    files_.reserve(result_.shard);
+    if (!options_.final_states.empty()) const AtomicFile trial(own(options_.final_states));
     if (options_.strategy == "exhaustive" && options_.samples != 0) {
       throw InputError("--samples counts random schedules, and --strategy exhaustive takes none");
     }
@@ -259,6 +255,7 @@ class Exploration {
 
   const ExploreOptions& options_;
   const Clock::time_point start_ = Clock::now();
+  const ResultFiles files_{options_.json, options_.junit, options_.system};
   Console console_;
   Warnings warnings_;
   System system_;
