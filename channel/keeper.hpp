@@ -3,6 +3,8 @@
 //   met-keeper node LIBRARY FOLDER PROGRAM ARGV0 ARGUMENTS...
 //     Runs the program with the library loaded, and tells the segment how it ended. Kills it and
 //     all its descendants once the lifeline closes.
+//   met-keeper helper PROGRAM ARGUMENTS...
+//     Runs the program as it is, and kills it and its descendants in the same way.
 //   met-keeper sweep FOLDER
 //     Removes the folder once the lifeline closes.
 #pragma once
@@ -17,5 +19,8 @@ inline constexpr int kSegmentDescriptor = 4;
 inline constexpr int kSweepDescriptor = 5;
 // The log, if standard output is one, so that a flood can be trimmed.
 inline constexpr int kLogDescriptor = 6;
+
+// A log that reaches twice this is trimmed to it.
+inline constexpr int kKeptLogBytes = 8 << 20;
 
 }  // namespace met::channel

@@ -1,6 +1,6 @@
 #include <memory>
 
-#include "command.hpp"
+#include "campaign_flags.hpp"
 #include "search/explore/explore.hpp"
 
 namespace met {
@@ -8,8 +8,7 @@ namespace met {
 void define_explore(Command command) {
   auto options = std::make_shared<ExploreOptions>();
   ScopeOverrides& scope = options->scope;
-  command.required("SYSTEM", "FILE", options->system, "The system file");
-  command.repeated("--set", "NAME=VALUE", options->overrides, "Set a variable of the system file");
+  define_campaign_flags(command, *options);
   command.duration("--budget", options->budget_ns,
                    "Search this long (default 30s, unless one --strategy ends by itself)");
   command.number("--seed", options->seed, 0, INT64_MAX, "Pick other random schedules (default 1)");
@@ -23,20 +22,8 @@ void define_explore(Command command) {
   command.number("--max-faults", scope.faults, 0, kMaxBound, "The most faults in a schedule");
   command.number("--waits", scope.waits, 0, kMaxBound, "The most times that time passes in one");
   command.number("--events", scope.events, 1, kMaxBound, "The most events in one");
-  command.flag("--every-trace", options->every_trace, "Execute each schedule; share nothing");
-  command.flag("--keep-going", options->keep_going, "Go on after a failure, and group them");
-  command.number("--max-kept", options->max_kept, 1, 1'000'000,
-                 "How many groups of failures to confirm, show and save (default 20)");
   command.duration("--shrink-budget", options->shrink_budget_ns,
                    "Shrink a failure for at most this long (default 5m)");
-  command.number("-j,--jobs", options->jobs, 1, 4096,
-                 "Clusters at once (default: the usable cores)");
-  command.number("--memory", options->memory_mb, 1, 1'000'000,
-                 "Megabytes for the exhaustive search, over all jobs (default 1024)");
-  command.option("--shard", "I/N|auto", options->shard, "Run one part, for `merge` to join");
-  command.option("--json", "FILE", options->json, "Write the result as JSON");
-  command.option("--junit", "FILE", options->junit, "Write the result as JUnit XML");
-  command.option("--out", "DIR", options->out, "Save failing traces here");
   command.option("--final-states", "FILE", options->final_states,
                  "Write each state in which the nodes came to rest, as a line of JSON");
   command.action([options] { return explore(*options); });

@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include <csignal>
 #include <cstdio>
 
 #include "command.hpp"
@@ -58,6 +59,8 @@ int complain(const std::exception& error, int status) {
 }  // namespace met
 
 int main(int count, char** arguments) {
+  // A limit on the size of files is then an error like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
   int status = 0;
   try {
     status = met::dispatch(count, arguments);

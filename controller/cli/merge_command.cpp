@@ -2,9 +2,10 @@
 
 #include "command.hpp"
 #include "report/console.hpp"
-#include "report/junit.hpp"
 #include "report/merge.hpp"
+#include "report/result_files.hpp"
 #include "support/errors.hpp"
+#include "support/files.hpp"
 #include "support/text.hpp"
 
 namespace met {
@@ -16,21 +17,18 @@ struct Arguments {
   std::string junit;
 };
 
-constexpr const char* kSubject = "all shards";
-
-Result merged(const Arguments& arguments) {
+int merge(const Arguments& arguments) {
+  require_apart({{"--json", arguments.json}, {"--junit", arguments.junit}}, arguments.results);
+  const ResultFiles files{arguments.json, arguments.junit, "all shards"};
+  Result result;
   try {
-    return merge_results(arguments.results);
+    files.reserve(result);
+    result = merge_results(arguments.results);
+    files.write(result);
   } catch (const InputError& error) {
-    write_junit({.ending = Ending::kError, .error = error.what()}, arguments.junit, kSubject);
+    files.write_error(result, error);
     throw;
   }
-}
-
-int merge(const Arguments& arguments) {
-  const Result result = merged(arguments);
-  write_junit(result, arguments.junit, kSubject);
-  if (!arguments.json.empty()) write_result(result, arguments.json);
   Console console;
   for (const std::string& warning : result.warnings) console.warn(printable(warning, 1000));
   for (const KeptFailure& failure : result.failures) console.print(one_line(failure));

@@ -1,6 +1,7 @@
 #include <memory>
 
 #include "cluster/traffic_log.hpp"
+#include "cluster/unattended.hpp"
 #include "cluster/warnings.hpp"
 #include "cluster/wrapped.hpp"
 #include "command.hpp"

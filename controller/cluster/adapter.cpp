@@ -7,24 +7,28 @@
 #include <algorithm>
 #include <array>
 
+#include "channel/keeper.hpp"
 #include "cluster/channel.hpp"
+#include "cluster/scratch.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 #include "trace/json.hpp"
 
 namespace met {
 
+std::vector<std::string> command_of_helper(const System& system, const Words& words) {
+  Names names = system.variables;
+  names.insert({{"node", "0"}, {"nodes", "0"}});
+  return words.expand(names);
+}
+
 Adapter::Adapter(const System& system, const Words& words, const std::string& role)
     : name_("the " + role),
       timeout_ms_(
           static_cast<int>(std::clamp<int64_t>(system.timeout_ns / 1'000'000, 1, INT32_MAX))) {
-  Names names = system.variables;
-  names.insert({{"node", "0"}, {"nodes", "0"}});
-  const std::vector<std::string> command = words.expand(names);
-  const char* search_path = std::getenv("PATH");
-  const auto program = command.empty() ? std::nullopt
-                                       : find_program(command[0], system.folder,
-                                                      search_path != nullptr ? search_path : "");
+  std::vector<std::string> command = command_of_helper(system, words);
+  const auto program =
+      command.empty() ? std::nullopt : find_program(command[0], system.folder, search_path());
   if (!program) throw ControlError(name_ + " does not exist: " + printable(joined(command, " ")));
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
@@ -34,14 +38,17 @@ Adapter::Adapter(const System& system, const Words& words, const std::string& ro
   const Descriptor theirs(ends[1]);
   const timeval patience{(timeout_ms_ / 1000) + 1, 0};
   setsockopt(socket_.get(), SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
-  process_.emplace(
-      Spawn{.program = *program,
-            .arguments = command,
-            .descriptors = {{STDIN_FILENO, theirs.get()}, {STDOUT_FILENO, theirs.get()}},
-            .folder = system.folder});
+  command[0] = *program;
+  command.insert(command.begin(), {"met-keeper", "helper"});
+  Pipe lifeline;
+  keeper_.emplace(Spawn{.program = companion_file("met-keeper"),
+                        .arguments = command,
+                        .descriptors = {{STDIN_FILENO, theirs.get()},
+                                        {STDOUT_FILENO, theirs.get()},
+                                        {channel::kLifelineDescriptor, lifeline.read_end.get()}},
+                        .folder = system.folder});
+  lifeline_ = std::move(lifeline.write_end);
 }
-
-Adapter::~Adapter() { process_->kill(); }
 
 std::string Adapter::read_line() {
   for (size_t searched = 0; received_.find('\n', searched) == std::string::npos;) {

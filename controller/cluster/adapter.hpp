@@ -9,11 +9,13 @@
 
 namespace met {
 
+// Of the system file's adapter or checker.
+std::vector<std::string> command_of_helper(const System& system, const Words& words);
+
 class Adapter {
  public:
   // `role` names it in messages. Throws ControlError.
   Adapter(const System& system, const Words& words, const std::string& role);
-  ~Adapter();
 
   // The member `key` of the answer. Throws InputError if the adapter answers with an error, and
   // ControlError if it does not answer properly.
@@ -25,7 +27,9 @@ class Adapter {
   // "the adapter" or "the checker".
   std::string name_;
   int timeout_ms_;
-  std::optional<Process> process_;
+  // Before `lifeline_`, which must close first for the keeper to end.
+  std::optional<Process> keeper_;
+  Descriptor lifeline_;
   // A socket, so that writing to a dead adapter is an error and no signal.
   Descriptor socket_;
   std::string received_;

@@ -117,11 +117,12 @@ void Channel::sleep(std::chrono::nanoseconds at_most) {
 }
 
 StepEnd Channel::await_step(std::chrono::nanoseconds timeout) {
-  // In slices, of which at most one counts for each sleep: time that this process spends
-  // suspended (Ctrl-Z, a laptop's lid) is not the node's hang.
-  constexpr std::chrono::nanoseconds kSlice = std::chrono::milliseconds(500);
   outputs_.clear();
   notes_.clear();
+  return await_longer(timeout);
+}
+
+StepEnd Channel::await_longer(std::chrono::nanoseconds timeout) {
   for (;;) {
     // Read first: a node's last records are in the ring before its end is told.
     const bool ended = segment_->fate != channel::Fate::kAlive;
@@ -131,8 +132,8 @@ StepEnd Channel::await_step(std::chrono::nanoseconds timeout) {
       if (ended) return StepEnd::kEnded;
       if (timeout.count() <= 0) return StepEnd::kTimedOut;
       const auto start = std::chrono::steady_clock::now();
-      sleep(std::min(timeout, kSlice));
-      timeout -= std::min(std::chrono::steady_clock::now() - start, kSlice);
+      sleep(timeout);
+      timeout -= std::chrono::steady_clock::now() - start;
       continue;
     }
     if (peeked == Peeked::kCorrupt || !is_well_formed(record.header)) return StepEnd::kCorrupt;
@@ -140,7 +141,7 @@ StepEnd Channel::await_step(std::chrono::nanoseconds timeout) {
                             record.header.connection,
                             {record.payload, record.header.payload_bytes}};
     if (output.kind == Output::kIdle) {
-      deadline_ns_ = payload_as<int64_t>(output.payload);
+      deadline_ns_ = std::max<int64_t>(0, payload_as<int64_t>(output.payload));
       reader_.pop(record);
       return StepEnd::kIdle;
     }

@@ -41,6 +41,8 @@ class Channel {
 
   // Waits for the end of the oldest step that has not been awaited.
   StepEnd await_step(std::chrono::nanoseconds timeout);
+  // Goes on with a step that has timed out.
+  StepEnd await_longer(std::chrono::nanoseconds timeout);
   // Of that step, however it ended. Valid until the next is awaited.
   [[nodiscard]] std::string_view outputs() const { return outputs_.bytes(); }
   // What the library could not emulate in that step. No part of what the node did.

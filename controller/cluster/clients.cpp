@@ -6,9 +6,17 @@
 
 #include "cluster/framer.hpp"
 #include "cluster/protocol.hpp"
+#include "cluster/verdict.hpp"
 #include "support/errors.hpp"
+#include "support/text.hpp"
 
 namespace met {
+namespace {
+
+// A step's limit on bytes does not bound these: a reply of one byte takes sixty to keep.
+constexpr size_t kMaxRepliesAtOnce = 1'000'000;
+
+}  // namespace
 
 std::optional<uint32_t> Clients::free_connection() const {
   const auto client = std::ranges::find(all_, false, &Client::waiting);
@@ -45,12 +53,19 @@ void Clients::take_replies(Client& client, std::vector<Reply>& replies) const {
     // HTTP/1.0, and many line servers, end their reply by closing.
     if (length == 0 && client.ended_by) length = rest.size();
     if (length == 0) break;
+    if (replies.size() == kMaxRepliesAtOnce) {
+      throw Failed({.verdict = Verdict::kHang,
+                    .node = node_,
+                    .summary = fmt::format("node {} floods its client: over {} replies in one step",
+                                           node_, with_commas(kMaxRepliesAtOnce))});
+    }
     replies.push_back(
         {client.request, node_, std::string(rest.substr(0, length)), !client.waiting});
     client.waiting = false;
     rest.remove_prefix(length);
   }
-  if (rest.size() > kMaxMessageBytes) throw FramingError("a reply is over 1 GB", rest);
+  if (rest.size() > kMaxMessageBytes)
+    throw FramingError(fmt::format("a reply is over {} MB", kMaxMessageBytes >> 20), rest);
   client.received.erase(0, client.received.size() - rest.size());
 }
 

@@ -24,7 +24,7 @@ class Clients {
   // False if the output is not for a client.
   bool absorb(const NodeOutput& output);
   // Appends the replies that are whole. Returns the connections that the node has finished with,
-  // for the client to close too. Throws ControlError.
+  // for the client to close too. Throws ControlError, and Failed for a flood.
   std::vector<uint32_t> end_step(std::vector<Reply>& replies);
 
  private:

@@ -38,9 +38,9 @@ void Cluster::restart() {
   stop();
   inspected_.assign(plans_.size(), {});
   resets_ = 0;
-  deployment_ =
-      std::make_unique<Deployment>(plans_, Launch{system_, scratch_, node_count(), options_.wrapped,
-                                                  options_.warn, options_.keeps_logs});
+  deployment_ = std::make_unique<Deployment>(
+      plans_, Launch{system_, scratch_, node_count(), options_.wrapped, options_.warn,
+                     options_.keeps_logs, options_.is_interruptible});
   deployment_->set_observer(observer_);
   try {
     deployment_->start();
@@ -48,6 +48,7 @@ void Cluster::restart() {
       set_up(*deployment_, plans_, system_.start_within_ns);
   } catch (const Failed& failed) {
     stop();
+    require_room();
     const Failure& failure = failed.failure;
     throw ControlError(std::string(trimmed(fmt::format(
         "{} at the start: {}\n{}", name_of(failure.verdict), failure.summary, failure.details))));

@@ -22,6 +22,8 @@ struct ClusterOptions {
   bool wrapped = false;
   // Wrapped nodes write to logs too, as others do.
   bool keeps_logs = false;
+  // After Ctrl-C, whatever runs a step throws Interrupted.
+  bool is_interruptible = false;
 };
 
 class Cluster {
@@ -37,6 +39,8 @@ class Cluster {
   void warn(const std::string& warning) const { options_.warn(warning); }
   // Throws InputError if there is no such node.
   void require_node(int node) const;
+  // Throws ControlError if the nodes' disk is full.
+  void require_room() const { scratch_.require_room(); }
   Mapping& mapping() { return mapping_; }
   // The running nodes, until the next restart.
   Deployment& deployment() { return *deployment_; }

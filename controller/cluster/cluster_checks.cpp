@@ -101,6 +101,12 @@ void Cluster::check(const Expectation& expected, const Owner& owner) {
 
   for (const LaterReplies& later : expected.later_replies) check_later_replies(later);
   const std::vector<int> nodes = nodes_to_check(expected);
+  if (expected.converged && nodes.size() < 2) {
+    warn("a check that the nodes have converged compared nothing, as fewer than two were running");
+  }
+  if (!expected.state_must.empty() && nodes.empty()) {
+    warn("a check of the nodes' states looked at none, as none was running");
+  }
   if (expected.agree) check_agreement(nodes);
   for (size_t i = 1; expected.converged && i < nodes.size(); ++i) require_same(nodes[0], nodes[i]);
   for (size_t i = 0; !expected.state_must.empty() && i < nodes.size(); ++i) {

@@ -39,6 +39,14 @@ Failed no_state(int node, const std::string& problem) {
 
 }  // namespace
 
+std::string unmapped_action(const System& system, const std::string& action) {
+  std::vector<std::string> known;
+  known.reserve(system.actions.size());
+  for (const auto& each : system.actions) known.push_back(each.first);
+  return fmt::format(R"("actions" does not map the action "{}". {})", printable(action),
+                     suggestion(action, known));
+}
+
 void add_reply(std::string& replies, std::string_view reply) {
   replies += met::bytes_of(static_cast<uint32_t>(reply.size()));
   replies += reply;
@@ -72,11 +80,7 @@ RequestWords Mapping::words_of(const Request& request) {
     return expand_action(action->second, plans_[request.node - 1], request);
   }
   if (system_.adapter.empty()) {
-    std::vector<std::string> known;
-    known.reserve(system_.actions.size());
-    for (const auto& action : system_.actions) known.push_back(action.first);
-    throw InputError(fmt::format(R"({}: "actions" does not map the action "{}". {})", system_.path,
-                                 printable(request.action), suggestion(request.action, known)));
+    throw InputError(system_.path + ": " + unmapped_action(system_, request.action));
   }
   const Value answer = adapter().ask(Value::Object{{"ask", "request"},
                                                    {"node", request.node},

@@ -21,6 +21,9 @@ struct State {
 // null.
 using Owner = std::shared_ptr<const TraceStorage>;
 
+// Says that the system file lacks the action, and what was likely meant.
+std::string unmapped_action(const System& system, const std::string& action);
+
 // Collects the replies of one inspection.
 void add_reply(std::string& replies, std::string_view reply);
 

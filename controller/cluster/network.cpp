@@ -17,7 +17,7 @@ using channel::Transport;
 // About what Linux buffers on a loopback connection before a writer blocks.
 constexpr uint64_t kWindowBytes = uint64_t{4} << 20;
 // Windows bound each link, but not the number of links or datagrams.
-constexpr size_t kMaxPendingBytes = 2 * kMaxMessageBytes;
+constexpr size_t kMaxHeldBytes = size_t{512} << 20;
 
 size_t footprint(const Message& message) {
   return sizeof message + message.bytes.size() + message.route.size();
@@ -82,16 +82,23 @@ void Network::send_datagram(int node, int cause, std::string_view payload) {
         std::string(bytes_of(arrival))});
 }
 
+void Network::require_room_for(int sender) const {
+  if (pending_bytes_ + unfinished_bytes_ <= kMaxHeldBytes) return;
+  throw Failed({.verdict = Verdict::kHang,
+                .node = sender,
+                .summary = fmt::format("node {} floods the network: over {} MB is pending", sender,
+                                       kMaxHeldBytes >> 20)});
+}
+
+void Network::count_unfinished(Link& sender, size_t bytes) {
+  unfinished_bytes_ += bytes - std::exchange(sender.unfinished_bytes, bytes);
+}
+
 void Network::hold(Message message) {
   message.id = ++last_message_id_;
   message.stalled = has_obstacles_ && is_stalled(message);
   pending_bytes_ += footprint(message);
-  if (pending_bytes_ > kMaxPendingBytes) {
-    throw Failed(
-        {.verdict = Verdict::kHang,
-         .node = message.from,
-         .summary = fmt::format("node {} floods the network: over 2 GB is pending", message.from)});
-  }
+  require_room_for(message.from);
   pending_.push_back(std::move(message));
   if (observer_ != nullptr) observer_->on_sent(pending_.back());
 }
@@ -110,6 +117,7 @@ void Network::hold_on(uint32_t id, int cause, Message::Kind kind, std::string_vi
 }
 
 void Network::hold_frames(uint32_t id, int cause) {
+  count_unfinished(link(id), 0);
   try {
     while (const auto frame = link(id).framer.next()) {
       hold_on(id, cause, Message::Kind::kData, *frame);
@@ -147,8 +155,10 @@ void Network::remove_connection(uint32_t id) {
     pending_bytes_ -= footprint(message);
     return true;
   });
-  links_.erase(id);
-  links_.erase(id ^ 1U);
+  for (const uint32_t end : {id, id ^ 1U}) {
+    count_unfinished(link(end), 0);
+    links_.erase(end);
+  }
 }
 
 void Network::forget_dials(int node, std::optional<uint32_t> connection) {
@@ -202,6 +212,8 @@ void Network::end_step(int cause) {
   for (const uint32_t id : written_in_step_) {
     if (!links_.contains(id)) continue;
     hold_frames(id, cause);
+    count_unfinished(link(id), link(id).framer.buffered());
+    require_room_for(link(id).from);
     grant_credit(id, cause);
   }
   written_in_step_.clear();

@@ -84,6 +84,8 @@ class Network {
     // Since the last rewind.
     uint64_t consumed_bytes = 0;
     uint64_t credited_bytes = 0;
+    // Its share of `unfinished_bytes_`.
+    size_t unfinished_bytes = 0;
     bool finished = false;
     bool closed = false;
   };
@@ -103,6 +105,8 @@ class Network {
                                    const channel::Address& target);
   void connect(const Dial& dial);
   void send_datagram(int node, int cause, std::string_view payload);
+  void require_room_for(int sender) const;
+  void count_unfinished(Link& sender, size_t bytes);
   void hold(Message message);
   Message take(size_t index);
   void remove_connection(uint32_t id);
@@ -130,6 +134,8 @@ class Network {
   std::deque<Handover> prompt_;
   std::deque<Message> pending_;
   size_t pending_bytes_ = 0;
+  // Of messages whose end has not been written.
+  size_t unfinished_bytes_ = 0;
   int last_message_id_ = 0;
 
   std::set<std::pair<int, int>> cuts_;

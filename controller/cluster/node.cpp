@@ -6,10 +6,12 @@
 #include <filesystem>
 
 #include "channel/keeper.hpp"
+#include "cluster/node_log.hpp"
 #include "cluster/program.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
 #include "support/hash.hpp"
+#include "support/interrupt.hpp"
 #include "support/text.hpp"
 
 namespace met {
@@ -21,6 +23,9 @@ static_assert(kMaxNodes == channel::kMaxNodes);
 
 // 2025-01-01T00:00:00Z. Any fixed date would do.
 constexpr int64_t kEpochNs = 1'735'689'600'000'000'000;
+// Waiting is counted in these, however long each took: time that this process spends suspended
+// (Ctrl-Z, a laptop's lid) is not the node's hang.
+constexpr std::chrono::nanoseconds kSlice = std::chrono::milliseconds(200);
 constexpr size_t kTailLines = 15;
 constexpr off_t kTailBytes = 16'384;
 
@@ -67,6 +72,7 @@ Node::Node(const NodePlan& plan, const Launch& launch, Rebirth rebirth)
       warn_(launch.warn),
       program_(controllable_program(plan, launch.system.folder)),
       timeout_(launch.system.timeout_ns),
+      is_interruptible_(launch.is_interruptible),
       channel_(settings_for(plan, launch, rebirth)) {
   Pipe lifeline;
   const Descriptor nothing(open("/dev/null", O_RDONLY | O_CLOEXEC));
@@ -85,7 +91,7 @@ Node::Node(const NodePlan& plan, const Launch& launch, Rebirth rebirth)
     spawn.environment.emplace("PWD", plan.folder);
   }
   if (!launch.wrapped || launch.keeps_logs) {
-    const std::string path = plan.folder + ".log";
+    const std::string path = log_path(plan);
     const int emptying = rebirth.count == 0 ? O_TRUNC : 0;
     log_ = Descriptor(open(path.c_str(), O_RDWR | O_CREAT | emptying | O_APPEND | O_CLOEXEC, 0644));
     if (!log_.is_open()) throw ControlError(with_errno("cannot write " + path));
@@ -111,7 +117,8 @@ void Node::require_control(StepEnd end) {
   }
   if (end == StepEnd::kCorrupt) {
     problem = "it wrote over the memory that it shares with the controller";
-  } else if (end == StepEnd::kTimedOut && keeper_->has_ended()) {
+  } else if (keeper_->has_ended() && segment.fate == channel::Fate::kAlive) {
+    keeper_->kill();
     problem = "its met-keeper process was killed";
   } else if (segment.attached == 0) {
     problem = fmt::format("{} {} before the library was loaded into it", program_,
@@ -125,8 +132,23 @@ void Node::require_control(StepEnd end) {
       trimmed(fmt::format("node {} cannot be controlled: {}\n{}", number_, problem, log_tail()))));
 }
 
+StepEnd Node::await_in_slices() {
+  const auto stop_if_interrupted = [&] {
+    if (is_interruptible_ && is_interrupted()) throw Interrupted();
+  };
+  stop_if_interrupted();
+  StepEnd end = channel_.await_step(std::min(timeout_, kSlice));
+  for (auto left = timeout_ - kSlice;
+       end == StepEnd::kTimedOut && left.count() > 0 && !keeper_->has_ended(); left -= kSlice) {
+    stop_if_interrupted();
+    end = channel_.await_longer(std::min(left, kSlice));
+  }
+  // A keeper that ended in the meantime may have told why.
+  return end == StepEnd::kTimedOut ? channel_.await_longer({}) : end;
+}
+
 bool Node::await_step() {
-  const StepEnd end = channel_.await_step(timeout_);
+  const StepEnd end = await_in_slices();
   for (const std::string& note : channel_.notes()) {
     warn_(fmt::format("node {}: {}", number_, printable(note, 500)));
   }

@@ -22,6 +22,8 @@ struct Launch {
   const Warn& warn;
   // Even a wrapped node writes to a log.
   bool keeps_logs = false;
+  // After Ctrl-C, awaiting a step throws Interrupted.
+  bool is_interruptible = false;
 };
 
 // Of a node that starts again within a trace.
@@ -62,12 +64,14 @@ class Node {
   void kill();
 
  private:
+  StepEnd await_in_slices();
   void require_control(StepEnd end);
 
   int number_;
   const Warn& warn_;
   std::string program_;
   std::chrono::nanoseconds timeout_;
+  bool is_interruptible_;
   Channel channel_;
   Descriptor log_;
   // Before `lifeline_`, which must close first for the keeper to end.

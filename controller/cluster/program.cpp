@@ -7,7 +7,6 @@
 #include <sys/xattr.h>
 
 #include <array>
-#include <cstdlib>
 #include <cstring>
 
 #include "support/descriptor.hpp"
@@ -69,10 +68,9 @@ std::string obstacle(const std::string& path, int depth) {
 
 std::string controllable_program(const NodePlan& node, const std::string& base_folder) {
   const std::string& name = node.command.front();
-  const char* our_path = std::getenv("PATH");
-  std::string search_path = our_path != nullptr ? our_path : "/usr/bin:/bin";
-  if (node.environment.contains("PATH")) search_path = node.environment.at("PATH");
-  const auto path = find_program(name, base_folder, search_path);
+  const auto path =
+      find_program(name, base_folder,
+                   node.environment.contains("PATH") ? node.environment.at("PATH") : search_path());
   if (!path) {
     const bool is_bare = name.find('/') == std::string::npos;
     const std::string where =

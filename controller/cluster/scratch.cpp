@@ -1,8 +1,12 @@
 #include "cluster/scratch.hpp"
 
 #include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
 
-#include <cstdlib>
+#include <filesystem>
+#include <random>
 
 #include "channel/keeper.hpp"
 #include "support/errors.hpp"
@@ -18,18 +22,41 @@ std::string companion_file(const std::string& name) {
   return path;
 }
 
-Scratch::Scratch() : path_(temporary_root() + "/met-XXXXXX") {
-  const std::string keeper = companion_file("met-keeper");
+Scratch::Scratch() {
+  std::random_device random;
+  path_ = fmt::format("{}/met-{:08x}{:04x}", temporary_root(), random(), random() & 0xffffU);
   Pipe lifeline;
   const Descriptor nothing(open("/dev/null", O_RDWR | O_CLOEXEC));
-  if (mkdtemp(path_.data()) == nullptr) {
-    throw ControlError(with_errno("cannot make a scratch folder in " + temporary_root()));
-  }
-  sweeper_.emplace(Spawn{.program = keeper,
+  // Ahead of the folder, so that there is no instant at which a kill would leave it.
+  sweeper_.emplace(Spawn{.program = companion_file("met-keeper"),
                          .arguments = {"met-keeper", "sweep", path_},
                          .descriptors = {{STDIN_FILENO, nothing.get()},
                                          {channel::kLifelineDescriptor, lifeline.read_end.get()}}});
   hold_ = std::move(lifeline.write_end);
+  if (mkdir(path_.c_str(), 0700) == 0) return;
+  const std::string problem = with_errno("cannot make a scratch folder in " + temporary_root());
+  // What has that name is not ours to remove.
+  sweeper_->kill();
+  throw ControlError(problem);
+}
+
+Scratch::~Scratch() {
+  hold_.close();
+  sweeper_.reset();
+  // In case the sweeper was killed.
+  std::error_code ignored;
+  std::filesystem::remove_all(path_, ignored);
+}
+
+void Scratch::require_room() const {
+  struct statvfs disk{};
+  if (statvfs(path_.c_str(), &disk) != 0) return;
+  // A file system with no limit counts no blocks or files at all.
+  const bool lacks_blocks = disk.f_blocks != 0 && disk.f_bavail == 0;
+  if (!lacks_blocks && (disk.f_files == 0 || disk.f_favail != 0)) return;
+  throw ControlError(fmt::format(
+      "the disk of {} is full, and the nodes keep their files there. Free some, or set TMPDIR",
+      temporary_root()));
 }
 
 }  // namespace met

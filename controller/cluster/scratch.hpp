@@ -13,10 +13,15 @@ class Scratch {
  public:
   // Throws ControlError.
   Scratch();
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+  ~Scratch();
 
   [[nodiscard]] const std::string& path() const { return path_; }
   // A child that holds this descriptor delays the removal until it has ended.
   [[nodiscard]] int hold() const { return hold_.get(); }
+  // Throws ControlError if its disk is full, as a node that fails then is not to blame.
+  void require_room() const;
 
  private:
   std::string path_;

@@ -28,19 +28,8 @@ struct WrapOptions {
 // Throws InputError.
 System wrapped_system(const WrapOptions& options);
 
-// The arguments of a command that are paths, as absolute ones.
-std::vector<std::string> paths_named_by(const std::vector<std::string>& command);
-
-// The command for a node that runs in another folder: its relative paths are made absolute. Call it
-// before the node has made any file, or that would count too.
-std::vector<std::string> with_absolute_paths(std::vector<std::string> command);
-
 // A system file for the same nodes, to be kept in `folder`. Paths below that are written from
 // ${here}, so that the two can move together.
 Value wrapped_document(const WrapOptions& options, const std::string& folder);
-
-// Delivers in order, and moves the clock whenever all nodes are idle, until node 1 ends. Returns
-// its exit status as a shell would. Throws ControlError if it never can end.
-int run_unattended(Cluster& cluster);
 
 }  // namespace met

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include "cluster/command_paths.hpp"
 #include "cluster/warnings.hpp"
 #include "debugger/command_source.hpp"
 #include "debugger/commands.hpp"

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "cluster/command_paths.hpp"
 #include "cluster/protocol.hpp"
 #include "cluster/warnings.hpp"
 #include "doctor/examination.hpp"

@@ -9,6 +9,7 @@
 #include "cluster/warnings.hpp"
 #include "support/descriptor.hpp"
 #include "support/errors.hpp"
+#include "support/interrupt.hpp"
 #include "support/text.hpp"
 
 namespace met {
@@ -42,7 +43,9 @@ void Console::clear_progress() {
 void Console::print(std::string_view text) {
   const std::scoped_lock lock(mutex_);
   clear_progress();
-  if (!write_all(STDOUT_FILENO, text)) throw InputError(with_errno("cannot write the output"));
+  // After an interrupt the reader may be gone, and the result is still to be saved.
+  if (write_all(STDOUT_FILENO, text) || is_interrupted()) return;
+  throw InputError(with_errno("cannot write the output"));
 }
 
 void Console::warn(const std::string& warning) {

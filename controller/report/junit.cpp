@@ -35,7 +35,8 @@ std::string first_line(std::string_view text) {
 
 // `merge` has the saved traces only if they were brought along with the results.
 std::string evidence_for(const KeptFailure& kept) {
-  std::string briefly = fmt::format("{}Saved as {}\n", one_line(kept), kept.file);
+  std::string briefly = one_line(kept);
+  if (!kept.file.empty()) briefly += fmt::format("Saved as {}\n", kept.file);
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(kept.file, ignored)) return briefly;
   try {
@@ -147,13 +148,6 @@ std::string to_xml(const Result& result, const std::string& subject) {
 
 void write_junit(const Result& result, const std::string& path, const std::string& subject) {
   if (!path.empty()) write_file(path, to_xml(result, subject));
-}
-
-void reserve_junit(const std::string& path, const std::string& subject) {
-  // What went into a pipe or to a terminal could not be replaced.
-  std::error_code ignored;
-  if (path.starts_with("/dev/") || std::filesystem::is_other(path, ignored)) return;
-  write_junit({.ending = Ending::kError, .error = "the run did not finish"}, path, subject);
 }
 
 }  // namespace met

@@ -10,8 +10,4 @@ namespace met {
 // `subject` says what was tested, such as the system file. Throws InputError.
 void write_junit(const Result& result, const std::string& path, const std::string& subject);
 
-// Writes that the run did not finish. That is what stays if it is killed, in place of nothing or
-// of an earlier run's result. Throws InputError.
-void reserve_junit(const std::string& path, const std::string& subject);
-
 }  // namespace met

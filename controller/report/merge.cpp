@@ -67,7 +67,7 @@ std::map<int, Part> read_parts(const std::vector<std::string>& paths) {
 Result merge_results(const std::vector<std::string>& paths) {
   const std::map<int, Part> parts = read_parts(paths);
   const Result& first = parts.begin()->second.result;
-  Result whole{.command = first.command, .identity = first.identity};
+  Result whole{.command = first.command, .identity = first.identity, .programs = first.programs};
   std::set<std::string> warnings;
   for (const auto& [index, part] : parts) {
     const Result& result = part.result;
@@ -83,6 +83,10 @@ Result merge_results(const std::vector<std::string>& paths) {
       whole.coverage->add(*result.coverage);
     } else {
       whole.coverage = result.coverage;
+    }
+    if (result.programs != first.programs) {
+      warnings.insert(
+          fmt::format("shards 1 and {} tested different builds of the nodes' programs", index));
     }
     warnings.insert(result.warnings.begin(), result.warnings.end());
   }

@@ -24,6 +24,30 @@ size_t moments_for_each_step(const Trace& trace) {
   return std::clamp<size_t>(kMaxMoments / (long_steps + 1), 20, 1000);
 }
 
+// Gives up on a flood, whose picture would take more memory than the run itself.
+class BoundedRecorder final : public Recorder {
+ public:
+  BoundedRecorder(Cluster& cluster, size_t max_moments_in_step)
+      : Recorder(cluster, max_moments_in_step), cluster_(cluster) {}
+
+  void on_sent(const Message& message) override {
+    if (cluster_.pending().size() > kMaxMoments) give_up();
+    Recorder::on_sent(message);
+  }
+  void on_reply(const Reply& reply) override {
+    if (reply.extra && ++extra_replies_ > kMaxMoments) give_up();
+    Recorder::on_reply(reply);
+  }
+
+ private:
+  [[noreturn]] static void give_up() {
+    throw ControlError("the nodes send too many messages at once to draw them");
+  }
+
+  Cluster& cluster_;
+  size_t extra_replies_ = 0;
+};
+
 // One execution of a trace.
 class Take {
  public:
@@ -143,7 +167,7 @@ class Take {
   Cluster& cluster_;
   const Trace& trace_;
   bool inspects_;
-  Recorder recorder_;
+  BoundedRecorder recorder_;
   std::vector<std::shared_ptr<const State>> states_;
   // Nodes that have crashed or hung, and are asked nothing more.
   std::set<int> silent_;

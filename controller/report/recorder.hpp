@@ -9,7 +9,7 @@
 namespace met {
 
 // Builds a recording from what a cluster's observer is told between `begin_step` and `end_step`.
-class Recorder final : public Observer {
+class Recorder : public Observer {
  public:
   // Of a step with more moments than that, the middle is left out.
   explicit Recorder(Cluster& cluster, size_t max_moments_in_step = 1000)

@@ -87,6 +87,7 @@ Value to_document(const Result& result) {
       {"seconds", std::round(result.seconds * 1000) / 1000},
       {"shard", Value::Object{{"index", result.shard.index}, {"count", result.shard.count}}},
       {"identity", result.identity}};
+  if (!result.programs.empty()) document.set("programs", result.programs);
   if (!result.error.empty()) document.set("error", result.error);
   if (result.coverage) document.set("coverage", to_value(*result.coverage));
   return document;
@@ -118,6 +119,7 @@ Result read_result(const std::string& path) {
   result.shard.index = static_cast<int>(root["shard"]["index"].integer(1, result.shard.count));
   for (const Field& part : root["identity"].members())
     result.identity.set(part.name(), part.value());
+  if (root.has("programs")) result.programs = root["programs"].text();
   if (root.has("coverage")) result.coverage = read_coverage(root["coverage"]);
   return result;
 }

@@ -53,6 +53,8 @@ struct Result {
   Shard shard;
   // Digests of what was run, by name, so that results of different runs are never mixed.
   Value identity = Value::Object();
+  // A digest of the nodes' programs, if known. Shards may differ in it, with a warning.
+  std::string programs;
   // Of an exploration, whose traces are its schedules.
   std::optional<Coverage> coverage;
 };

@@ -1,5 +1,7 @@
 #include "search/batch.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "search/guard.hpp"
@@ -9,6 +11,8 @@ namespace {
 
 // About as many histories as fill the rings.
 constexpr size_t kMaxBatchHistories = 2048;
+// Above what ordinary batches add, so that only nodes that write far more are cut short.
+constexpr size_t kMaxExcessBytes = size_t{128} << 20;
 
 }  // namespace
 
@@ -19,6 +23,8 @@ uint64_t Batcher::execute_wanted(const std::function<bool()>& goes_on) {
   execute_all(errands, goes_on);
   return steps_;
 }
+
+bool Batcher::is_full() const { return histories_.bytes() > max_bytes_ + kMaxExcessBytes; }
 
 bool Batcher::execute_all(const Errands& errands, const std::function<bool()>& goes_on) {
   steps_ = 0;
@@ -93,14 +99,15 @@ bool Batcher::execute(int node, std::span<const Errand> errands) {
   for (const Slot& slot : slots_) {
     ++steps_;
     bool is_usable = false;
+    bool has_hung = false;
     try {
       is_usable = running.await_step();
     } catch (const Failed&) {
-      is_usable = false;
+      has_hung = true;
     }
     const std::string_view outputs = running.channel().outputs();
     if (!is_usable) {
-      record_trouble(slot);
+      record_trouble(node, slot, !has_hung);
     } else if (slot.kind == Slot::Kind::kInput) {
       is_usable = record_outcome(node, slot.history, outputs);
     } else if (slot.kind == Slot::Kind::kInspection) {
@@ -108,7 +115,7 @@ bool Batcher::execute(int node, std::span<const Errand> errands) {
     } else {
       is_usable = record_reset(node, slot, outputs);
     }
-    if (!is_usable) {
+    if (!is_usable || is_full()) {
       cluster_.stop();
       return false;
     }
@@ -117,15 +124,23 @@ bool Batcher::execute(int node, std::span<const Errand> errands) {
 }
 
 // The traces that come here are executed whole, which tells what went wrong.
-void Batcher::record_trouble(const Slot& slot) {
+void Batcher::record_trouble(int node, const Slot& slot, bool has_ended) {
   if (slot.kind == Slot::Kind::kInput) {
     histories_[slot.history].outcome =
         histories_.outcomes.add("", {.kind = Outcome::Kind::kCrashOrHang});
   } else if (slot.kind == Slot::Kind::kInspection) {
     histories_[slot.history].sighting = histories_.sightings.add("", {.is_crash_or_hang = true});
   } else {
-    cluster_.warn("restarted after a failed reset: a node crashed or hung in it");
+    return cluster_.warn(fmt::format("restarted after a failed reset: node {} {} in it", node,
+                                     has_ended ? "crashed" : "hung"));
   }
+  if (has_ended) {
+    return require_crash_repeats(cluster_, histories_, slot.history,
+                                 slot.kind == Slot::Kind::kInspection);
+  }
+  // Trying a hang again would take another timeout.
+  cluster_.warn(
+      fmt::format("node {} hung in a batch of steps, so those are executed one at a time", node));
 }
 
 bool Batcher::record_outcome(int node, HistoryId id, std::string_view outputs) {

@@ -23,15 +23,18 @@ using Errands = std::vector<std::vector<Errand>>;
 
 class Batcher {
  public:
-  Batcher(Cluster& cluster, Histories& histories, const Wiring& wiring)
-      : cluster_(cluster), histories_(histories), wiring_(wiring) {}
+  // `max_bytes` is the records' share of memory, which one batch may exceed for a while.
+  Batcher(Cluster& cluster, Histories& histories, const Wiring& wiring, size_t max_bytes)
+      : cluster_(cluster), histories_(histories), wiring_(wiring), max_bytes_(max_bytes) {}
 
   // Executes wanted histories, each from a reset, and records what came of them. Stops early at an
-  // irregular outcome or once `goes_on` is false; ask again for what is then still unknown.
-  // Returns the steps executed. Throws ControlError if a step differs from its record.
+  // irregular outcome, when full, or once `goes_on` is false; ask again for what is then still
+  // unknown. Returns the steps executed. Throws ControlError if a step differs from its record.
   uint64_t execute_wanted(const std::function<bool()>& goes_on);
   // The same for histories that are known already. False unless all were executed as recorded.
   bool execute_all(const Errands& errands, const std::function<bool()>& goes_on);
+  // The records are far beyond their share, so nothing more is executed.
+  [[nodiscard]] bool is_full() const;
   // Of the last call.
   [[nodiscard]] uint64_t steps() const { return steps_; }
 
@@ -56,12 +59,13 @@ class Batcher {
   bool record_outcome(int node, HistoryId id, std::string_view outputs);
   bool record_inspection(int node, const Slot& slot, std::string_view outputs);
   bool record_reset(int node, const Slot& slot, std::string_view outputs);
-  void record_trouble(const Slot& slot);
+  void record_trouble(int node, const Slot& slot, bool has_ended);
   Sighting interpret_inspection(int node, std::string_view outputs);
 
   Cluster& cluster_;
   Histories& histories_;
   const Wiring& wiring_;
+  size_t max_bytes_;
   std::vector<Slot> slots_;
   std::vector<HistoryId> path_;
   // The outputs of the inspection under way, and where those of each request end.

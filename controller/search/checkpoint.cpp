@@ -10,10 +10,9 @@
 
 namespace met {
 
-Checkpoint::Checkpoint(const Result& run, const std::string& programs, bool keep_going,
-                       std::string path)
+Checkpoint::Checkpoint(const Result& run, bool keep_going, std::string path)
     : run_(run), path_(std::move(path)) {
-  run_.identity.set("programs", programs);
+  run_.identity.set("programs", run.programs);
   run_.identity.set("--keep-going", keep_going);
   run_.identity.set("shard", fmt::format("{}/{}", run.shard.index, run.shard.count));
 }

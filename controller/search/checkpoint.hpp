@@ -10,9 +10,9 @@ namespace met {
 
 class Checkpoint {
  public:
-  // `run` has the identity and shard. With no `path`, the file is in the user's cache, under a name
-  // that only the same run of the same programs has.
-  Checkpoint(const Result& run, const std::string& programs, bool keep_going, std::string path);
+  // `run` has the identity, programs and shard. With no `path`, the file is in the user's cache,
+  // under a name that only the same run of the same programs has.
+  Checkpoint(const Result& run, bool keep_going, std::string path);
 
   // Nothing if there is none. Throws InputError if it is another run's.
   [[nodiscard]] std::optional<Result> load() const;

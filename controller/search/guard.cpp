@@ -17,6 +17,8 @@ namespace {
 // A node that flips a coin is taken for one that repeats itself once in 32 times.
 constexpr int kFreshTries = 6;
 constexpr size_t kShownBytes = 400;
+constexpr const char* kWhyCrashesDiffer =
+    "Something outside may have killed it, or it fails only after many resets.";
 
 // Watches a cluster for as long as it lives.
 class Watch : public Observer {
@@ -75,7 +77,7 @@ std::string execute_alone(Cluster& cluster, Histories& histories, HistoryId id, 
   const auto step = [&](uint32_t connection, std::string_view bytes) {
     deployment.catch_up(node);
     deployment.node(node).channel().queue({channel::Input::kData, connection, bytes}, true);
-    deployment.node(node).await_step();
+    if (!deployment.node(node).await_step()) throw Failed(deployment.node(node).crash());
     return std::string(deployment.node(node).channel().outputs());
   };
   std::string outputs;
@@ -95,8 +97,12 @@ bool repeats_from_fresh_starts(Cluster& cluster, Histories& histories, const Mis
   std::string first;
   for (int attempt = 0; attempt < kFreshTries; ++attempt) {
     cluster.restart();
-    const std::string outputs =
-        execute_alone(cluster, histories, mismatch.history, mismatch.in_inspection);
+    std::string outputs;
+    try {
+      outputs = execute_alone(cluster, histories, mismatch.history, mismatch.in_inspection);
+    } catch (const Failed&) {
+      return false;
+    }
     if (attempt == 0) first = outputs;
     if (outputs != first) return false;
   }
@@ -138,6 +144,28 @@ void report_mismatch(Cluster& cluster, Histories& histories, const Mismatch& mis
   throw RecordsAreWrong(text);
 }
 
+PassesAreInDoubt failed_audit(const std::string& what, const Trace& trace, const Failure& failure,
+                              bool was_fresh) {
+  return PassesAreInDoubt(fmt::format(
+      "the run did not repeat. {} passed, and then failed when it was executed again{}:\n{}"
+      "A node depends on something outside control, or the reset leaves state behind.",
+      what, was_fresh ? " from a fresh start" : "", show_failure(trace, failure, false)));
+}
+
+void require_crash_repeats(Cluster& cluster, Histories& histories, HistoryId id,
+                           bool in_inspection) {
+  const Failure crash = cluster.deployment().node(histories[id].node).crash();
+  cluster.restart();
+  try {
+    execute_alone(cluster, histories, id, in_inspection);
+  } catch (const Failed&) {
+    return;
+  }
+  throw ControlError(fmt::format(
+      "the run did not repeat: {}\n{}From a fresh start it survives the same inputs. {}",
+      crash.summary, crash.details, kWhyCrashesDiffer));
+}
+
 std::optional<Failure> replay_and_compare(Cluster& cluster, Histories& histories,
                                           const Trace& trace) {
   std::optional<Failure> failure;
@@ -161,22 +189,28 @@ std::optional<Failure> replay_and_compare(Cluster& cluster, Histories& histories
 }
 
 Failure confirm(Cluster& cluster, const FailingTrace& failing, const std::string& title) {
+  cluster.require_room();
   // A second hang would take as long again and tell nothing new.
   if (failing.was_fresh && failing.failure.verdict == Verdict::kHang) return failing.failure;
   cluster.restart();
   const auto again = replay(cluster, failing.trace);
+  cluster.require_room();
   cluster.stop();
   if (again && again->verdict == failing.failure.verdict && again->step == failing.failure.step)
     return *again;
-  const bool may_be_reset = !failing.was_fresh && !cluster.system().reset_requests.empty();
-  throw ControlError(
-      fmt::format("the run did not repeat. {} failed like this:\n{}From a fresh start {}. {}",
-                  title, show_failure(failing.trace, failing.failure, false),
+  const std::string story =
+      fmt::format("the run did not repeat. {} failed like this:\n{}From a fresh start {}. ", title,
+                  show_failure(failing.trace, failing.failure, false),
                   again ? fmt::format("it failed otherwise, with {} at step {}: {}",
                                       name_of(again->verdict), again->step + 1, again->summary)
-                        : "it passed",
-                  may_be_reset ? R"(The reset may leave state behind: try "reset": "restart".)"
-                               : "A node depends on something outside control."));
+                        : "it passed");
+  if (failing.failure.verdict == Verdict::kCrash || (again && again->verdict == Verdict::kCrash)) {
+    throw ControlError(story + kWhyCrashesDiffer);
+  }
+  const bool may_be_reset = !failing.was_fresh && !cluster.system().reset_requests.empty();
+  throw PassesAreInDoubt(
+      story + (may_be_reset ? R"(The reset may leave state behind: try "reset": "restart".)"
+                            : "A node depends on something outside control."));
 }
 
 AuditPlan::Audit AuditPlan::next_from(uint64_t position) {

@@ -21,11 +21,27 @@ struct Mismatch {
   std::string later;
 };
 
-// A node did not do again what it did before.
-class RecordsAreWrong : public ControlError {
+// The nodes do not repeat themselves, so what has passed so far proves nothing.
+class PassesAreInDoubt : public ControlError {
  public:
   using ControlError::ControlError;
 };
+
+// A node did not do again what its record says.
+class RecordsAreWrong : public PassesAreInDoubt {
+ public:
+  using PassesAreInDoubt::PassesAreInDoubt;
+};
+
+// `what` passed, and then failed like this.
+PassesAreInDoubt failed_audit(const std::string& what, const Trace& trace, const Failure& failure,
+                              bool was_fresh);
+
+// A node ended in the history's last step, or in the inspection after it. Throws ControlError
+// unless it does so again from a fresh start, as the traces that come there would otherwise just
+// pass.
+void require_crash_repeats(Cluster& cluster, Histories& histories, HistoryId id,
+                           bool in_inspection);
 
 // Finds out which assumption is false, by executing the history on fresh nodes, and throws
 // RecordsAreWrong with the bytes that differed.

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <set>
 
+#include "cluster/adapter.hpp"
 #include "cluster/outputs.hpp"
 #include "cluster/program.hpp"
 #include "report/result.hpp"
@@ -52,10 +53,21 @@ std::string digest_of_programs(const System& system) {
     files.insert(controllable_program(plan, system.folder));
     files.insert(plan.command.begin(), plan.command.end());
   }
-  RunningDigest digest;
-  for (const std::string& file : files) {
-    if (is_readable_file(file)) digest.add_file(file);
+  for (const Words* helper : {&system.adapter, &system.checker}) {
+    for (const std::string& word : command_of_helper(system, *helper)) {
+      files.insert(std::filesystem::path(system.folder) / word);
+    }
   }
+  // In an order that does not depend on where the files are.
+  std::set<uint64_t> contents;
+  for (const std::string& file : files) {
+    if (!is_readable_file(file)) continue;
+    RunningDigest content;
+    content.add_file(file);
+    contents.insert(content.value());
+  }
+  RunningDigest digest;
+  for (const uint64_t content : contents) digest.add(bytes_of(content));
   return to_hex(digest.value());
 }
 

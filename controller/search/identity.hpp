@@ -13,7 +13,7 @@ namespace met {
 Value identity_of(const System& system, const std::vector<std::string>& overrides,
                   const std::vector<Input>& inputs, bool covers_transitions);
 
-// Stands for the files that the nodes' commands name, the program among them.
+// Stands for the files that the commands of the nodes, the adapter and the checker name.
 std::string digest_of_programs(const System& system);
 
 }  // namespace met

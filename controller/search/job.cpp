@@ -4,9 +4,8 @@
 
 #include <chrono>
 
-#include "report/failure_text.hpp"
 #include "search/replay.hpp"
-#include "support/errors.hpp"
+#include "support/interrupt.hpp"
 
 namespace met {
 namespace {
@@ -34,11 +33,13 @@ void Job::run() {
       if (took < kChunkTime / 2 && chunk_.count == size) size = std::min(size * 4, kMaxChunk);
       if (took > kChunkTime * 4) size = std::max(size / 2, least);
     }
-  } catch (const InputError&) {
-    ledger_.abort_at(position_, std::current_exception());
-  } catch (const std::exception&) {
+  } catch (const Interrupted&) {
+    ledger_.stop();
+  } catch (const PassesAreInDoubt&) {
     // What other jobs take for granted may be false too, so all stop at once.
     ledger_.abort_at(0, std::current_exception());
+  } catch (const std::exception&) {
+    ledger_.abort_at(position_, std::current_exception());
   }
 }
 
@@ -48,7 +49,8 @@ void Job::prepare_cluster() {
   sharing_.reset();
   cluster_.reset();
   counted_steps_ = 0;
-  cluster_ = std::make_unique<Cluster>(settings_.system, nodes, ClusterOptions{settings_.warn});
+  cluster_ = std::make_unique<Cluster>(
+      settings_.system, nodes, ClusterOptions{.warn = settings_.warn, .is_interruptible = true});
   cluster_->set_observer(settings_.observer);
 }
 
@@ -88,6 +90,10 @@ void Job::executed(uint64_t steps) {
 std::optional<Failure> Job::execute(const Trace& trace) {
   auto failure = sharing_ ? replay_and_compare(*cluster_, sharing_->histories(), trace)
                           : replay(*cluster_, trace);
+  // Not every failure is kept, and a node that was killed from outside must not count as one.
+  if (failure && failure->verdict == Verdict::kCrash) {
+    confirm(*cluster_, {.trace = trace, .failure = *failure}, "A trace");
+  }
   executed(0);
   return failure;
 }
@@ -122,11 +128,7 @@ void Job::audit(uint64_t offset, uint64_t count, bool were_executed) {
     const Trace& trace = trace_at(next.position - chunk_.position);
     const auto failure = execute(trace);
     ++ledger_.audited;
-    if (!failure) continue;
-    throw ControlError(fmt::format(
-        "the run did not repeat. A trace passed, and then failed when it was executed again{}:\n{}"
-        "A node depends on something outside control, or the reset leaves state behind.",
-        next.from_fresh_start ? " from a fresh start" : "", show_failure(trace, *failure, false)));
+    if (failure) throw failed_audit("A trace", trace, *failure, next.from_fresh_start);
   }
 }
 

@@ -23,9 +23,12 @@ bool has_checks(const Trace& trace) {
     const auto* request = std::get_if<Request>(step.event);
     if (request != nullptr && (request->accepted || request->reply || !request->reply_must.empty()))
       return true;
-    const Expectation* expected = step.expected;
-    return expected != nullptr && (expected->quiet || expected->converged ||
-                                   !expected->states.empty() || !expected->is_plain());
+    if (step.expected == nullptr) return false;
+    const Expectation& expected = *step.expected;
+    return expected.quiet || expected.converged || expected.agree || expected.checker ||
+           !expected.state_must.empty() || !expected.later_replies.empty() ||
+           std::ranges::any_of(expected.states,
+                               [](const Value* state) { return state != nullptr; });
   });
 }
 

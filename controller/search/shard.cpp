@@ -91,9 +91,10 @@ Shard parse_shard(const std::string& text) {
 
 std::string path_for(Shard shard, std::string path) {
   constexpr std::string_view kMark = "{shard}";
-  const size_t at = path.find(kMark);
-  return at == std::string::npos ? path
-                                 : path.replace(at, kMark.size(), std::to_string(shard.index));
+  for (size_t at = 0; (at = path.find(kMark, at)) != std::string::npos;) {
+    path.replace(at, kMark.size(), std::to_string(shard.index));
+  }
+  return path;
 }
 
 }  // namespace met

@@ -13,7 +13,7 @@ Cluster& after_reset(Cluster& cluster) {
 Sharing::Tables::Tables(Cluster& cluster, const Wiring& wiring, size_t max_bytes)
     : histories(cluster.node_count()),
       follower(cluster, histories, wiring),
-      batcher(cluster, histories, wiring),
+      batcher(cluster, histories, wiring, max_bytes),
       walk(histories, follower, max_bytes / 2) {}
 
 Sharing::Sharing(Cluster& cluster, size_t max_bytes)
@@ -74,6 +74,12 @@ void Sharing::decide(const Chunk& chunk, Judge& judge) {
     findings.tell(judge);
     has_moved = findings.end() != offset;
     offset = findings.end();
+    if (!has_moved && tables_->batcher.is_full()) {
+      cluster_.warn(
+          "the nodes write too much for --memory to hold, so traces are executed in full");
+      return judge.undecided(offset, chunk.count - offset, 0);
+    }
+    if (tables_->batcher.is_full()) continue;
     judge.executed(tables_->batcher.execute_wanted([&] { return judge.wants(offset); }));
   }
 }

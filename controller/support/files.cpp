@@ -7,6 +7,7 @@
 
 #include <cstdlib>
 #include <filesystem>
+#include <map>
 
 #include "support/descriptor.hpp"
 #include "support/errors.hpp"
@@ -14,14 +15,11 @@
 namespace met {
 
 AtomicFile::AtomicFile(std::string path) : path_(std::move(path)) {
-  struct stat status{};
-  const bool exists = stat(path_.c_str(), &status) == 0;
-  if (exists && (!S_ISREG(status.st_mode) || path_.starts_with("/dev/"))) {
-    // /dev/stdout and the like are written to, not replaced.
+  if (!is_replaceable(path_)) {
     descriptor_ = open(path_.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
   } else {
     std::error_code ignored;
-    if (exists) path_ = std::filesystem::canonical(path_, ignored);
+    if (access(path_.c_str(), F_OK) == 0) path_ = std::filesystem::canonical(path_, ignored);
     temporary_path_ = fmt::format("{}.{}.part", path_, gettid());
     // A file with no name leaves nothing behind if we are killed.
     const auto folder = std::filesystem::path(path_).parent_path() / ".";
@@ -60,6 +58,31 @@ void write_file(const std::string& path, std::string_view bytes) {
   AtomicFile file(path);
   file.write(bytes);
   file.commit();
+}
+
+bool is_replaceable(const std::string& path) {
+  struct stat status{};
+  if (stat(path.c_str(), &status) != 0) return true;
+  // These name a descriptor, even where that leads to a file.
+  return S_ISREG(status.st_mode) && !path.starts_with("/dev/std") &&
+         !path.starts_with("/dev/fd/") && !path.starts_with("/proc/");
+}
+
+void require_apart(const std::vector<std::pair<std::string, std::string>>& outputs,
+                   const std::vector<std::string>& inputs) {
+  const auto place_of = [](const std::string& path) {
+    std::error_code ignored;
+    return std::filesystem::weakly_canonical(std::filesystem::absolute(path, ignored), ignored);
+  };
+  std::map<std::filesystem::path, std::string> users;
+  for (const std::string& input : inputs) users.emplace(place_of(input), "an input");
+  for (const auto& [flag, path] : outputs) {
+    if (path.empty() || !is_replaceable(path) || place_of(path).empty()) continue;
+    const auto [user, is_new] = users.emplace(place_of(path), "the file of " + flag);
+    if (is_new) continue;
+    throw InputError(
+        fmt::format("{} {} would replace {}. Give it a name of its own", flag, path, user->second));
+  }
 }
 
 void make_folder(const std::string& path) {

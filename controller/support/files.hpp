@@ -3,6 +3,8 @@
 
 #include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 namespace met {
 
@@ -25,6 +27,14 @@ class AtomicFile {
 };
 
 void write_file(const std::string& path, std::string_view bytes);
+
+// Whether what is written there can be replaced later, unlike in a pipe or on a terminal.
+bool is_replaceable(const std::string& path);
+
+// Throws InputError if an output, given as its flag and its path, would replace an input or another
+// output. Empty paths are left out.
+void require_apart(const std::vector<std::pair<std::string, std::string>>& outputs,
+                   const std::vector<std::string>& inputs);
 
 // With its parents. Throws InputError.
 void make_folder(const std::string& path);

@@ -75,21 +75,32 @@ Process::Process(const Spawn& spawn) {
 }
 
 Process::~Process() {
-  while (id_ != 0 && waitpid(id_, nullptr, 0) < 0 && errno == EINTR) {
+  while (waitpid(id_, nullptr, 0) < 0 && errno == EINTR) {
   }
 }
 
-bool Process::has_ended() {
-  if (id_ != 0 && waitpid(id_, nullptr, WNOHANG) != 0) id_ = 0;
-  return id_ == 0;
+bool Process::has_ended() const {
+  // Not reaped yet, so that its number stays its own.
+  siginfo_t ending{};
+  return waitid(P_PID, id_, &ending, WEXITED | WNOHANG | WNOWAIT) != 0 || ending.si_pid != 0;
 }
 
 void Process::kill() const {
-  if (id_ != 0) ::kill(-id_, SIGKILL);
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator("/proc", ignored)) {
+    const auto other =
+        static_cast<pid_t>(parse_integer(entry.path().filename().string()).value_or(0));
+    if (other > 0 && getsid(other) == id_) ::kill(other, SIGKILL);
+  }
+}
+
+std::string search_path() {
+  const char* folders = std::getenv("PATH");
+  return folders != nullptr ? folders : "/usr/bin:/bin";
 }
 
 std::optional<std::string> find_program(const std::string& name, const std::string& folder,
-                                        const std::string& search_path) {
+                                        const std::string& folders) {
   namespace fs = std::filesystem;
   std::error_code ignored;
   if (name.find('/') != std::string::npos) {
@@ -97,7 +108,7 @@ std::optional<std::string> find_program(const std::string& name, const std::stri
     if (fs::exists(path, ignored)) return fs::absolute(path);
     return std::nullopt;
   }
-  for (const std::string_view entry : split(search_path, ':')) {
+  for (const std::string_view entry : split(folders, ':')) {
     const fs::path path = fs::path(entry) / name;
     if (fs::is_regular_file(path, ignored) && access(path.c_str(), X_OK) == 0) {
       return fs::absolute(path);

@@ -31,16 +31,20 @@ class Process {
   ~Process();
 
   [[nodiscard]] pid_t id() const { return id_; }
-  [[nodiscard]] bool has_ended();
+  [[nodiscard]] bool has_ended() const;
+  // With all that is in its session, also after it has ended itself.
   void kill() const;
 
  private:
   pid_t id_ = 0;
 };
 
-// A bare name is looked for in the folders of `search_path`, and a relative path in `folder`.
+// $PATH, or what a shell takes without one.
+std::string search_path();
+
+// A bare name is looked for in `folders`, a list like $PATH, and a relative path in `folder`.
 std::optional<std::string> find_program(const std::string& name, const std::string& folder,
-                                        const std::string& search_path);
+                                        const std::string& folders);
 
 // "exited with status 3" or "was killed by SIGSEGV (Segmentation fault)".
 std::string describe_wait_status(int status);

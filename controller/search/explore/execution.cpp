@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/interrupt.hpp"
+
 namespace met {
 namespace {
 
@@ -72,7 +74,12 @@ Finding shrink(Cluster& cluster, const Scope& scope, Finding finding,
     for (size_t end = finding.moves.size(); end > 0;) {
       if (!goes_on()) return finding;
       const size_t start = end - std::min(end, length);
-      auto shorter = attempt(cluster, scope, finding.moves, start, end);
+      std::optional<Finding> shorter;
+      try {
+        shorter = attempt(cluster, scope, finding.moves, start, end);
+      } catch (const Interrupted&) {
+        return finding;
+      }
       if (shorter && shorter->failure.verdict == finding.failure.verdict) {
         finding = std::move(*shorter);
         has_shrunk = true;

@@ -50,7 +50,7 @@ Exhaustive::Exhaustive(Explorer& explorer, Settings settings)
   explorer.cluster.reset();
   // Shared histories start with nothing pending.
   if (!explorer.cluster.pending().empty()) return;
-  walk_ = std::make_unique<SharedWalk>(explorer.cluster, scope_);
+  walk_ = std::make_unique<SharedWalk>(explorer.cluster, scope_, settings_.max_bytes);
 }
 
 bool Exhaustive::goes_on() const {

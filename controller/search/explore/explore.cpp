@@ -5,16 +5,11 @@
 #include <algorithm>
 #include <chrono>
 
-#include "cluster/warnings.hpp"
-#include "report/console.hpp"
-#include "report/failure_text.hpp"
-#include "report/saved_failure.hpp"
+#include "search/campaign.hpp"
 #include "search/crew.hpp"
 #include "search/explore/exhaustive.hpp"
 #include "search/identity.hpp"
 #include "search/replay.hpp"
-#include "search/result_files.hpp"
-#include "search/shard.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
 #include "support/interrupt.hpp"
@@ -25,16 +20,12 @@ namespace met {
 namespace {
 
 using namespace std::chrono_literals;
-using Clock = std::chrono::steady_clock;
 using std::chrono::nanoseconds;
 
 constexpr nanoseconds kDefaultBudget = 30s;
 constexpr nanoseconds kDefaultShrinkBudget = 5min;
-constexpr auto kProgressInterval = 100ms;
 // A round has at least about this many times the schedules of the one before.
 constexpr int kRoundGrowth = 10;
-// Further groups get one line each.
-constexpr size_t kGroupsShownInFull = 3;
 
 // With the checks of its last step alone, if it fails in the same way without the others.
 Trace without_passed_checks(Cluster& cluster, const Finding& finding) {
@@ -55,50 +46,30 @@ class Exploration {
  public:
   explicit Exploration(const ExploreOptions& options)
       : options_(options),
-        warnings_([this](const std::string& line) { console_.warn(line); }),
+        campaign_(options, "explore", {{"--final-states", options.final_states}}, {}),
         discoveries_(options.keep_going, !options.final_states.empty()) {}
 
   int execute() {
-    try {
+    return campaign_.conduct([&] {
       prepare();
       search();
       conclude();
-    } catch (const std::exception& error) {
-      // Or the result of an earlier run would stand there and look like this one's.
-      result_.ending = Ending::kError;
-      result_.error = error.what();
-      write_results();
-      throw;
-    }
-    write_results();
-    console_.print(summary_of(result_));
-    return result_.failed != 0 ? kExitFailed : kExitPassed;
+    });
   }
 
  private:
-  [[nodiscard]] std::string own(const std::string& path) const {
-    return path_for(result_.shard, path);
-  }
-  [[nodiscard]] nanoseconds elapsed() const { return Clock::now() - start_; }
-
-  void write_results() {
-    result_.warnings = warnings_.all();
-    result_.seconds = std::chrono::duration<double>(elapsed()).count();
-    files_.write(result_);
-  }
+  [[nodiscard]] nanoseconds elapsed() const { return campaign_.elapsed(); }
 
   void prepare() {
-    if (!options_.out.empty()) make_folder(options_.out);
-    result_.shard = parse_shard(options_.shard);
-    files_.reserve(result_.shard);
-    if (!options_.final_states.empty()) const AtomicFile trial(own(options_.final_states));
+    if (!options_.final_states.empty())
+      const AtomicFile trial(campaign_.own(options_.final_states));
     if (options_.strategy == "exhaustive" && options_.samples != 0) {
       throw InputError("--samples counts random schedules, and --strategy exhaustive takes none");
     }
-    system_ = load_system(options_.system, options_.overrides);
     scope_ = read_scope(system_, options_.scope);
     result_.coverage = {.nodes = scope_.nodes, .bounds = scope_.bounds};
     result_.identity = identity_of(system_, options_.overrides, {}, false);
+    result_.programs = digest_of_programs(system_);
     result_.identity.set("bounds", to_json(to_value(*result_.coverage)));
     result_.identity.set("strategy", fmt::format("{} {} {} {}", options_.strategy, options_.seed,
                                                  options_.samples, options_.scope.fault_kinds));
@@ -108,7 +79,8 @@ class Exploration {
                                  : (ends_by_itself ? nanoseconds::max() : kDefaultBudget);
     warn_of_reliable_links();
     if (!has_checks(scope_)) {
-      warnings_.sink()("nothing is checked, so only a crash or a hang can fail a schedule");
+      campaign_.warnings.sink()(
+          "nothing is checked, so only a crash or a hang can fail a schedule");
     }
   }
 
@@ -117,21 +89,20 @@ class Exploration {
         std::ranges::any_of(system_.links, &LinkRule::lossy)) {
       return;
     }
-    warnings_.sink()(R"(only datagrams are dropped or duplicated, as TCP does neither. )"
-                     R"("lossy": true in "peers" allows it all the same)");
+    campaign_.warnings.sink()(R"(only datagrams are dropped or duplicated, as TCP does neither. )"
+                              R"("lossy": true in "peers" allows it all the same)");
   }
 
-  // Returns how many rounds it covered.
-  int cover_rounds(Explorer& explorer, Shard job) {
+  // Counts the rounds in `covered`.
+  void cover_rounds(Explorer& explorer, Shard job, int& covered) {
     const bool leaves_time = options_.strategy == "both";
     const nanoseconds limit = leaves_time ? budget_ / 2 : budget_;
     Exhaustive exhaustive(
         explorer, {.shard = result_.shard,
                    .job = job,
                    .shares = !options_.every_trace,
-                   .max_bytes = (static_cast<size_t>(options_.memory_mb) << 20U) / job.count,
+                   .max_bytes = campaign_.bytes_for_each(job.count),
                    .goes_on = [&] { return !discoveries_.is_stopped && elapsed() < limit; }});
-    int covered = 0;
     while (covered < scope_.bounds.rounds()) {
       const nanoseconds began = elapsed();
       if (!exhaustive.cover(covered + 1)) break;
@@ -141,7 +112,6 @@ class Exploration {
       if (leaves_time && took > (limit - elapsed()) / kRoundGrowth) break;
     }
     steps_ += exhaustive.batched_steps();
-    return covered;
   }
 
   void sample(Explorer& explorer) {
@@ -156,10 +126,14 @@ class Exploration {
     try {
       const auto shrink_budget =
           nanoseconds(options_.shrink_budget_ns.value_or(kDefaultShrinkBudget.count()));
-      Explorer explorer(system_, scope_, discoveries_, warnings_.sink(), shrink_budget);
+      Explorer explorer(system_, scope_, discoveries_, campaign_.warnings.sink(), shrink_budget);
       int& rounds = rounds_by_job_[job.index - 1];
-      if (options_.strategy != "random") rounds = cover_rounds(explorer, job);
-      if (options_.strategy != "exhaustive" && rounds < scope_.bounds.rounds()) sample(explorer);
+      try {
+        if (options_.strategy != "random") cover_rounds(explorer, job, rounds);
+        if (options_.strategy != "exhaustive" && rounds < scope_.bounds.rounds()) sample(explorer);
+      } catch (const Interrupted&) {
+        discoveries_.is_stopped = true;
+      }
       steps_ += explorer.cluster.steps_executed();
     } catch (const std::exception&) {
       discoveries_.abort(std::current_exception());
@@ -167,7 +141,7 @@ class Exploration {
   }
 
   void search() {
-    const int jobs = options_.jobs != 0 ? static_cast<int>(options_.jobs) : usable_cores();
+    const int jobs = campaign_.jobs();
     rounds_by_job_.assign(jobs, 0);
     std::atomic<int> started = 0;
     defer_interrupts();
@@ -182,7 +156,8 @@ class Exploration {
         progress.fraction = std::min(1.0, seconds / std::chrono::duration<double>(budget_).count());
       }
       const bool is_shrinking = discoveries_.is_stopped && progress.failed != 0;
-      console_.show_progress(is_shrinking ? "Found a failure; shrinking it" : describe(progress));
+      campaign_.console.show_progress(is_shrinking ? "Found a failure; shrinking it"
+                                                   : describe(progress));
     }
   }
 
@@ -210,13 +185,13 @@ class Exploration {
     }
     const std::vector<FailureGroup> groups = discoveries_.groups();
     const size_t kept = std::min<size_t>(groups.size(), options_.max_kept);
-    for (size_t i = 0; i < kept; ++i) console_.print(keep(groups[i]));
+    for (size_t i = 0; i < kept; ++i) campaign_.console.print(keep(groups[i]));
     if (kept < groups.size()) {
-      console_.print(
+      campaign_.console.print(
           fmt::format("--max-kept leaves out {}.\n", counted(groups.size() - kept, "more group")));
     }
     if (!options_.final_states.empty()) {
-      write_file(own(options_.final_states), discoveries_.final_states());
+      write_file(campaign_.own(options_.final_states), discoveries_.final_states());
     }
   }
 
@@ -224,7 +199,7 @@ class Exploration {
   std::string keep(const FailureGroup& group) {
     const Finding& finding = group.shortest;
     const size_t number = result_.failures.size() + 1;
-    Cluster cluster(system_, scope_.nodes, {warnings_.sink()});
+    Cluster cluster(system_, scope_.nodes, {campaign_.warnings.sink()});
     const Trace trace = without_passed_checks(cluster, finding);
     const Failure failure = confirm(
         cluster, {.trace = trace, .failure = finding.failure, .was_fresh = finding.was_fresh},
@@ -233,39 +208,28 @@ class Exploration {
     const std::string stem = result_.shard.count > 1
                                  ? fmt::format("explore-{}-{}", result_.shard.index, number)
                                  : fmt::format("explore-{}", number);
-    const SavedFailure saved =
-        save_failure({system_, options_.overrides, options_.out, stem}, trace, failure);
-    result_.failures.push_back({.input_name = "the exploration",
-                                .trace = number,
-                                .verdict = std::string(name_of(failure.verdict)),
-                                .node = failure.node,
-                                .step = failure.step + 1,
-                                .summary = failure.summary,
-                                .file = saved.trace_path,
-                                .key = to_hex(hash_bytes(symptom_of(failure)))});
-    if (number > kGroupsShownInFull) return one_line(result_.failures.back());
-    return fmt::format("{}, {} {}:\n{}{}\n",
-                       group.count == 1 ? "A schedule fails"
-                                        : fmt::format("{} fail alike. The shortest",
-                                                      counted(group.count, "schedule")),
-                       finding.is_minimal ? "shrunk to" : "whose shrinking was stopped at",
-                       counted(trace.steps.size(), "event"),
-                       show_failure(trace, failure, console_.has_colour()), how_to_replay(saved));
+    const std::string heading = fmt::format(
+        "{}, {} {}",
+        group.count == 1 ? "A schedule fails"
+                         : counted(group.count, "schedule") + " fail alike. The shortest",
+        finding.is_minimal ? "shrunk to" : "whose shrinking was stopped at",
+        counted(trace.steps.size(), "event"));
+    return campaign_.keep({.input_name = "the exploration",
+                           .trace = number,
+                           .key = to_hex(hash_bytes(symptom_of(failure)))},
+                          stem, heading, trace, failure);
   }
 
   const ExploreOptions& options_;
-  const Clock::time_point start_ = Clock::now();
-  const ResultFiles files_{options_.json, options_.junit, options_.system};
-  Console console_;
-  Warnings warnings_;
-  System system_;
+  Campaign campaign_;
+  const System& system_ = campaign_.system;
+  Result& result_ = campaign_.result;
   Scope scope_;
   nanoseconds budget_{};
   Discoveries discoveries_;
   std::vector<int> rounds_by_job_;
   std::atomic<uint64_t> next_sample_ = 0;
   std::atomic<uint64_t> steps_ = 0;
-  Result result_{.command = "explore"};
 };
 
 }  // namespace

@@ -1,7 +1,6 @@
 #include "search/explore/explorer.hpp"
 
 #include "search/explore/sampler.hpp"
-#include "support/interrupt.hpp"
 
 namespace met {
 
@@ -10,9 +9,7 @@ void Explorer::report(Execution& failed) {
   const Failure original = finding.failure;
   if (!discoveries.count(original)) return;
   const auto began = std::chrono::steady_clock::now();
-  const auto goes_on = [&] {
-    return !is_interrupted() && std::chrono::steady_clock::now() - began < shrink_budget_;
-  };
+  const auto goes_on = [&] { return std::chrono::steady_clock::now() - began < shrink_budget_; };
   discoveries.add_shrunk(original, shrink(cluster, scope, std::move(finding), goes_on));
 }
 

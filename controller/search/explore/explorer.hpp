@@ -12,7 +12,7 @@ class Explorer {
   // All must outlive it.
   Explorer(const System& system, const Scope& scope, Discoveries& discoveries, Warn warn,
            std::chrono::nanoseconds shrink_budget)
-      : cluster(system, scope.nodes, {std::move(warn)}),
+      : cluster(system, scope.nodes, {.warn = std::move(warn), .is_interruptible = true}),
         scope(scope),
         discoveries(discoveries),
         shrink_budget_(shrink_budget) {}

@@ -5,186 +5,14 @@
 #include <algorithm>
 #include <numeric>
 
+#include "search/explore/scope_fields.hpp"
 #include "support/errors.hpp"
-#include "support/text.hpp"
 #include "trace/fault_steps.hpp"
-#include "trace/json.hpp"
 
 namespace met {
 namespace {
 
-using Kind = Fault::Kind;
-
 constexpr Bounds kDefaultBounds{.requests = 4, .faults = 1, .waits = 2, .events = 200};
-// Beyond this many nodes, a partition cuts off one at a time: all subsets would be too many.
-constexpr size_t kMaxNodesForAllSides = 8;
-const std::vector<std::string> kFaultKinds{
-    "drop", "duplicate", "reset", "partition", "one_way_partition", "crash", "pause", "skew"};
-
-std::vector<Field> one_or_many(const Field& field) {
-  return field.value().array() != nullptr ? field.items() : std::vector{field};
-}
-
-// Those above the count are left out, so that --nodes can go below what the file was written for.
-std::vector<int> nodes_in(const Field& field, int count) {
-  std::vector<int> nodes(count);
-  std::iota(nodes.begin(), nodes.end(), 1);
-  if (!field.has("nodes")) return nodes;
-  nodes = read_node_list(field["nodes"]);
-  std::erase_if(nodes, [&](int node) { return node > count; });
-  if (nodes.empty()) field["nodes"].fail(fmt::format("none of these is among the {} nodes", count));
-  return nodes;
-}
-
-Value::Array read_choices(const Field& field, RequestPattern& pattern) {
-  Value::Array choices;
-  for (const Field& choice : one_or_many(field)) {
-    choices.push_back(choice.value());
-    const std::string* text = choice.value().text();
-    if (text == nullptr) continue;
-    for (size_t at = text->find("${"); at != std::string::npos; at = text->find("${", at + 1)) {
-      const std::string name = text->substr(at, text->find('}', at) - at + 1);
-      pattern.gives_name |= name == "${request}";
-      if (name == "${request}" || name == "${earlier}" || name == "${node}") continue;
-      choice.fail(
-          fmt::format("{} is none of ${{request}}, ${{earlier}} and ${{node}}", printable(name)));
-    }
-  }
-  if (choices.empty()) field.fail("a list of choices is empty");
-  return choices;
-}
-
-void read_words(const Field& field, RequestPattern& pattern, const std::string& origin) {
-  if (field.value().array() != nullptr) {
-    for (const Field& word : field.items()) pattern.choices.push_back(read_choices(word, pattern));
-  } else if (const auto words = split_words(field.text())) {
-    for (const std::string& text : *words) {
-      Value word = text;
-      word.set_line(field.value().line());
-      pattern.choices.push_back(read_choices(Field(word, "send", origin), pattern));
-    }
-  } else {
-    field.fail("a quote is left open");
-  }
-  if (pattern.choices.empty()) field.fail("the request is empty");
-}
-
-void require_mapped(const Field& field, const RequestPattern& pattern, const System& system) {
-  const auto action = system.actions.find(pattern.base.action);
-  if (action == system.actions.end()) {
-    if (!system.adapter.empty() && !pattern.base.action.empty()) return;
-    std::vector<std::string> known;
-    known.reserve(system.actions.size());
-    for (const auto& each : system.actions) known.push_back(each.first);
-    field.fail(fmt::format(R"("actions" does not map "{}". {})", printable(pattern.base.action),
-                           suggestion(pattern.base.action, known)));
-  }
-  const size_t wanted = action->second.parameters.size();
-  if (wanted == pattern.choices.size()) return;
-  field.fail(fmt::format(R"("{}" takes {}, not {})", printable(action->first),
-                         counted(wanted, "argument"), pattern.choices.size()));
-}
-
-RequestPattern read_pattern(const Field& field, const System& system, int nodes) {
-  RequestPattern pattern{.nodes = nodes_in(field, nodes)};
-  if (field.value().object() == nullptr) {
-    read_words(field, pattern, system.path);
-    return pattern;
-  }
-  field.allow_keys({"action", "arguments", "send", "nodes", "accepted", "reply", "reply_must"});
-  if (field.has("action") == field.has("send") || (field.has("send") && field.has("arguments"))) {
-    field.fail(R"(a request has either "action" with its "arguments", or "send")");
-  }
-  if (field.has("send")) read_words(field["send"], pattern, system.path);
-  if (field.has("arguments")) {
-    for (const Field& argument : field["arguments"].items()) {
-      pattern.choices.push_back(read_choices(argument, pattern));
-    }
-  }
-  if (field.has("action")) {
-    pattern.base.action = field["action"].text();
-    require_mapped(field, pattern, system);
-  }
-  if (field.has("accepted")) pattern.base.accepted = field["accepted"].boolean();
-  if (field.has("reply")) pattern.base.reply = field["reply"].value();
-  if (field.has("reply_must")) pattern.base.reply_must = read_conditions(field["reply_must"]);
-  return pattern;
-}
-
-void add_partitions(const std::vector<int>& nodes, bool one_way, Scope& scope) {
-  std::vector<std::vector<int>> sides{{}};
-  for (const int node : nodes) {
-    const size_t known = nodes.size() <= kMaxNodesForAllSides ? sides.size() : 1;
-    for (size_t i = 0; i < known; ++i) {
-      sides.push_back(sides[i]);
-      sides.back().push_back(node);
-    }
-  }
-  std::ranges::stable_sort(sides, {}, &std::vector<int>::size);
-  const bool has_complements = std::ssize(nodes) == scope.nodes && !one_way;
-  for (const std::vector<int>& side : sides) {
-    const auto others = scope.nodes - std::ssize(side);
-    if (side.empty() || others == 0) continue;
-    const bool is_larger =
-        std::ssize(side) > others || (std::ssize(side) == others && side[0] != 1);
-    if (has_complements && is_larger) continue;
-    scope.faults.push_back({.kind = Kind::kPartition, .from = side, .one_way = one_way});
-  }
-}
-
-void add_skews(const Field& field, int node, Scope& scope) {
-  if (!field.has("by")) field.fail(R"(a skew needs its size, as in {"kind": "skew", "by": "5s"})");
-  for (const Field& size : one_or_many(field["by"])) {
-    for (const int sign : {1, -1}) {
-      scope.faults.push_back(
-          {.kind = Kind::kSkew, .node = node, .skew_ns = sign * size.duration_ns()});
-    }
-  }
-}
-
-const std::string& kind_of(const Field& fault) {
-  return kFaultKinds[(fault.value().object() != nullptr ? fault["kind"] : fault)
-                         .one_of(kFaultKinds)];
-}
-
-void add_fault(const Field& field, Scope& scope) {
-  const std::string& kind = kind_of(field);
-  const bool takes_message = kind == "drop" || kind == "duplicate";
-  if (field.value().object() != nullptr) {
-    std::vector<std::string> keys{"kind"};
-    if (!takes_message) keys.emplace_back("nodes");
-    if (kind == "skew") keys.emplace_back("by");
-    field.allow_keys(keys);
-  }
-  scope.drops |= kind == "drop";
-  scope.duplicates |= kind == "duplicate";
-  const std::vector<int> nodes = nodes_in(field, scope.nodes);
-  if (kind.ends_with("partition")) return add_partitions(nodes, kind != "partition", scope);
-  for (const int node : nodes) {
-    if (kind == "crash") scope.faults.push_back({.kind = Kind::kCrash, .node = node});
-    if (kind == "pause") scope.faults.push_back({.kind = Kind::kPause, .node = node});
-    if (kind == "skew") add_skews(field, node, scope);
-    for (const int peer : nodes) {
-      if (kind != "reset" || peer <= node) continue;
-      scope.faults.push_back({.kind = Kind::kReset, .node = node, .peer = peer});
-    }
-  }
-}
-
-void read_faults(const Field& section, const std::string& kinds, Scope& scope) {
-  const auto listed = section.has("faults") ? section["faults"].items() : std::vector<Field>();
-  if (kinds.empty()) {
-    for (const Field& fault : listed) add_fault(fault, scope);
-    return;
-  }
-  if (kinds == "none") return;
-  const std::string origin = "--faults";
-  for (const std::string_view kind : split(kinds, ',')) {
-    const Value name = std::string(kind);
-    const auto known = std::ranges::find(listed, kind, kind_of);
-    add_fault(known != listed.end() ? *known : Field(name, "kind", origin), scope);
-  }
-}
 
 void read_bounds(const Field& section, const ScopeOverrides& overrides, Scope& scope) {
   if (section.has("bounds"))
@@ -241,6 +69,20 @@ void read_checks(const Field& checks, const System& system, Scope& scope) {
 }
 
 }  // namespace
+
+std::vector<Field> one_or_many(const Field& field) {
+  return field.value().array() != nullptr ? field.items() : std::vector{field};
+}
+
+std::vector<int> nodes_in(const Field& field, int count) {
+  std::vector<int> nodes(count);
+  std::iota(nodes.begin(), nodes.end(), 1);
+  if (!field.has("nodes")) return nodes;
+  nodes = read_node_list(field["nodes"]);
+  std::erase_if(nodes, [&](int node) { return node > count; });
+  if (nodes.empty()) field["nodes"].fail(fmt::format("none of these is among the {} nodes", count));
+  return nodes;
+}
 
 Scope read_scope(const System& system, const ScopeOverrides& overrides) {
   const Field root(system.document, "the system file", system.path);

@@ -1,6 +1,5 @@
 #include "search/explore/shared_walk.hpp"
 
-#include "report/failure_text.hpp"
 #include "search/guard.hpp"
 #include "support/errors.hpp"
 
@@ -11,13 +10,13 @@ bool SharedWalk::suits(const Scope& scope) {
          !scope.delivers_in_order && !scope.when_quiet.checker;
 }
 
-SharedWalk::SharedWalk(Cluster& cluster, const Scope& scope)
+SharedWalk::SharedWalk(Cluster& cluster, const Scope& scope, size_t max_bytes)
     : cluster_(cluster),
       scope_(scope),
       wiring_(cluster),
       histories_(scope.nodes),
       follower_(cluster, histories_, wiring_),
-      batcher_(cluster, histories_, wiring_) {}
+      batcher_(cluster, histories_, wiring_, max_bytes) {}
 
 void SharedWalk::start(Place& place) const {
   follower_.start(place.state);
@@ -105,10 +104,7 @@ void SharedWalk::audit(std::span<const Move* const> path, const Place& place,
   for (const Move* move : path) trace.steps.push_back({&move->event});
   from_fresh_start ? cluster_.restart() : cluster_.reset();
   if (const auto failure = replay_and_compare(cluster_, histories_, trace)) {
-    throw ControlError(
-        "the run did not repeat. A schedule passed, and then failed when it was executed again:\n" +
-        show_failure(trace, *failure, false) +
-        "A node depends on something outside control, or the reset leaves state behind.");
+    throw failed_audit("A schedule", trace, *failure, from_fresh_start);
   }
   for (const int node : scope_.inspected) {
     const Sighting& recorded = sighting_of(place, node);

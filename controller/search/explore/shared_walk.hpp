@@ -23,7 +23,7 @@ class SharedWalk {
   static bool suits(const Scope& scope);
 
   // The cluster must have been reset. Both must outlive it, as must each event that it takes.
-  SharedWalk(Cluster& cluster, const Scope& scope);
+  SharedWalk(Cluster& cluster, const Scope& scope, size_t max_bytes);
 
   void start(Place& place) const;
   // kOnward from both means that all is known and has passed.
