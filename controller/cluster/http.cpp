@@ -11,6 +11,7 @@
 #include "cluster/framer.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
+#include "system/http_words.hpp"
 
 namespace met {
 namespace {
@@ -55,14 +56,6 @@ Response parse_response(std::string_view bytes, bool answers_head) {
   if (parser.http_errno == HPE_PAUSED) response.length = parsed;
   response.status = parser.status_code;
   return response;
-}
-
-bool is_header(std::string_view word) {
-  const size_t colon = word.find(": ");
-  const auto in_name = [](unsigned char letter) { return std::isalnum(letter) || letter == '-'; };
-  return colon != 0 && colon != std::string_view::npos &&
-         std::ranges::all_of(word.substr(0, colon), in_name) &&
-         word.find_first_of("\r\n") == std::string_view::npos;
 }
 
 // A value put into a path stays a part of the path.
@@ -111,20 +104,35 @@ size_t HttpScanner::message_length(std::string_view bytes) {
 
 std::string encode_http(const std::vector<std::string>& words) {
   const auto is_letter = [](unsigned char letter) { return std::isalpha(letter) != 0; };
-  if (words.size() < 2 || words[0].empty() || !std::ranges::all_of(words[0], is_letter)) {
+  if (words.size() < 2 || words[0].empty() || words[1].empty() ||
+      !std::ranges::all_of(words[0], is_letter)) {
     throw InputError(fmt::format(R"(an HTTP request starts like "GET /path", not "{}")",
                                  printable(joined(words, " "))));
   }
+  const auto headers_end = std::find_if_not(words.begin() + 2, words.end(), is_http_header);
+  const std::string body = joined({headers_end, words.end()}, " ");
   std::string bytes = fmt::format("{} {} HTTP/1.1\r\n", words[0], escaped_target(words[1]));
-  auto word = words.begin() + 2;
   bool has_host = false;
-  for (; word != words.end() && is_header(*word); ++word) {
-    has_host |= strncasecmp(word->c_str(), "host:", 5) == 0;
-    bytes += *word + "\r\n";
+  bool has_length = false;
+  for (auto header = words.begin() + 2; header != headers_end; ++header) {
+    const size_t colon = header->find(':');
+    const auto is = [&](const char* name) {
+      return strcasecmp(header->substr(0, colon).c_str(), name) == 0;
+    };
+    // What the server did not take for the body, it would take for a second request.
+    if (is("Transfer-Encoding") ||
+        (is("Content-Length") &&
+         parse_integer(trimmed(header->substr(colon + 1))) != std::ssize(body))) {
+      throw InputError(fmt::format(
+          R"(the body is sent whole, and has {}. Leave out "{}", or use the "raw" client)",
+          counted(body.size(), "byte"), printable(*header)));
+    }
+    has_host |= is("Host");
+    if (is("Content-Length") && std::exchange(has_length, true)) continue;
+    bytes += *header + "\r\n";
   }
   if (!has_host) bytes += "Host: localhost\r\n";
-  const std::string body = joined({word, words.end()}, " ");
-  if (!body.empty() || words[0].starts_with('P')) {
+  if (!has_length && (!body.empty() || words[0].starts_with('P'))) {
     bytes += fmt::format("Content-Length: {}\r\n", body.size());
   }
   return bytes + "\r\n" + body;

@@ -23,7 +23,9 @@ std::string encode_request(const ClientSettings& client, const RequestWords& wor
     throw InputError(
         fmt::format(R"("{}" is sent to a node whose "client" is "none")", printable(text)));
   }
-  if (text.find('\n') != std::string::npos) {
+  // Many servers end a line at a lone CR too. One that stands last is the CR of a CRLF.
+  const size_t line_end = text.find_first_of("\r\n");
+  if (line_end != std::string::npos && text.substr(line_end) != "\r") {
     throw InputError(fmt::format(R"(the request "{}" holds a newline, so it would be two lines)",
                                  printable(text)));
   }

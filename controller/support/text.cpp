@@ -167,6 +167,16 @@ std::string shell_quoted(std::string_view word) {
            std::string_view("_-+=/.,:@%").find(letter) != std::string_view::npos;
   };
   if (!word.empty() && std::ranges::all_of(word, plain)) return std::string(word);
+  if (printable(word, SIZE_MAX) != word) {
+    std::string escaped;
+    for (const char letter : word) {
+      const auto byte = static_cast<unsigned char>(letter);
+      const bool stays = byte >= ' ' && byte <= '~' && letter != '\'' && letter != '\\';
+      // In octal, as an escape in hex has no set length.
+      escaped += stays ? std::string(1, letter) : fmt::format("\\{:03o}", byte);
+    }
+    return "$'" + escaped + "'";
+  }
   std::string text = "'";
   for (const char letter : word) text += letter == '\'' ? "'\\''" : std::string(1, letter);
   return text + "'";

@@ -4,6 +4,7 @@
 
 #include "support/errors.hpp"
 #include "support/text.hpp"
+#include "system/http_words.hpp"
 #include "trace/json.hpp"
 
 namespace met {
@@ -31,6 +32,18 @@ Names common_names(const System& system, int count) {
   return names;
 }
 
+RequestWords expand_request(const Words& request, const NodePlan& node, const Names& names) {
+  const bool is_http = node.client.protocol == ClientSettings::Protocol::kHttp;
+  return is_http ? expand_http(request, names) : request.expand(names);
+}
+
+// Linux would cut the word there.
+void require_no_nul(const System& system, const std::string& word) {
+  if (word.find('\0') == std::string::npos) return;
+  throw InputError(fmt::format(R"({}: "{}" holds a NUL, which no command or environment can)",
+                               system.path, printable(word)));
+}
+
 NodePlan plan_node(const System& system, int number, Names names, const std::string& scratch) {
   const NodeSettings& settings = settings_of(system, number);
   NodePlan node{.number = number, .folder = fmt::format("{}/node{}", scratch, number)};
@@ -43,21 +56,27 @@ NodePlan plan_node(const System& system, int number, Names names, const std::str
   node.client = settings.client;
   node.command = settings.command.expand(names);
   if (node.command.empty()) throw InputError(system.path + ": the command has no words");
-  for (const auto& [name, value] : settings.environment)
+  for (const std::string& word : node.command) require_no_nul(system, word);
+  for (const auto& [name, value] : settings.environment) {
     node.environment[name] = value.expand(names);
+    require_no_nul(system, name + "=" + node.environment[name]);
+  }
   for (const auto& [name, lines] : settings.files) {
     std::string& text = node.files[name] = joined(lines.expand(names), "\n");
     if (!text.empty() && !text.ends_with('\n')) text += '\n';
   }
   for (const SetupStep& step : settings.setup) {
-    node.setup.push_back({.request = step.request.expand(names), .run_ns = step.run_ns});
+    node.setup.push_back(
+        {.request = expand_request(step.request, node, names), .run_ns = step.run_ns});
     if (step.until) node.setup.back().until = step.until->expand(names);
   }
   if (node.client.protocol != ClientSettings::Protocol::kNone) {
     for (const auto& request : system.inspection.requests) {
-      node.inspect.push_back(request.second.expand(names));
+      node.inspect.push_back(expand_request(request.second, node, names));
     }
-    for (const Words& request : system.reset_requests) node.reset.push_back(request.expand(names));
+    for (const Words& request : system.reset_requests) {
+      node.reset.push_back(expand_request(request, node, names));
+    }
   }
   node.names = std::move(names);
   return node;
@@ -98,7 +117,7 @@ RequestWords expand_action(const Action& action, const NodePlan& node, const Req
     const auto swap = swaps.find(names[parameter]);
     if (swap != swaps.end()) names[parameter] = swap->second.expand(names);
   }
-  return action.request.expand(names);
+  return expand_request(action.request, node, names);
 }
 
 }  // namespace met
