@@ -70,6 +70,8 @@ void Command::choice(const std::string& names, std::string& target,
   app_->add_option_function<std::string>(names, read, help)->type_name(joined(choices, "|"));
 }
 
+void Command::footer(const std::string& text) { app_->footer(text); }
+
 void Command::action(std::function<int()> run) {
   app_->callback([status = status_, run = std::move(run)] { *status = run(); });
 }

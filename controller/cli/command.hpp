@@ -35,6 +35,9 @@ class Command {
   void choice(const std::string& names, std::string& target,
               const std::vector<std::string>& choices, const std::string& help);
 
+  // Ends the help.
+  void footer(const std::string& text);
+
   // Returns the exit status, or throws InputError or ControlError.
   void action(std::function<int()> run);
 

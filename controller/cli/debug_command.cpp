@@ -70,6 +70,7 @@ void define_debug(Command command) {
                    "Set a variable of the system file");
   command.number("--trace", arguments->trace_number, 1, INT64_MAX,
                  "Which trace of a script or graph, from 1");
+  command.footer("At the prompt:\n" + prompt_help());
   command.action([arguments] { return debug(*arguments); });
 }
 

@@ -4,8 +4,11 @@
 
 #include <csignal>
 #include <cstdio>
+#include <iostream>
+#include <sstream>
 
 #include "command.hpp"
+#include "report/safe_lines.hpp"
 #include "support/errors.hpp"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
@@ -19,6 +22,21 @@ void require_known_command(const CLI::App& app, const std::string& name) {
   if (name.starts_with('-') || std::ranges::find(known, name) != known.end()) return;
   throw InputError(
       fmt::format(R"(there is no command "{}". {})", printable(name), suggestion(name, known)));
+}
+
+// CLI11 would take a word such as "[a,b]" for a list. So it gets that with a NUL at its end, which
+// no argument can hold, and each option takes the NUL off again.
+void parse_literally(CLI::App& app, int count, char** arguments) {
+  const auto without_nul = [](const std::string& word) { return word.substr(0, word.find('\0')); };
+  for (CLI::App* command : app.get_subcommands({})) {
+    for (CLI::Option* option : command->get_options()) option->transform(without_nul);
+  }
+  std::vector<std::string> last_to_first;
+  while (--count > 0) {
+    std::string& word = last_to_first.emplace_back(arguments[count]);
+    if (word.starts_with('[')) word += '\0';
+  }
+  app.parse(last_to_first);
 }
 
 int dispatch(int count, char** arguments) {
@@ -42,16 +60,18 @@ int dispatch(int count, char** arguments) {
   }
   require_known_command(app, arguments[1]);
   try {
-    app.parse(count, arguments);
+    parse_literally(app, count, arguments);
   } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? kExitPassed : kExitBadInput;
+    std::ostringstream complaint;
+    status = app.exit(error, std::cout, complaint) == 0 ? kExitPassed : kExitBadInput;
+    std::fputs(safe_lines(complaint.str()).c_str(), stderr);
   }
   return status;
 }
 
 int complain(const std::exception& error, int status) {
   std::fflush(stdout);
-  std::fprintf(stderr, "met-intercept: %s\n", error.what());
+  std::fprintf(stderr, "met-intercept: %s\n", safe_lines(error.what()).c_str());
   return status;
 }
 

@@ -3,43 +3,53 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <utility>
 
 #include "support/errors.hpp"
 #include "support/text.hpp"
+#include "system/http_words.hpp"
+#include "trace/bytes.hpp"
 
 namespace met {
 namespace {
 
-// Up to the first space outside quotes.
+// Up to the first space outside quotes, which are those of split_words.
 std::string_view first_word(std::string_view text) {
-  for (size_t end = 0; (end = text.find_first_of(" \t", end)) != text.npos; ++end) {
-    if (split_words(text.substr(0, end))) return text.substr(0, end);
+  char quote = 0;
+  for (size_t at = 0; at < text.size(); ++at) {
+    const char letter = text[at];
+    if (quote == 0 && (letter == ' ' || letter == '\t')) return text.substr(0, at);
+    if (quote == '"' && letter == '\\') {
+      ++at;
+    } else if (quote == 0 && (letter == '"' || letter == '\'')) {
+      quote = letter;
+    } else if (letter == quote) {
+      quote = 0;
+    }
   }
   return text;
 }
+
+std::string_view after_first_word(std::string_view text) {
+  return trimmed(text.substr(first_word(text).size()));
+}
+
+// "#fff", or a "#" that stands last, is a value.
+bool is_comment(std::string_view text) { return text.starts_with("# ") || text.starts_with("#\t"); }
 
 std::string unescaped(std::string_view text) {
   constexpr std::string_view kNames = "nrt\\";
   constexpr std::string_view kMeanings = "\n\r\t\\";
   std::string bytes;
-  for (size_t at = 0; at < text.size(); ++at) {
-    const char name = text[at] == '\\' && at + 1 < text.size() ? text[at + 1] : ' ';
-    if (name == 'x') {
-      const std::string_view digits = text.substr(at + 2, 2);
-      unsigned char byte = 0;
-      const char* end = digits.data() + digits.size();
-      if (digits.size() != 2 || std::from_chars(digits.begin(), end, byte, 16).ptr != end) {
-        throw InputError(R"(\x needs two hex digits; write \\ for a backslash)");
-      }
-      bytes += static_cast<char>(byte);
-      at += 3;
-    } else if (kNames.find(name) != kNames.npos) {
-      bytes += kMeanings[kNames.find(name)];
-      ++at;
+  while (!text.empty()) {
+    const size_t named = text.size() > 1 && text[0] == '\\' ? kNames.find(text[1]) : kNames.npos;
+    if (const auto byte = take_hex_escape(text)) {
+      bytes += *byte;
+    } else if (text.starts_with("\\x")) {
+      throw InputError(R"(\x needs two hex digits; write \\ for a backslash)");
     } else {
-      bytes += text[at];
+      bytes += named != kNames.npos ? kMeanings[named] : text[0];
+      text.remove_prefix(named != kNames.npos ? 2 : 1);
     }
   }
   return bytes;
@@ -48,13 +58,11 @@ std::string unescaped(std::string_view text) {
 RequestWords typed_http(std::string_view text) {
   Arguments arguments(text, "send NODE METHOD PATH ['Name: value']... [BODY]");
   RequestWords words{arguments.word("a method"), arguments.word("a path")};
-  std::string body = arguments.empty() ? "" : arguments.rest("a body");
-  while (body.starts_with('\'') || body.starts_with('"')) {
-    const std::string_view quoted = first_word(body);
-    const auto word = split_words(quoted);
+  std::string_view body = arguments.as_typed();
+  for (; body.starts_with('\'') || body.starts_with('"'); body = after_first_word(body)) {
+    const auto word = split_words(first_word(body));
     if (!word) break;
-    words.push_back(word->front());
-    body = std::string(trimmed(std::string_view(body).substr(quoted.size())));
+    words.push_back(joined(*word, " "));
   }
   add_http_body(words, body);
   return words;
@@ -71,6 +79,8 @@ void Arguments::fail(const std::string& problem) const {
                                usage_));
 }
 
+bool Arguments::empty() const { return rest_.empty() || is_comment(rest_); }
+
 bool Arguments::accept(std::string_view keyword) {
   if (first_word(rest_) != keyword) return false;
   rest_ = trimmed(rest_.substr(keyword.size()));
@@ -84,6 +94,14 @@ std::string Arguments::word(std::string_view what) {
   if (!words) fail("a quote is left open");
   rest_ = trimmed(rest_.substr(typed.size()));
   return joined(*words, " ");
+}
+
+std::string Arguments::path() {
+  std::string name = word("a file");
+  if (name.empty() || name.find('\0') != std::string::npos) {
+    fail(fmt::format(R"("{}" is no name for a file)", printable(name)));
+  }
+  return name;
 }
 
 std::string Arguments::one_of(const std::vector<std::string>& choices) {
@@ -109,27 +127,26 @@ int64_t Arguments::duration_ns() {
 
 std::string Arguments::rest(std::string_view what) {
   if (empty()) fail(fmt::format("{} is missing", what));
-  return std::string(std::exchange(rest_, {}));
+  return std::string(without_comment(as_typed()));
 }
+
+std::string_view Arguments::as_typed() { return std::exchange(rest_, {}); }
 
 void Arguments::require_end() const {
   if (!empty()) fail(fmt::format(R"("{}" is too much)", printable(rest_)));
 }
 
-void add_http_body(RequestWords& words, std::string_view body) {
-  if (body.empty()) return;
-  const size_t colon = body.find(": ");
-  if (colon != body.npos && body.substr(0, colon).find_first_of("\"{ ") == body.npos) {
-    words.emplace_back(body.substr(0, colon + 1));
-    body.remove_prefix(colon + 2);
-  }
-  words.emplace_back(body);
+std::string_view without_comment(std::string_view text) {
+  text = trimmed(text);
+  std::string_view rest = text;
+  while (!rest.empty() && !is_comment(rest)) rest = after_first_word(rest);
+  return trimmed(text.substr(0, text.size() - rest.size()));
 }
 
 RequestWords typed_request(const ClientSettings& client, std::string_view text) {
   switch (client.protocol) {
     case ClientSettings::Protocol::kResp:
-      if (auto words = split_words(text)) return *words;
+      if (auto words = split_words(without_comment(text))) return *words;
       throw InputError("a quote is left open");
     case ClientSettings::Protocol::kHttp: return typed_http(text);
     case ClientSettings::Protocol::kRaw: return {unescaped(text)};

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "debugger/debugger.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 
@@ -78,14 +79,10 @@ std::string help_row(const PromptCommand& command) {
 }
 
 void help(Workbench& bench, Arguments& arguments) {
-  if (!arguments.empty())
+  if (!arguments.empty()) {
     return bench.screen.say(help_row(command_named(arguments.rest("a name"))));
-  std::string text;
-  for (const Group& group : groups()) {
-    text += group.title + "\n";
-    for (const PromptCommand& command : group.commands) text += help_row(command);
   }
-  bench.screen.say(text);
+  bench.screen.say(prompt_help());
 }
 
 void add_values(const Workbench& bench, std::string_view kind, std::vector<std::string>& words) {
@@ -112,6 +109,15 @@ void add_values(const Workbench& bench, std::string_view kind, std::vector<std::
 }
 
 }  // namespace
+
+std::string prompt_help() {
+  std::string text;
+  for (const Group& group : groups()) {
+    text += group.title + "\n";
+    for (const PromptCommand& command : group.commands) text += help_row(command);
+  }
+  return text;
+}
 
 void run_command(Workbench& bench, std::string_view line) {
   line = trimmed(line);

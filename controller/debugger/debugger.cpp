@@ -33,20 +33,23 @@ class Prompt {
   }
 
   int run() {
-    while (!bench_.has_quit) {
+    while (!bench_.has_quit && !bench_.screen.has_lost_output()) {
       const auto line = source_->next_line();
       if (!line) break;
-      guarded(source_->place(), [&] { run_command(bench_, *line); });
+      bench_.screen.set_place(source_->place());
+      guarded([&] { run_command(bench_, *line); });
+      bench_.screen.set_place("");
     }
-    if (bench_.screen.is_interactive()) return kExitPassed;
-    return status_ == kExitPassed && bench_.session.first_failure() ? kExitFailed : status_;
+    if (bench_.screen.is_interactive() && !bench_.screen.has_lost_output()) return kExitPassed;
+    const bool has_failed = bench_.has_failed || bench_.session.first_failure();
+    return status_ == kExitPassed && has_failed ? kExitFailed : status_;
   }
 
  private:
   // No mistake and no trouble with a node ends the session. Returns whether there was none.
-  bool guarded(const std::string& place, const std::function<void()>& work) {
+  bool guarded(const std::function<void()>& work) {
     const auto complain = [&](const std::string& text, int status) {
-      bench_.screen.complain(place + text);
+      bench_.screen.complain_of_line(text);
       status_ = std::max(status_, status);
       return false;
     };
@@ -66,7 +69,7 @@ class Prompt {
   bool serve_and_wait(int input) {
     is_serving_ = true;
     bool has_served = false;
-    guarded("", [&] {
+    guarded([&] {
       const auto request = bench_.exposure.next_request(bench_.session.new_request_number());
       if (!request) return;
       has_served = true;
@@ -74,7 +77,7 @@ class Prompt {
         bench_.screen.say("From outside, " + describe(*request));
         send_request(bench_, *request);
       };
-      if (!guarded("", send) || bench_.session.history().back().failure) {
+      if (!guarded(send) || bench_.session.history().back().failure) {
         bench_.exposure.abandon(request->number);
       }
     });

@@ -14,4 +14,7 @@ int debug_system(const System& system, const std::vector<std::string>& overrides
 
 int debug_wrapped(const WrapOptions& options);
 
+// The commands, under the titles of their groups.
+std::string prompt_help();
+
 }  // namespace met

@@ -10,20 +10,11 @@
 #include "cluster/protocol.hpp"
 #include "cluster/resp.hpp"
 #include "support/text.hpp"
+#include "trace/bytes.hpp"
 #include "trace/json.hpp"
 
 namespace met {
 namespace {
-
-bool is_text(std::string_view bytes) {
-  while (!bytes.empty()) {
-    const size_t length = utf8_length(bytes);
-    const bool is_control = static_cast<unsigned char>(bytes[0]) < ' ';
-    if (length == 0 || (is_control && bytes.find_first_of("\r\n\t\033") != 0)) return false;
-    bytes.remove_prefix(length);
-  }
-  return true;
-}
 
 std::string as_words(const Value& value) {
   if (value.array() == nullptr) return to_plain_text(value);

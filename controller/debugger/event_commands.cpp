@@ -45,10 +45,13 @@ void await_listener(Workbench& bench, int node) {
 
 void send(Workbench& bench, Arguments& arguments) {
   const int node = bench.node_in(arguments);
+  const ClientSettings& client = bench.cluster.plan(node).client;
+  const std::string text = client.protocol == ClientSettings::Protocol::kResp
+                               ? arguments.rest("the request")
+                               : bench.free_text_in(arguments, "the request");
   send_request(bench, {.number = bench.session.new_request_number(),
                        .node = node,
-                       .words = typed_request(bench.cluster.plan(node).client,
-                                              arguments.rest("the request"))});
+                       .words = typed_request(client, text)});
 }
 
 Value json_or_text(const std::string& word) {

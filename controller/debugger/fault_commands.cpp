@@ -52,6 +52,7 @@ std::vector<int> nodes_in(const Workbench& bench, Arguments& arguments) {
   for (const std::string_view item : split(list, ',')) {
     Arguments one = arguments.with_text(item);
     nodes.push_back(bench.node_in(one));
+    one.require_end();
   }
   return nodes;
 }

@@ -53,7 +53,7 @@ void expect(Workbench& bench, Arguments& arguments) {
 }
 
 void save(Workbench& bench, Arguments& arguments) {
-  std::string path = arguments.word("a file");
+  std::string path = arguments.path();
   const bool is_bare = !arguments.empty() && arguments.one_of({"bare"}) == "bare";
   arguments.require_end();
   save_session(bench, std::move(path), is_bare);

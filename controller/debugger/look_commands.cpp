@@ -8,6 +8,7 @@
 #include "debugger/decode.hpp"
 #include "report/failure_text.hpp"
 #include "report/formats.hpp"
+#include "report/safe_lines.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 #include "trace/json.hpp"
@@ -129,7 +130,7 @@ void history(Workbench& bench, Arguments& arguments) {
 }
 
 void diagram(Workbench& bench, Arguments& arguments) {
-  const std::string path = arguments.empty() ? "" : arguments.word("a file");
+  const std::string path = arguments.empty() ? "" : arguments.path();
   arguments.require_end();
   if (bench.session.history().empty()) throw InputError("nothing has happened yet");
   const Report report{.name = "A debugger session",

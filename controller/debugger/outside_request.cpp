@@ -5,8 +5,8 @@
 
 #include "cluster/framer.hpp"
 #include "cluster/resp.hpp"
-#include "debugger/arguments.hpp"
 #include "support/text.hpp"
+#include "system/http_words.hpp"
 #include "trace/json.hpp"
 
 namespace met {

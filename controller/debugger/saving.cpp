@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "cluster/protocol.hpp"
+#include "report/safe_lines.hpp"
 #include "report/saved_failure.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
@@ -42,7 +43,8 @@ void require_replaceable(const std::string& path,
   throw InputError(printable(path) + " exists and holds something else. Choose another name");
 }
 
-std::string write_system(Workbench& bench, const std::string& trace_path) {
+// For a wrapped session's system file, beside its trace.
+std::string free_system_path(const std::string& trace_path) {
   std::string path = trace_path;
   for (const std::string_view ending : {".json", ".trace"}) {
     if (path.ends_with(ending)) path.resize(path.size() - ending.size());
@@ -51,6 +53,10 @@ std::string write_system(Workbench& bench, const std::string& trace_path) {
   require_replaceable(path, [](const Value& old) {
     return old.find("description") != nullptr && *old.find("description") == kSavedSystem;
   });
+  return path;
+}
+
+void write_system(Workbench& bench, const std::string& path) {
   std::error_code ignored;
   const fs::path folder = fs::weakly_canonical(fs::absolute(path).parent_path(), ignored);
   Value document = wrapped_document(*bench.origin.wrap, folder);
@@ -59,7 +65,6 @@ std::string write_system(Workbench& bench, const std::string& trace_path) {
   if (bench.session.has_node_exited()) document.set("may_exit", true);
   write_file(path, to_pretty_json(document));
   bench.origin.files->ignore(path);
-  return path;
 }
 
 // The session's steps on other nodes, as `run` would take them.
@@ -140,7 +145,8 @@ std::string rehearse(Workbench& bench, const std::string& system_path, bool is_b
     if (is_bare) return "From a fresh start it passes.";
     return expect_what_repeats(bench, rehearsal.session(), trace, storage);
   } catch (const std::exception& error) {
-    return fmt::format("It could not be confirmed from a fresh start: {}", error.what());
+    return fmt::format("It could not be confirmed from a fresh start: {}",
+                       safe_lines(error.what()));
   }
 }
 
@@ -150,6 +156,8 @@ void save_session(Workbench& bench, std::string path, bool is_bare) {
   if (bench.session.history().empty()) throw InputError("nothing has happened yet");
   if (!fs::path(path).has_extension()) path += ".trace.json";
   require_replaceable(path, is_trace_document);
+  const std::string system_path =
+      bench.origin.wrap ? free_system_path(path) : bench.cluster.system().path;
   TraceStorage storage;
   Trace trace = bench.session.as_trace();
   for (size_t i = 0; i < trace.steps.size(); ++i) {
@@ -157,11 +165,10 @@ void save_session(Workbench& bench, std::string path, bool is_bare) {
     throw InputError(
         fmt::format("step {} has an argument or a text to match that is not UTF-8", i + 1));
   }
+  if (bench.origin.wrap) write_system(bench, system_path);
   // Written at once as well, so that it is safe whatever becomes of the rehearsal.
   write_file(path, to_pretty_json(trace_to_document(trace)));
   if (bench.origin.files) bench.origin.files->ignore(path);
-  const std::string system_path =
-      bench.origin.wrap ? write_system(bench, path) : bench.cluster.system().path;
   const std::string note = rehearse(bench, system_path, is_bare, trace, storage);
   write_file(path, to_pretty_json(trace_to_document(trace)));
   bench.screen.say(fmt::format("Saved {}. {}\nReplay it with:\n  {}",

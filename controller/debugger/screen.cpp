@@ -2,7 +2,9 @@
 
 #include <sys/ioctl.h>
 
+#include "report/safe_lines.hpp"
 #include "support/descriptor.hpp"
+#include "support/errors.hpp"
 
 namespace met {
 namespace {
@@ -24,12 +26,17 @@ size_t Screen::width() {
 
 void Screen::say(std::string_view text) {
   make_room_();
-  console_.print(as_lines(text));
+  try {
+    console_.print(as_lines(text));
+  } catch (const InputError&) {
+    has_lost_output_ = true;
+    throw;
+  }
 }
 
 void Screen::complain(std::string_view text) {
   make_room_();
-  write_all(STDERR_FILENO, as_lines(text));
+  write_all(STDERR_FILENO, safe_lines(as_lines(text)));
 }
 
 }  // namespace met

@@ -9,7 +9,7 @@
 
 namespace met {
 
-// Callers make a node's bytes safe first. A text that lacks its last newline gets one.
+// A text that lacks its last newline gets one.
 class Screen {
  public:
   Screen();
@@ -21,12 +21,20 @@ class Screen {
 
   // It is called before each output.
   void set_make_room(std::function<void()> make_room) { make_room_ = std::move(make_room); }
+  // Such as "FILE:LINE: ", of the command that runs.
+  void set_place(std::string place) { place_ = std::move(place); }
+
+  // The caller makes a node's bytes safe first. Throws InputError if it cannot be written.
   void say(std::string_view text);
+  [[nodiscard]] bool has_lost_output() const { return has_lost_output_; }
   void complain(std::string_view text);
+  void complain_of_line(const std::string& text) { complain(place_ + text); }
 
  private:
   Console console_;
   bool is_interactive_;
+  bool has_lost_output_ = false;
+  std::string place_;
   std::function<void()> make_room_ = [] {};
 };
 

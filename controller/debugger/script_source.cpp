@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <filesystem>
 #include <future>
 
 #include "debugger/command_source.hpp"
@@ -8,6 +9,16 @@
 
 namespace met {
 namespace {
+
+// The file that the shell has opened for us, if standard input is one.
+std::string script_name() {
+  namespace fs = std::filesystem;
+  std::error_code ignored;
+  const fs::path path = fs::canonical("/proc/self/fd/0", ignored);
+  if (!fs::is_regular_file(path, ignored)) return "standard input";
+  const fs::path relative = fs::proximate(path, ignored);
+  return relative.string().starts_with("../") ? path : relative;
+}
 
 class ScriptSource final : public CommandSource {
  public:
@@ -28,11 +39,12 @@ class ScriptSource final : public CommandSource {
   }
 
   [[nodiscard]] std::string place() const override {
-    return fmt::format("{}:{}: ", file_->name(), file_->line_number());
+    return fmt::format("{}:{}: ", name_, file_->line_number());
   }
 
  private:
   SourceHooks hooks_;
+  std::string name_ = script_name();
   std::optional<InputFile> file_;
 };
 

@@ -112,12 +112,12 @@ std::optional<std::string> disagreement(Workbench& bench) {
 }
 
 // Delivers the oldest message, or else waits for one. False if it failed.
-bool step_freely(Workbench& bench, int64_t limit_ns) {
+bool step_freely(Workbench& bench, int64_t most_ns) {
   const auto& pending = bench.cluster.pending();
   const auto next = select_message(pending, Delivery());
   const Effects effects =
       next ? bench.session.take(selection_of(pending, *next))
-           : bench.session.pass_time({limit_ns - bench.cluster.deployment().now_ns()}, [&] {
+           : bench.session.pass_time({most_ns}, [&] {
                return select_message(pending, Delivery()) || is_stop_key_pressed();
              });
   bench.tell(effects);
@@ -126,8 +126,9 @@ bool step_freely(Workbench& bench, int64_t limit_ns) {
 
 void until(Workbench& bench, Arguments& arguments) {
   const std::string goal = arguments.one_of({"message", "disagree", "diverged"});
-  MessageWatch watch(bench.session,
-                     goal == "message" ? arguments.rest("the text to look for") : "");
+  MessageWatch watch(bench.session, goal == "message"
+                                        ? bench.free_text_in(arguments, "the text to look for")
+                                        : "");
   arguments.require_end();
   if (goal != "message" && !bench.can_inspect(1)) bench.state_of(1);
   const auto reached = [&]() -> std::optional<std::string> {
@@ -138,15 +139,17 @@ void until(Workbench& bench, Arguments& arguments) {
 
   const bool follows_trace = bench.session.has_trace_left();
   const size_t start = bench.session.history().size();
-  const int64_t limit_ns = bench.cluster.deployment().now_ns() + kMaxFreeNs;
+  const int64_t start_ns = bench.cluster.deployment().now_ns();
+  const auto left_ns = [&] {
+    return kMaxFreeNs - (bench.cluster.deployment().now_ns() - start_ns);
+  };
   const auto may_go_on = [&] {
     if (follows_trace) return bench.session.has_trace_left();
-    return bench.session.history().size() - start < kMaxFreeSteps &&
-           bench.cluster.deployment().now_ns() < limit_ns;
+    return bench.session.history().size() - start < kMaxFreeSteps && left_ns() > 0;
   };
   std::optional<std::string> found;
   while (!found && may_go_on() && !is_stop_key_pressed()) {
-    if (!(follows_trace ? step_in_trace(bench, false) : step_freely(bench, limit_ns))) return;
+    if (!(follows_trace ? step_in_trace(bench, false) : step_freely(bench, left_ns()))) return;
     found = reached();
   }
   bench.screen.say(fmt::format("{}\nStopped after {}, with the clock at {}.",

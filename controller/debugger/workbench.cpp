@@ -10,6 +10,7 @@
 #include "debugger/decode.hpp"
 #include "debugger/processes.hpp"
 #include "report/failure_text.hpp"
+#include "report/safe_lines.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 
@@ -37,20 +38,6 @@ std::string shown_time(int64_t time_ns) {
   return text + "s";
 }
 
-std::string last_lines(std::string_view bytes, size_t count, const std::string& prefix) {
-  constexpr size_t kMaxLineBytes = 2000;
-  if (bytes.empty()) return "";
-  if (bytes.ends_with('\n')) bytes.remove_suffix(1);
-  const auto lines = split(bytes, '\n');
-  const size_t first = lines.size() - std::min(lines.size(), count);
-  std::string text;
-  if (first != 0) text = fmt::format("{}({} left out)\n", prefix, counted(first, "earlier line"));
-  for (size_t i = first; i < lines.size(); ++i) {
-    text += prefix + printable(lines[i], kMaxLineBytes) + "\n";
-  }
-  return text;
-}
-
 Workbench::Workbench(Screen& screen, Cluster& cluster, Trace trace, Origin origin)
     : screen(screen),
       cluster(cluster),
@@ -71,6 +58,17 @@ size_t Workbench::message_in(Arguments& arguments) const {
   const auto message = std::ranges::find(cluster.pending(), id, &Message::id);
   if (message != cluster.pending().end()) return message - cluster.pending().begin();
   throw InputError(fmt::format(R"(message {} is not pending. "pending" lists those that are)", id));
+}
+
+std::string Workbench::free_text_in(Arguments& arguments, std::string_view what) {
+  if (arguments.empty()) arguments.fail(fmt::format("{} is missing", what));
+  const std::string_view text = arguments.as_typed();
+  if (const size_t end = without_comment(text).size(); end != text.size()) {
+    screen.complain_of_line(
+        fmt::format(R"(warning: "{}" is a part of {}. Give a comment a line of its own)",
+                    printable(trimmed(text.substr(end))), what));
+  }
+  return std::string(text);
 }
 
 bool Workbench::is_running(int node) const {
@@ -123,16 +121,8 @@ void Workbench::tell_news() {
 }
 
 void Workbench::tell_failure(const Failure& failure) {
-  std::string text = fmt::format("{} at step {}: {}\n", name_of(failure.verdict), failure.step + 1,
-                                 failure.summary);
-  if (failure.expected && failure.actual) {
-    const bool diverged = failure.verdict == Verdict::kDivergence;
-    text += show_difference(*failure.expected, *failure.actual,
-                            diverged ? fmt::format("Node {}", failure.first_node) : "Expected",
-                            diverged ? fmt::format("Node {}", failure.node) : "Actual",
-                            screen.has_colour());
-  }
-  screen.say(text + failure.details);
+  has_failed = true;
+  screen.say(show_verdict(failure, screen.has_colour()));
 }
 
 void Workbench::tell(const Effects& effects) {

@@ -37,10 +37,15 @@ class Workbench {
   // Nodes whose hang timer is off.
   std::set<int> held;
   bool has_quit = false;
+  // Whether a failure has been told, even one that was undone since.
+  bool has_failed = false;
 
   [[nodiscard]] int node_in(Arguments& arguments) const;
   // Its index among the pending ones.
   [[nodiscard]] size_t message_in(Arguments& arguments) const;
+  // The rest of the line, where quotes mean nothing and so there can be no comment. Warns of what
+  // looks like one.
+  std::string free_text_in(Arguments& arguments, std::string_view what);
   [[nodiscard]] bool is_running(int node) const;
   // Throws InputError if the node has no inspection, and Failed.
   std::shared_ptr<const State> state_of(int node);
@@ -73,7 +78,5 @@ class Workbench {
 
 // "1.25s".
 std::string shown_time(int64_t time_ns);
-// The last `count` lines, each made safe and put after `prefix`.
-std::string last_lines(std::string_view bytes, size_t count, const std::string& prefix);
 
 }  // namespace met

@@ -8,8 +8,10 @@
 #include "cluster/command_paths.hpp"
 #include "cluster/protocol.hpp"
 #include "cluster/warnings.hpp"
+#include "debugger/arguments.hpp"
 #include "doctor/examination.hpp"
 #include "report/console.hpp"
+#include "report/safe_lines.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
 #include "support/text.hpp"
@@ -37,9 +39,8 @@ std::string probe_for(const DoctorOptions& options) {
   if (options.send.empty()) return kProbe;
   if (options.wrap.client.empty()) throw InputError("--send needs --client, to encode the request");
   const ClientSettings client = wrapped_system(options.wrap).nodes[0].client;
-  const auto words = split_words(options.send);
-  if (!words || words->empty()) throw InputError("--send needs a request with its quotes closed");
-  return encode_request(client, *words);
+  if (without_comment(options.send).empty()) throw InputError("--send needs a request");
+  return encode_request(client, typed_request(client, options.send));
 }
 
 Findings examine_twice(WrapOptions wrap, bool in_current_folder, const std::string& probe,
@@ -109,11 +110,7 @@ std::string ending_of(const Examination& run) {
   std::string text =
       fmt::format("it {} at {} of virtual time\n", describe_wait_status(*run.wait_status),
                   format_duration(run.ended_at_ns));
-  if (!has_failed(run)) return text;
-  const auto lines = split(trimmed(run.output), '\n');
-  for (size_t i = lines.size() - std::min(lines.size(), kTailLines); i < lines.size(); ++i) {
-    text += "  " + printable(lines[i]) + "\n";
-  }
+  if (has_failed(run)) text += last_lines(trimmed(run.output), kTailLines, "  ");
   return text;
 }
 
@@ -147,7 +144,7 @@ std::string describe_repetition(const Findings& findings) {
                        counted(findings.first.steps, "step"));
   }
   return "no: " + *difference +
-         "\nLook for files that outlive a run, process ids, and readings of the real machine.";
+         "\nLook for files that outlive a run, and readings of the real machine.";
 }
 
 void write_system(const DoctorOptions& options, WrapOptions wrap, const Examination& run) {
@@ -190,7 +187,7 @@ int run_doctor(const DoctorOptions& options) {
       if (!has_failed(here.first)) findings = std::move(here);
     }
   } catch (const ControlError& error) {
-    console.print(row("Controlled:", fmt::format("no: {}", error.what())));
+    console.print(row("Controlled:", "no: " + safe_lines(error.what())));
     return kExitNoControl;
   }
 

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 
 #include "cluster/node_log.hpp"
 #include "cluster/traffic_log.hpp"
@@ -14,19 +13,6 @@ namespace met {
 namespace {
 
 constexpr int kProbeRequest = 1;
-
-// Logs often name the process, which is no difference in what it does.
-std::string with_number_hidden(std::string text, int number) {
-  const std::string digits = std::to_string(number);
-  const auto is_digit_at = [&](size_t at) {
-    return at < text.size() && std::isdigit(static_cast<unsigned char>(text[at])) != 0;
-  };
-  for (size_t at = 0; (at = text.find(digits, at)) != std::string::npos; ++at) {
-    if (is_digit_at(at - 1) || is_digit_at(at + digits.size())) continue;
-    text.replace(at, digits.size(), "PID");
-  }
-  return text;
-}
 
 class Examiner final : public Observer {
  public:
@@ -52,8 +38,7 @@ class Examiner final : public Observer {
     if (deployment.has_ended(1)) seen_.wait_status = deployment.node(1).wait_status();
     seen_.ended_at_ns = deployment.now_ns();
     seen_.steps = deployment.steps();
-    seen_.output = with_number_hidden(read_log(cluster_.plan(1)).bytes,
-                                      deployment.node(1).channel().segment().first_pid);
+    seen_.output = read_log(cluster_.plan(1)).bytes;
     cluster_.stop();
     return std::move(seen_);
   }

@@ -94,17 +94,20 @@ std::vector<Case> cases_of(const Result& result) {
   return cases;
 }
 
+// A reader would turn a newline in an attribute into a space.
+std::string as_attribute(std::string_view bytes) { return as_markup(printable(bytes, SIZE_MAX)); }
+
 std::string to_xml(const Case& test, const std::string& suite) {
   const std::string text = as_markup(shortened(test.text, kMaxTextCharacters));
   const std::string type =
-      test.type.empty() ? "" : fmt::format(R"( type="{}")", as_markup(test.type));
+      test.type.empty() ? "" : fmt::format(R"( type="{}")", as_attribute(test.type));
   const std::string content = test.outcome.empty()
                                   ? fmt::format("<system-out>{}</system-out>", text)
                                   : fmt::format(R"(<{0}{1} message="{2}">{3}</{0}>)", test.outcome,
-                                                type, as_markup(test.message), text);
+                                                type, as_attribute(test.message), text);
   return fmt::format(
       "    <testcase classname=\"{}\" name=\"{}\" time=\"{:.3f}\">\n      {}\n    </testcase>\n",
-      suite, as_markup(test.name), test.seconds, content);
+      suite, as_attribute(test.name), test.seconds, content);
 }
 
 std::string properties_of(const Result& result) {
@@ -128,7 +131,7 @@ std::string to_xml(const Result& result, const std::string& subject) {
   const std::string totals =
       fmt::format(R"(tests="{}" failures="{}" errors="{}" time="{:.3f}")", cases.size(),
                   count("failure"), count("error"), result.seconds);
-  std::string suite = as_markup(subject);
+  std::string suite = as_attribute(subject);
   if (result.shard.count > 1) {
     suite += fmt::format(" (shard {} of {})", result.shard.index, result.shard.count);
   }

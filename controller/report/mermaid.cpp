@@ -22,11 +22,18 @@ constexpr size_t kMaxText = 60;
 // Much punctuation means something to Mermaid or to the Markdown round it, so only a little stays.
 std::string as_mermaid(std::string_view text) {
   std::string safe;
-  for (const unsigned char byte : text) {
-    const bool is_plain =
-        byte >= 0x80 || std::isalnum(byte) != 0 ||
-        std::string_view(" .,()/=+-").find(static_cast<char>(byte)) != std::string_view::npos;
-    safe += is_plain ? std::string(1, static_cast<char>(byte)) : fmt::format("#{};", byte);
+  while (!text.empty()) {
+    const std::string_view letter = text.substr(0, std::max<size_t>(1, utf8_length(text)));
+    text.remove_prefix(letter.size());
+    const auto byte = static_cast<unsigned char>(letter[0]);
+    // With these two, Mermaid marks an entity while it parses.
+    if (letter == "\uFB02" || letter == "\u00B6") {
+      safe += letter == "\uFB02" ? "#64258;" : "#182;";
+    } else if (byte >= 0x80 || std::isalnum(byte) != 0 || letter.find_first_of(" .,()/=+-") == 0) {
+      safe += letter;
+    } else {
+      safe += fmt::format("#{};", byte);
+    }
   }
   return safe;
 }

@@ -1,14 +1,9 @@
 #include "report/page_data.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-
 #include "report/diagram.hpp"
 #include "report/failure_text.hpp"
+#include "report/listing.hpp"
 #include "support/text.hpp"
-#include "trace/json.hpp"
-#include "trace/pointer.hpp"
 
 namespace met {
 namespace {
@@ -16,56 +11,18 @@ namespace {
 // Two states fit side by side at this width.
 constexpr size_t kLineWidth = 34;
 
-// A value in lines, of which those that differ from another value are marked.
-class Listing {
- public:
-  Listing(const Value& value, const Value* other) {
-    if (other != nullptr) differing_ = differences(value, *other);
-    std::ranges::sort(differing_);
-    add(value, "", "", false);
+Value listed(const Value& value, const Value& other) {
+  const auto opens = [](const Value& /*container*/, size_t columns, bool /*holds_difference*/) {
+    return columns >= kLineWidth;
+  };
+  std::vector<std::string> lines;
+  Value::Array marked;
+  for (const ListedLine& line : list_value(value, other, opens)) {
+    if (line.marked) marked.emplace_back(lines.size());
+    lines.push_back(printable(line.text, SIZE_MAX));
   }
-
-  [[nodiscard]] Value to_value() const {
-    return Value::Object{{"text", joined(lines_, "\n")}, {"marked", marked_}};
-  }
-
- private:
-  void add_line(const std::string& text, bool marked) {
-    if (marked) marked_.emplace_back(lines_.size());
-    lines_.push_back(std::string(2 * at_.size(), ' ') + printable(text, SIZE_MAX));
-  }
-
-  void add(const Value& value, const std::string& label, const std::string& comma, bool marked) {
-    const auto next = std::ranges::lower_bound(differing_, at_);
-    const bool holds_difference = next != differing_.end() && next->size() >= at_.size() &&
-                                  std::equal(at_.begin(), at_.end(), next->begin());
-    marked |= holds_difference && next->size() == at_.size();
-    const Value::Array* array = value.array();
-    const Value::Object* object = value.object();
-    const size_t count =
-        array != nullptr ? array->size() : (object != nullptr ? object->size() : 0);
-    const std::string text = to_spaced_json(value);
-    if (count == 0 || (2 * at_.size()) + label.size() + text.size() < kLineWidth) {
-      return add_line(label + text + comma, marked || holds_difference);
-    }
-    const size_t marks_before = marked_.size();
-    add_line(label + text.front(), marked);
-    for (size_t i = 0; i < count; ++i) {
-      at_.push_back(array != nullptr ? std::to_string(i) : (*object)[i].key);
-      add(array != nullptr ? (*array)[i] : (*object)[i].value,
-          array != nullptr ? "" : to_json((*object)[i].key) + ": ", i + 1 < count ? "," : "",
-          marked);
-      at_.pop_back();
-    }
-    // Nothing inside is marked when the difference is something that only the other side has.
-    add_line(text.back() + comma, marked || (holds_difference && marked_.size() == marks_before));
-  }
-
-  std::vector<Pointer> differing_;
-  Pointer at_;
-  std::vector<std::string> lines_;
-  Value::Array marked_;
-};
+  return Value::Object{{"text", joined(lines, "\n")}, {"marked", std::move(marked)}};
+}
 
 class PageData {
  public:
@@ -86,15 +43,15 @@ class PageData {
   // Steps share listings by index, as most states last for many.
   size_t listing(const Value& value) {
     const auto [entry, is_new] = plain_listings_.emplace(&value, listings_.size());
-    if (is_new) listings_.push_back(Listing(value, nullptr).to_value());
+    if (is_new) listings_.push_back(listed(value, value));
     return entry->second;
   }
 
   void compare(Value& into, const Value& actual, const Value& expected) {
     into.set("actual", listings_.size());
-    listings_.push_back(Listing(actual, &expected).to_value());
+    listings_.push_back(listed(actual, expected));
     into.set("expected", listings_.size());
-    listings_.push_back(Listing(in_order_of(actual, expected), &actual).to_value());
+    listings_.push_back(listed(in_order_of(actual, expected), actual));
   }
 
   Value node(size_t index, int number) {
@@ -170,10 +127,9 @@ class PageData {
         report_.recording.steps[failure.step].unmet.contains(failure.node);
     if (failure.expected && failure.actual && !is_shown_with_node) {
       compare(value, *failure.actual, *failure.expected);
-      const bool diverged = failure.verdict == Verdict::kDivergence;
-      value.set("actualTitle", diverged ? fmt::format("Node {}", failure.node) : "Actual");
-      value.set("expectedTitle",
-                diverged ? fmt::format("Node {}", failure.first_node) : "Expected");
+      const auto [expected_title, actual_title] = titles_of(failure);
+      value.set("actualTitle", actual_title);
+      value.set("expectedTitle", expected_title);
     }
     return value;
   }

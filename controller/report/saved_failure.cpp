@@ -8,6 +8,7 @@
 #include "report/formats.hpp"
 #include "report/record.hpp"
 #include "report/result.hpp"
+#include "report/safe_lines.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
 #include "support/hash.hpp"
@@ -43,10 +44,9 @@ Value to_document(const Report& report) {
   return document;
 }
 
-std::string safe_lines(std::string_view text) {
-  std::vector<std::string> lines;
-  for (const std::string_view line : split(text, '\n')) lines.push_back(printable(line, SIZE_MAX));
-  return joined(lines, "\n");
+// So that it is not taken for a flag.
+std::string as_argument(const std::string& path) {
+  return shell_quoted(path.starts_with('-') && path != "-" ? "./" + path : path);
 }
 
 Verdict read_verdict(const Field& field) {
@@ -124,7 +124,9 @@ SavedFailure save_failure(const SaveOptions& options, const Trace& trace, const 
 }
 
 std::string how_to_replay(const SavedFailure& saved) {
-  return (saved.page_path.empty() ? "" : fmt::format("Report: {}\n", printable(saved.page_path))) +
+  return (saved.page_path.empty()
+              ? ""
+              : fmt::format("Report: {}\n", printable(saved.page_path, SIZE_MAX))) +
          fmt::format("Replay it with:\n  {}\n", saved.replay);
 }
 
@@ -132,7 +134,7 @@ std::string replay_command(const std::string& system_path,
                            const std::vector<std::string>& overrides,
                            const std::string& trace_path) {
   std::string command = fmt::format("{} run {} {}", shell_quoted(program_invocation_name),
-                                    shell_quoted(system_path), shell_quoted(trace_path));
+                                    as_argument(system_path), as_argument(trace_path));
   for (const std::string& assignment : overrides) command += " --set " + shell_quoted(assignment);
   return command;
 }

@@ -7,7 +7,6 @@
 #include "support/text.hpp"
 
 namespace met {
-namespace {
 
 bool is_text(std::string_view bytes) {
   while (!bytes.empty()) {
@@ -20,7 +19,16 @@ bool is_text(std::string_view bytes) {
   return true;
 }
 
-}  // namespace
+std::optional<char> take_hex_escape(std::string_view& text) {
+  const std::string_view escape = text.substr(0, 4);
+  unsigned char byte = 0;
+  if (escape.size() < 4 || !escape.starts_with("\\x") ||
+      std::from_chars(&escape[2], escape.end(), byte, 16).ptr != escape.end()) {
+    return std::nullopt;
+  }
+  text.remove_prefix(escape.size());
+  return static_cast<char>(byte);
+}
 
 Value bytes_to_value(std::string_view bytes) {
   if (is_text(bytes)) return std::string(bytes);
@@ -37,15 +45,15 @@ std::string read_bytes(const Field& field) {
   field.allow_keys({"bytes"});
   std::string bytes;
   for (std::string_view rest = field["bytes"].text(); !rest.empty();) {
-    auto byte = static_cast<unsigned char>(rest[0]);
-    const std::string_view piece = rest.substr(0, byte == '\\' ? 4 : 1);
-    if (byte == '\\' && (piece.size() < 4 || piece[1] != 'x' ||
-                         std::from_chars(&piece[2], piece.end(), byte, 16).ptr != piece.end())) {
+    if (const auto byte = take_hex_escape(rest)) {
+      bytes += *byte;
+    } else if (rest[0] == '\\') {
       field.fail(fmt::format(R"("{}" is no escape: write \xNN, and \x5c for a backslash)",
-                             printable(piece)));
+                             printable(rest.substr(0, 4))));
+    } else {
+      bytes += rest[0];
+      rest.remove_prefix(1);
     }
-    bytes += static_cast<char>(byte);
-    rest.remove_prefix(piece.size());
   }
   return bytes;
 }

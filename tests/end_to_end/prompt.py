@@ -1,4 +1,4 @@
-"""Drives the debugger through a pseudo-terminal, as a person would."""
+"""Drives the debugger through a pseudo-terminal, as a person would, or by a script."""
 
 import fcntl
 import os
@@ -64,6 +64,10 @@ class Terminal:
     def leave(self, keys="quit\n"):
         self.press(keys)
         return self.process.wait(STUCK_SECONDS)
+
+
+def script(*commands):
+    return "".join(command + "\n" for command in commands)
 
 
 def message_id(listing, *texts):

@@ -1,19 +1,14 @@
 """`debug` and `wrap`, with commands on standard input."""
 
 import json
-import subprocess
 import sys
 
 import pytest
 from adder import SERVER, check, deliver, send, write_system, write_trace
-from places import BUILD, ROOT
-from prompt import message_id
+from places import ROOT
+from prompt import message_id, script
 
 QUEUE = ROOT / "examples" / "crdt-server" / "rwf-rpq.json"
-
-
-def script(*commands):
-    return "".join(command + "\n" for command in commands)
 
 
 def answers(done):
@@ -59,6 +54,13 @@ def test_wrap_holds_delivers_goes_back_and_saves_what_run_replays(met, tmp_path)
     assert "is not the expected one" in failed.stdout
 
 
+def test_a_save_that_is_refused_writes_neither_file(met, tmp_path):
+    (tmp_path / "kept.system.json").write_text("{}")
+    done = met(*wrapped_adders(), input=script("settle", "save kept"), status=2)
+    assert "kept.system.json exists and holds something else" in done.stderr
+    assert not (tmp_path / "kept.trace.json").exists()
+
+
 def test_a_server_that_sleeps_before_it_listens_takes_the_first_request(met, tmp_path):
     (tmp_path / "adder.py").write_text("import time; time.sleep(2.5)\n" + SERVER.read_text())
     node = [sys.executable, "-S", "adder.py", "none", "7001"]
@@ -101,7 +103,7 @@ def test_a_trace_is_stepped_to_its_failure_with_expected_beside_actual(met, tmp_
     assert "wrong state at step 4" in done.stdout
     expected, actual = done.stdout.split("Expected:")[1].split("Actual:")
     assert "> " in expected and '"total": 5' in expected and '"total": 10' in actual
-    met("debug", system, trace, input=script("continue", "goto 3"))
+    met("debug", system, trace, input=script("goto 3"))
 
 
 def test_until_stops_at_a_message_and_at_a_divergence(met, tmp_path):
@@ -137,37 +139,6 @@ def test_every_fault_takes_effect_and_replays(met, tmp_path):
     # The server does not expect a reset.
     assert "ConnectionResetError" in done.stdout
     met("run", system, "faults.trace.json")
-
-
-def test_mistakes_are_named_with_their_line_and_change_nothing(met):
-    mistakes = {
-        "sned 1 x": 'Did you mean "send"?',
-        "send 9 x": '"9" is not a node from 1 to 3',
-        "send 1": "the request is missing",
-        'send 1 "open': "a quote is left open",
-        "do 1 Ad 1": 'Did you mean "Add"?',
-        "do 1 Add": "has 1 parameter",
-        "deliver 7": "message 7 is not pending",
-        "deliver 1 2": '"2" is too much',
-        "run 5": "is not a duration",
-        "drop 1": "TCP neither loses",
-        "partition 1 1": "node 1 is on both sides",
-        "resume 1": "it is not paused",
-        "step": "no trace is loaded",
-        "save adder.py": "exists and is no JSON",
-    }
-    done = met("debug", QUEUE, input=script("do 1 Add 1", *mistakes, "history"), status=2)
-    complaints = done.stderr.splitlines()
-    for line, (complaint, cause) in enumerate(zip(complaints, mistakes.values(), strict=True), 2):
-        assert complaint.startswith(f"standard input:{line}: ") and cause in complaint
-    assert done.stdout.endswith("messages.\n   1. request 1 at node 1: Add 1\n")
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_a_script_from_windows_is_read(encoding):
-    commands = "do 1 Add 10\r\n\r\n# a comment\r\nsettle\r\nexpect converged".encode(encoding)
-    output = subprocess.check_output([BUILD / "met-intercept", "debug", QUEUE], input=commands)
-    assert output.endswith(b"That holds.\n")
 
 
 def test_one_trace_of_a_script_is_chosen(met, tmp_path):

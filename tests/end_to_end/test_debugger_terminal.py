@@ -4,7 +4,6 @@ import os
 import re
 import signal
 import subprocess
-import time
 
 from adder import write_system
 from places import BUILD, ROOT
@@ -134,15 +133,21 @@ def test_curl_talks_to_an_exposed_http_server(tmp_path):
         terminal.read_until(r"answers request 1: 200 served")
 
 
-def test_a_held_node_may_be_stopped_for_longer_than_the_timeout(tmp_path):
-    system = write_system(tmp_path, nodes=1, timeout="3s")
-    with Terminal("debug", system, cwd=tmp_path) as terminal:
-        attach = re.search(r"gdb -p (\d+)", terminal.command("hold 1"))
-        with open(f"/proc/{attach[1]}/cmdline") as command:
-            assert "adder.py" in command.read()
-        os.kill(int(attach[1]), signal.SIGSTOP)
-        terminal.press("send 1 add 5\n")
-        # The pause is what is tested, not a way to wait for something.
-        time.sleep(4)
-        os.kill(int(attach[1]), signal.SIGCONT)
-        assert "answers request 1: ok" in terminal.read_until(PROMPT)
+def test_a_held_node_may_be_stopped_for_longer_than_the_timeout(met, tmp_path):
+    os.mkfifo(tmp_path / "outside")
+    (tmp_path / "unheld").mkdir()
+    settings = {"nodes": 1, "timeout": "3s"}
+    with Terminal("debug", write_system(tmp_path, **settings), cwd=tmp_path) as terminal:
+        node = int(re.search(r"gdb -p (\d+)", terminal.command("hold 1"))[1])
+        os.kill(node, signal.SIGSTOP)
+        os.kill(node, signal.SIGCONT)
+        assert "answers request 1: ok" in terminal.command("send 1 add 5")
+
+        terminal.press("send 1 spin\n")
+        (tmp_path / "outside").read_text()
+        os.kill(node, signal.SIGSTOP)
+        # The same step, begun later on a node that is not held, outlasts the timeout.
+        unheld = write_system(tmp_path / "unheld", **settings)
+        assert "hang at step 1" in met("debug", unheld, input="send 1 spin\n", status=1).stdout
+        os.kill(node, signal.SIGKILL)
+        assert "crash at step 2: node 1 was killed by SIGKILL" in terminal.read_until(PROMPT)

@@ -58,3 +58,15 @@ def test_a_program_that_needs_the_current_folder_is_run_there(met, tmp_path):
     report = met("doctor", "--", *PYTHON, "open('settings')").stdout
     assert "run in the current one" in report
     assert "Listens on:   nothing" in report
+
+
+def test_a_call_that_cannot_be_emulated_is_listed(met):
+    report = met("doctor", "--", BUILD / "programs" / "special" / "io_uring").stdout
+    assert "Controlled:   yes, apart from the calls below" in report
+    assert "io_uring" in report.partition("Not emulated: node 1: ")[2]
+
+
+def test_a_request_is_sent_as_the_prompt_would_send_it(met):
+    server = [sys.executable, "-S", SERVER, "none", "7001"]
+    report = met("doctor", "--client", "lines", "--send", 'say {"a":  1}', "--", *server).stdout
+    assert 'the request got "{"a":  1}\\n"' in report

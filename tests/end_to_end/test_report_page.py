@@ -2,11 +2,13 @@
 
 import json
 import os
+import re
 import shutil
 
 import pytest
 from adder import deliver, send, write_system, write_trace
-from places import ROOT
+from awkward import TEXTS, WITH_NUL
+from places import BUILD, ROOT
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
@@ -143,6 +145,96 @@ def test_a_payload_that_holds_markup_stays_text(met, tmp_path, browser):
     assert browser.title == "<i>&-1.trace.json: wrong state at step 2"
     assert page.find("img, i") == []
     page.require_clean()
+
+
+VALUES = [*TEXTS, WITH_NUL, "ﬂ°°60¶ß", "a\u2028end", "$$x$$ <br/>", "wrap: a"]
+
+
+def as_shown(value):
+    """Control codes are spelled out."""
+
+    def spelled(found):
+        named = {"\n": r"\n", "\r": r"\r", "\t": r"\t"}
+        return named.get(found[0]) or "".join(f"\\x{byte:02x}" for byte in found[0].encode())
+
+    return re.sub("[\0-\x1f\x7f-\x9f]", spelled, value)
+
+
+def write_awkward_trace(folder):
+    return write_trace(folder, *(send(1, [value, "."]) for value in VALUES))
+
+
+def contents(page, selector):
+    script = "return [...document.querySelectorAll(arguments[0])].map(each => each.textContent)"
+    return page.browser.execute_script(script, selector)
+
+
+def test_awkward_values_stay_text_in_the_page(met, tmp_path, browser):
+    system = tmp_path / "system.json"
+    system.write_text(QUEUE.read_text().replace('{"bug": 0}', '{"bug": 0, "v": ""}'))
+    setting = "--set", "v=" + "  ".join(TEXTS)
+    steps = [send(1, [value, "."]) for value in VALUES]
+    trace = write_trace(tmp_path, *steps, send(1, "get e", reply="wrong"))
+    printed = met("run", system, trace, *setting, "--out", "out", status=1).stdout
+    page = Page(browser, tmp_path / "out" / "one-1.html")
+    # What a click selects is what is rendered, where HTML may have joined spaces.
+    assert f"  {page.find('#replay')[0].get_property('innerText')}\n" in printed
+    page.press(Keys.HOME)
+    for number, value in enumerate(VALUES, 1):
+        assert contents(page, "#details h2") == [f"request {number} at node 1: {as_shown(value)} ."]
+        page.press(Keys.ARROW_DOWN)
+    assert page.find("img") == [] and len(page.find("script")) == 2
+    page.require_clean()
+
+
+def test_awkward_values_stay_text_in_svg(met, tmp_path, browser):
+    met("report", write_awkward_trace(tmp_path), "-o", "picture.svg")
+    page = Page(browser, tmp_path / "picture.svg")
+    assert page.find("parsererror, script, img") == []
+    rows = contents(page, ".row text:not(.number)")
+    for number, (row, value) in enumerate(zip(rows, VALUES, strict=True), 1):
+        whole = f"request {number}: {as_shown(value)} ."
+        assert row == (whole if len(whole) <= 44 else whole[:43] + "…")
+    page.require_clean()
+
+
+def drawn_by_mermaid(browser, folder, text):
+    """The texts of the notes and arrows."""
+    (folder / "mermaid.html").write_text(
+        f'<meta charset="utf-8"><script src="{BUILD}/mermaid.min.js"></script>'
+    )
+    page = Page(browser, folder / "mermaid.html")
+    draw = """
+        const [text, done] = arguments;
+        const show = ({svg}) => { document.body.innerHTML = svg; };
+        mermaid.render("drawn", text).then(show).then(done, (error) => done(String(error)));"""
+    assert browser.execute_async_script(draw, text) is None
+    return contents(page, ".noteText"), contents(page, ".messageText")
+
+
+def test_awkward_values_stay_text_in_mermaid(met, tmp_path, browser):
+    text = met("report", write_awkward_trace(tmp_path), "--format", "mermaid").stdout
+    notes, _ = drawn_by_mermaid(browser, tmp_path, text)
+    for number, (note, value) in enumerate(zip(notes, VALUES, strict=True), 1):
+        whole = f"request {number}: {as_shown(value)} ."
+        assert note == f"{number}. " + (whole if len(whole) <= 60 else whole[:59] + "…")
+
+
+def test_mermaid_draws_every_kind_of_row(met, tmp_path, browser):
+    faults = [{"event": "drop", "cause": 2}, {"event": "partition", "from": 1}, {"event": "heal"}]
+    steps = send(1, "add 5"), deliver(), send(2, "add 1"), *faults, send(1, "add 2", reply="no")
+    system = write_system(tmp_path, peers={"framing": "lines", "lossy": True})
+    met("run", system, write_trace(tmp_path, *steps), "--out", "out", status=1)
+    saved = tmp_path / "out" / "one-1.trace.json"
+    # An empty datagram, delivered in the course of a step.
+    document = json.loads(saved.read_text())
+    moments = document["failure"]["recording"]["steps"][0]["moments"]
+    moments.append({"kind": "delivery", "node": 2, "text": "", "message": 0})
+    saved.write_text(json.dumps(document))
+    text = met("report", saved, "--format", "mermaid").stdout
+    notes, arrows = drawn_by_mermaid(browser, tmp_path, text)
+    assert arrows[1:] == [r"2. plus 5 1\n (sent in step 1)", r"lost: plus 1 1\n (sent in step 3)"]
+    assert notes[-2].startswith("failed check: ") and notes[-1] == "1 message still pending"
 
 
 def test_a_sketch_says_so_and_shows_the_model(met, tmp_path, browser):

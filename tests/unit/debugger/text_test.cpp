@@ -62,6 +62,33 @@ TEST(TypedRequest, KeepsQuotesWhereTheProtocolHasNoWords) {
   EXPECT_THROW(typed_request({Protocol::kRaw}, R"(\x4)"), InputError);
 }
 
+TEST(TypedRequest, HttpHasOneLengthAndThatOfItsBody) {
+  const auto sent = [](const char* text) {
+    return encode_request({Protocol::kHttp}, typed_request({Protocol::kHttp}, text));
+  };
+  EXPECT_EQ(sent("PUT /k 'X_Id: 1' 'content-length: 4' a: b"),
+            "PUT /k HTTP/1.1\r\nX_Id: 1\r\ncontent-length: 4\r\nHost: localhost\r\n\r\na: b");
+  EXPECT_THROW(sent("PUT /k 'Content-Length: 0' GET /more"), InputError);
+  EXPECT_THROW(sent("PUT /k 'Transfer-Encoding: chunked' 0"), InputError);
+  EXPECT_THROW(sent("GET ''"), InputError);
+}
+
+TEST(Arguments, ACommentStartsAtAHashAndASpaceOutsideQuotes) {
+  EXPECT_EQ(without_comment("a\t#\tit's one"), "a");
+  EXPECT_EQ(without_comment(R"("\" # " ' # ' #fff # one)"), R"("\" # " ' # ' #fff)");
+  EXPECT_EQ(without_comment("SUBSCRIBE #"), "SUBSCRIBE #");
+  Arguments arguments("7 # seven", "");
+  EXPECT_EQ(arguments.number("a number", 0, 9), 7);
+  EXPECT_TRUE(arguments.empty());
+}
+
+TEST(Arguments, AMillionWordsAreRead) {
+  std::string words;
+  for (int i = 0; i < 1'000'000; ++i) words += "'a' ";
+  EXPECT_EQ(typed_request({Protocol::kHttp}, "PUT /k " + words).size(), 1'000'002U);
+  EXPECT_THROW(Arguments('"' + words, "").word("a word"), InputError);
+}
+
 TEST(OutsideRequest, IsTakenOnlyWhenWhole) {
   const std::vector<std::pair<Protocol, std::string>> requests{
       {Protocol::kResp, "*2\r\n$3\r\nGET\r\n$1\r\nk\r\n"},
