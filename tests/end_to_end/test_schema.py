@@ -5,16 +5,11 @@ import re
 
 import pytest
 from adder import send, write_system, write_trace
+from jsonc import without_comments
 from jsonschema import Draft7Validator
 from places import ROOT
 
 SCHEMA = json.loads((ROOT / "packaging" / "system.schema.json").read_text())
-STRING = r'("(?:\\.|[^"\\])*")'
-
-
-def without_comments(text):
-    text = re.sub(STRING + r"|//[^\n]*|/\*.*?\*/", lambda match: match[1] or "", text, flags=re.S)
-    return re.sub(STRING + r"|,(?=\s*[}\]])", lambda match: match[1] or "", text)
 
 
 def system_files():
