@@ -25,6 +25,18 @@ def write_system(folder, quirk="none", **changes):
     return path
 
 
+def queue_adapter(folder, nodes=2):
+    """The command of an adapter that gives the sum the form of a queue's state, for `.script`."""
+    entry = {"id": "e", "present": True, "adder": 1, "increments": 0, "removes": [0] * nodes}
+    (folder / "adapter.py").write_text(
+        "import json, sys\n"
+        "for line in sys.stdin:\n"
+        f"    entry = {{**{entry!r}, 'initial': json.loads(line)['answer']['total']}}\n"
+        "    print(json.dumps({'state': {'elements': [entry]}}), flush=True)\n"
+    )
+    return [sys.executable, "adapter.py"]
+
+
 def write_trace(folder, *steps):
     path = folder / "one.trace.json"
     path.write_text(json.dumps({"format": "met-trace", "version": 1, "steps": steps}))

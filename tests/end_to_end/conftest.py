@@ -5,10 +5,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from places import BUILD, ROOT
-
-# Only ends a test that is stuck; nothing is asserted about time.
-STUCK_SECONDS = 600
+from places import BUILD, ROOT, STUCK_SECONDS
 
 
 @pytest.fixture(autouse=True)

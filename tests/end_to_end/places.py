@@ -5,3 +5,6 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("MET_BUILD", ROOT / "build")).resolve()
+
+# Only ends a test that is stuck; nothing is asserted about time.
+STUCK_SECONDS = 600

@@ -1,22 +1,14 @@
 """Sharing never passes on a false assumption."""
 
 import json
-import sys
 
 import pytest
-from adder import check, send, write_system, write_trace
+from adder import check, queue_adapter, send, write_system, write_trace
 
 
 @pytest.fixture
 def run(met, tmp_path):
-    """Runs 27 traces of three additions. The adapter gives the sum the form of a queue's state."""
-    entry = {"id": "e", "present": True, "adder": 1, "increments": 0, "removes": [0, 0]}
-    (tmp_path / "adapter.py").write_text(
-        "import json, sys\n"
-        "for line in sys.stdin:\n"
-        f"    entry = {{**{entry!r}, 'initial': json.loads(line)['answer']['total']}}\n"
-        "    print(json.dumps({'state': {'elements': [entry]}}), flush=True)\n"
-    )
+    """Runs 27 traces of three additions."""
     lines = ["2"]
     for a, b, c in ((a, b, c) for a in (1, 2, 3) for b in (1, 2, 3) for c in (1, 2, 3)):
         events = f"1 1 Add {a} ; 2 2 Add {b} ; 1 2 effect ; 3 1 Add {c} ; 2 1 effect ; 3 2 effect"
@@ -24,7 +16,7 @@ def run(met, tmp_path):
     (tmp_path / "sums.script").write_text("\n".join(lines))
 
     def run_quirk(quirk, *flags, status, **changes):
-        system = write_system(tmp_path, quirk, adapter=[sys.executable, "adapter.py"], **changes)
+        system = write_system(tmp_path, quirk, adapter=queue_adapter(tmp_path), **changes)
         done = met("run", system, "sums.script", "--jobs", 1, *flags, status=status)
         return done.stdout + done.stderr
 
@@ -73,6 +65,13 @@ def test_a_crash_in_a_batch_gets_its_verdict(run):
     assert "crash at step 4: node 1 was killed by SIGSEGV" in run(
         "none", "--keep-going", "--max-kept", 3, actions=actions, status=1
     )
+
+
+@pytest.mark.parametrize("flags", [[], ["--every-trace"], ["--stepwise"]])
+def test_a_crash_that_happens_only_once_is_no_pass(run, flags):
+    output = run("frail", *flags, status=3)
+    assert "the run did not repeat" in output
+    assert "was killed by SIGABRT" in output
 
 
 def test_a_failure_that_does_not_come_again_is_no_verdict(met, tmp_path):

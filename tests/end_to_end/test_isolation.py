@@ -5,22 +5,14 @@ import select
 import signal
 import socket
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from adder import check, send, write_system, write_trace
-from places import BUILD
-
-
-def processes_marked(mark):
-    found = []
-    for entry in Path("/proc").glob("[0-9]*"):
-        try:
-            if mark.encode() in (entry / "environ").read_bytes():
-                found.append(int(entry.name))
-        except OSError:
-            continue
-    return found
+from places import BUILD, STUCK_SECONDS
+from processes import await_end_of_all, processes_marked
+from results import result_in
 
 
 def sockets_of(process):
@@ -42,6 +34,8 @@ def stuck_run(tmp_path):
     os.mkfifo(tmp_path / "outside")
     system = write_system(tmp_path, timeout="10m")
     command = [BUILD / "met-intercept", "run", system, write_trace(tmp_path, send(1, "spin"))]
+    (tmp_path / "result.json").write_text('{"from": "an earlier run"}')
+    command += ["--json", tmp_path / "result.json"]
     environment = {**os.environ, "TMPDIR": str(tmp_path / "tmp")}
     with subprocess.Popen(command, env=environment) as controller:
         node_folder = Path((tmp_path / "outside").read_text())
@@ -71,19 +65,49 @@ def test_a_port_in_real_use_is_neither_in_the_way_nor_reached(met, tmp_path):
 
 
 def test_nothing_is_left_after_the_controller_is_killed(stuck_run, tmp_path):
-    controller, processes = stuck_run
+    controller, _ = stuck_run
     maps = Path(f"/proc/{controller.pid}/maps").read_text().splitlines()
     shared = [row for row in maps if row.split()[1] == "rw-s"]
     # Memory with no name cannot outlive the processes that map it.
     assert len(shared) == 2
     assert all("/memfd:" in row for row in shared)
 
-    handles = [os.pidfd_open(process) for process in processes]
     controller.send_signal(signal.SIGKILL)
-    for handle in handles:
-        assert select.select([handle], [], [], 300)[0], "a process is left"
-        os.close(handle)
+    await_end_of_all(f"TMPDIR={tmp_path}/tmp")
     assert list((tmp_path / "tmp").iterdir()) == []
+    assert result_in(tmp_path)["error"] == "the run did not finish"
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_one_interrupt_ends_a_step_that_would_never_end(stuck_run, tmp_path, how):
+    controller, _ = stuck_run
+    controller.send_signal(how)
+    assert controller.wait(STUCK_SECONDS / 2) == -how
+    assert processes_marked(f"TMPDIR={tmp_path}/tmp") == []
+    assert list((tmp_path / "tmp").iterdir()) == []
+    assert (result_in(tmp_path)["ending"], result_in(tmp_path)["traces"]) == ("interrupt", 0)
+
+
+def test_the_loss_of_the_keepers_is_reported_and_leaves_nothing(stuck_run, tmp_path):
+    controller, processes = stuck_run
+    for process in processes:
+        if Path(f"/proc/{process}/comm").read_text() == "met-keeper\n":
+            os.kill(process, signal.SIGKILL)
+    assert controller.wait(STUCK_SECONDS / 2) == 3
+    assert "its met-keeper process was killed" in result_in(tmp_path)["error"]
+    await_end_of_all(f"TMPDIR={tmp_path}/tmp")
+    assert list((tmp_path / "tmp").iterdir()) == []
+
+
+def test_an_adapter_that_is_stuck_ends_with_a_killed_controller(tmp_path):
+    os.mkfifo(tmp_path / "ready")
+    stuck = "import os, signal; os.fork() or open('ready', 'w').close(); signal.pause()"
+    system = write_system(tmp_path, timeout="10m", adapter=[sys.executable, "-c", stuck])
+    command = [BUILD / "met-intercept", "run", system, write_trace(tmp_path, check(0, 0))]
+    with subprocess.Popen(command, env={**os.environ, "MARK": str(tmp_path)}) as controller:
+        (tmp_path / "ready").read_text()
+        controller.kill()
+    await_end_of_all(f"MARK={tmp_path}")
 
 
 def test_a_daemon_that_a_node_leaves_is_ended_with_it(met, tmp_path):

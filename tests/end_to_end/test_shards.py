@@ -2,16 +2,13 @@
 
 import os
 import subprocess
+import sys
 
 import pytest
+from adder import SERVER, check, write_system, write_trace
 from places import BUILD, ROOT
 from queue_sets import QUEUE, queue_script
-from results import result_in
-
-
-def answer(result):
-    kept = [(each["trace"], each["verdict"], each["step"]) for each in result["failures"]]
-    return result["traces"], result["failed"], result["failing_digest"], kept[:5]
+from results import answer, result_in
 
 
 @pytest.mark.parametrize(
@@ -98,6 +95,32 @@ def test_merge_refuses_what_is_not_one_whole_run(met, tmp_path, shard):
         ([QUEUE], "not a result"),
     ]:
         assert complaint in met("merge", "1.json", *others, status=2).stderr
+
+
+def test_a_merge_that_fails_leaves_no_earlier_result(met, tmp_path, shard):
+    shard("1/2", "1.json")
+    shard("2/2", "2.json")
+    met("merge", "1.json", "2.json", "--json", "result.json")
+    met("merge", "1.json", "--json", "result.json", status=2)
+    assert "missing: 2" in result_in(tmp_path)["error"]
+
+
+def test_merge_warns_of_shards_that_tested_other_builds(met, tmp_path):
+    trace = write_trace(tmp_path, check(0, 0))
+    server = tmp_path / "server.py"
+    system = write_system(tmp_path, command=[sys.executable, str(server), "none", "${port}"])
+    for name, part, edit in [("1", "1/2", ""), ("2", "2/2", ""), ("rebuilt", "2/2", "# new\n")]:
+        server.write_text(SERVER.read_text() + edit)
+        met("run", system, trace, trace, "--shard", part, "--json", f"{name}.json")
+    assert met("merge", "1.json", "2.json").stderr == ""
+    assert "tested different builds" in met("merge", "1.json", "rebuilt.json").stderr
+
+
+def test_shards_without_traces_say_so(met, tmp_path, shard):
+    (tmp_path / "one.script").write_text("\n".join(queue_script(1).splitlines()[:3]))
+    assert shard("1/2", "1.json", traces="one.script").stderr == ""
+    assert "a shard has no traces" in shard("2/2", "2.json", traces="one.script").stderr
+    assert "Passed: 1 trace " in met("merge", "1.json", "2.json").stdout
 
 
 def without_launchers():

@@ -1,14 +1,18 @@
 """Each verdict, each way of not starting, and what events do."""
 
+import json
 import shlex
+import shutil
 import subprocess
 import sys
 
 import pytest
 from adder import check, deliver, send, write_system, write_trace
+from places import BUILD
 from results import result_in
 
 SETTLE = {"event": "settle"}
+NO_REQUESTS = {"actions": None, "inspect": None, "reset": None}
 
 
 @pytest.fixture
@@ -85,6 +89,46 @@ def test_a_static_program_is_never_started(run, tmp_path):
     )
     subprocess.run(["cc", "-static", "static.c", "-o", "static"], cwd=tmp_path, check=True)
     assert "statically linked" in run(check(0, 0), command="./static", status=3)
+
+
+def test_a_static_program_behind_a_script_is_never_started(run, tmp_path):
+    (tmp_path / "static.c").write_text("int main() {}")
+    subprocess.run(["cc", "-static", "static.c", "-o", "static"], cwd=tmp_path, check=True)
+    output = run(check(0, 0), command=["sh", "-c", "exec ${here}/static"], status=3)
+    assert "linked statically" in output
+
+
+def test_a_server_stays_under_control_when_its_script_clears_the_environment(run, tmp_path):
+    command = json.loads(write_system(tmp_path).read_text())["command"]
+    run(send(1, "add 1"), check(1, 0), SETTLE, check(1, 1), command=["env", "-i", *command])
+
+
+def test_a_server_that_ran_without_the_library_is_no_pass(tmp_path):
+    # The loader only complains of a library that it cannot load, and runs the program without.
+    for program in ("met-intercept", "met-keeper"):
+        shutil.copy(BUILD / program, tmp_path)
+    (tmp_path / "libmet-preload.so").write_text("damaged")
+    system = write_system(tmp_path, command=["true"], client="none", may_exit=True, **NO_REQUESTS)
+    for arguments in (["run", system, write_trace(tmp_path, SETTLE)], ["wrap", "--auto", "true"]):
+        done = subprocess.run([tmp_path / "met-intercept", *arguments], capture_output=True)
+        assert done.returncode == 3
+        assert b"before the library was loaded into it" in done.stderr
+
+
+def test_a_node_that_writes_over_the_channel_is_out_of_control(run):
+    assert "wrote over the memory" in run(send(1, "scribble"), status=3)
+
+
+@pytest.mark.parametrize(
+    ("steps", "warning"),
+    [
+        ([send(1, "add 1")], "a trace expects nothing"),
+        ([{"event": "crash", "node": 1}, check(converged=True)], "compared nothing"),
+    ],
+)
+def test_a_pass_that_compared_nothing_says_so(run, tmp_path, steps, warning):
+    assert "See the 1 warning above" in run(*steps)
+    assert warning in result_in(tmp_path)["warnings"][0]
 
 
 def test_fifo_links_keep_their_order_and_others_need_not(run):

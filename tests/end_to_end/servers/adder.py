@@ -4,6 +4,7 @@ Usage: adder.py QUIRK PORT EARLIER_PORTS...
 """
 
 import ctypes
+import itertools
 import json
 import os
 import random
@@ -22,6 +23,7 @@ while quirk == "spin":
 while quirk == "deaf":
     time.sleep(1)
 
+datagrams = socket.socket(type=socket.SOCK_DGRAM)
 listener = socket.create_server(("127.0.0.1", int(port)))
 peers = [socket.create_connection(("127.0.0.1", int(other))) for other in earlier]
 for peer in peers:
@@ -55,9 +57,32 @@ def add(amount):
     sent += 1
     if quirk == "flaky" and outside_count() == 1:
         total += 1000
+    if quirk == "frail" and outside_count() == 3:
+        os.abort()
     if quirk != "mute":
         broadcast(f"plus {amount} {sent}")
     return f"ok {outside_count()}" if quirk == "outside" else "ok"
+
+
+def flood(client, what):
+    """Writes until it is stopped, as a server with a runaway loop would."""
+    line = b"x" * (1 << 20) + b"\n"
+    for count in itertools.count():
+        match what:
+            case "peer":
+                peers[0].sendall(line)
+            case "client":
+                client.sendall(line)
+            case "datagrams":
+                datagrams.sendto(line[:60_000], ("127.0.0.1", int(earlier[0])))
+            case "links" | "unfinished":
+                peers.append(socket.create_connection(("127.0.0.1", int(earlier[0]))))
+                peers[-1].sendall((line if what == "links" else line[:-1]) * 3)
+            case "log":
+                os.write(1, line)
+                if count == 2000:
+                    return str(os.fstat(1).st_blocks * 512 < (1 << 30))
+    return None
 
 
 def handle(connection, command, argument):
@@ -91,6 +116,8 @@ def handle(connection, command, argument):
             return "ok"
         case "dump":
             state = {"total": total, "noise": os.urandom(4).hex()}
+            if quirk == "verbose":
+                state["noise"] = f"{total:3}" * 1_000_000
             return "ERR broken" if quirk == "blind" else json.dumps(state)
         case "clear":
             total = total if quirk == "keeps-total" else 0
@@ -103,6 +130,25 @@ def handle(connection, command, argument):
         case "rand":
             libc = ctypes.CDLL(None)
             return f"{libc.rand()} {libc.rand()} {libc.random() != libc.random()}"
+        case "flood":
+            return flood(connection, argument)
+        case "blank":
+            return "\n" * int(argument)
+        case "lines":
+            broadcast("\n".join(["blob"] * int(argument)))
+            return "ok"
+        case "scribble":
+            with open("/proc/self/maps") as maps:
+                [span] = {row.split()[0] for row in maps if "met-channel" in row}
+            start, end = (int(address, 16) for address in span.split("-"))
+            # Past the settings and the keeper's words, over both rings.
+            ctypes.memset(start + 4096, 0x55, end - start - 4096)
+            while True:
+                pass
+        case "fill":
+            with open("filler", "wb", buffering=0) as file:
+                while True:
+                    file.write(b"x" * 4096)
         case "crash":
             print("about to crash \033[2J", flush=True)
             os.kill(os.getpid(), signal.SIGSEGV)
