@@ -100,6 +100,25 @@ def test_a_fault_is_off_until_it_is_asked_for(met, failure_of, tmp_path, fault):
     assert fault in kinds_in(failure_of(explore, *RANDOM, "--faults", fault, peers=LOSSY))
 
 
+def test_a_one_way_partition_is_tried_in_each_direction(met, tmp_path):
+    for sender in (1, 2):
+        requests = [{"send": "note a", "nodes": [sender]}]
+        explore = {"requests": requests, "faults": ["one_way_partition"], "bounds": {"requests": 1}}
+        system = write_journal_system(tmp_path, explore=explore)
+        met("explore", system, *EXHAUSTIVE, *SAVING, status=1)
+        fault = saved_failure(tmp_path)[1]["steps"][0]
+        assert (fault["event"], fault["from"], fault["one_way"]) == ("partition", [sender], True)
+
+
+def test_a_skew_is_tried(met, tmp_path):
+    requests = [{"send": "clock", "nodes": [1], "reply_must": {"at_most": 604}}]
+    explore = {"requests": requests, "faults": [{"kind": "skew", "by": "5s"}]}
+    system = write_journal_system(tmp_path, explore={**explore, "bounds": {"requests": 1}})
+    met("explore", system, *EXHAUSTIVE, "--faults", "none")
+    met("explore", system, *EXHAUSTIVE, *SAVING, status=1)
+    assert saved_failure(tmp_path)[1]["steps"][0]["ahead"] == "5s"
+
+
 def test_faults_that_lose_nothing_raise_no_alarm(met, tmp_path):
     faults = ["partition", {"kind": "pause", "nodes": 2}, "drop"]
     explore = {"requests": [{"send": "add 1", "nodes": 1}], "faults": faults}

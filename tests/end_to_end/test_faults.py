@@ -59,6 +59,13 @@ def test_a_partition_holds_messages_until_it_heals(on_adder):
     on_adder(*steps, HEAL, SETTLE, check(11, 11, 11, quiet=True), nodes=3)
 
 
+def test_a_connection_across_a_partition_opens_when_that_heals(on_adder):
+    def replies(*expected):
+        return event("check", expect={"later_replies": {"1": expected}})
+
+    on_adder(partition(1), send(2, "dial"), replies(), HEAL, replies("connected"))
+
+
 def test_a_one_way_partition_lets_the_other_way_through(on_adder):
     steps = [partition(1, one_way=True), send(1, "add 1"), send(2, "add 10"), SETTLE, check(11, 10)]
     output = on_adder(*steps, deliver(to=2), status=1).stdout

@@ -54,6 +54,11 @@ def test_no_traces_is_an_error(run, content):
     assert "no traces" in run(content, status=2)["output"]
 
 
+def test_no_file_or_an_empty_folder_is_an_error(met, tmp_path):
+    assert "no traces" in met("run", QUEUE, status=2).stderr
+    assert "no traces" in met("run", QUEUE, tmp_path, status=2).stderr
+
+
 @pytest.mark.parametrize("flags", [[], ["--every-trace"], ["--stepwise"], ["--jobs", 3]])
 def test_one_wrong_value_is_exactly_one_failure(run, tmp_path, flags):
     result = run(queue_script(4, wrong={400}), "--keep-going", "--out", "out", *flags, status=1)

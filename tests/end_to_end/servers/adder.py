@@ -111,6 +111,9 @@ def handle(connection, command, argument):
             return "ok"
         case "wait":
             waiting.append(connection)
+        case "dial":
+            socket.create_connection(("127.0.0.1", int(earlier[0]))).close()
+            return "connected"
         case "part":
             peers.pop().close()
             return "ok"
