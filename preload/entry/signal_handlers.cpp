@@ -27,6 +27,9 @@ using kernel::SignalSet;
 using kernel::Thread;
 
 constexpr uint64_t kHasRestorer = 0x0400'0000;
+// Linux drops the others, so that a program can find out which it knows.
+constexpr uint64_t kKnownFlags = SA_NOCLDSTOP | SA_NOCLDWAIT | SA_SIGINFO | SA_ONSTACK |
+                                 SA_RESTART | SA_NODEFER | SA_RESETHAND | kHasRestorer;
 
 bool is_fault(int signal, const siginfo_t& info) {
   return info.si_code > 0 && (signal == SIGSEGV || signal == SIGBUS || signal == SIGILL ||
@@ -103,7 +106,8 @@ long sys_sigaction(int signal, const SignalAction* action, SignalAction* old, si
   const SignalAction before = process.actions[signal];
   if (action != nullptr) {
     if (const long error = install(signal, *action)) return error;
-    process.actions[signal] = *action;
+    process.actions[signal] = {action->handler, action->flags & kKnownFlags, action->restorer,
+                               action->mask & ~kernel::kUnblockable};
     if (kernel::is_ignored(process, signal)) kernel::discard_pending(process, signal);
   }
   if (old != nullptr) *old = before;

@@ -64,9 +64,11 @@ void on_trap(int signal, siginfo_t* info, void* raw_context) {
   long result = serve(call, context);
   // The signal arrives as this handler returns, so its own sees the registers of the program.
   const bool restarts = !kernel::leaves_with_signal() || kernel::raise_due_signal();
-  if (result == kernel::kRestart) {
-    result = restarts ? call.number : -EINTR;
-    if (restarts) registers[REG_RIP] -= kSyscallInstructionBytes;
+  if (result == kernel::kRestartAlways || (result == kernel::kRestart && restarts)) {
+    result = call.number;
+    registers[REG_RIP] -= kSyscallInstructionBytes;
+  } else if (result == kernel::kRestart) {
+    result = -EINTR;
   }
   registers[REG_RAX] = result;
   mask_in(context) = kernel::real_mask(current_thread().blocked);

@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 
 #include "kernel/base/real.hpp"
+#include "kernel/outputs.hpp"
 #include "kernel/state.hpp"
 
 // sigaltstack with the stack pointer out of the way, since Linux refuses to replace the stack that
@@ -77,6 +78,7 @@ long sys_sigaltstack(ucontext_t& context, const stack_t* stack, stack_t* old) {
     if (in_use) return -EPERM;
     if (mode != 0 && mode != SS_DISABLE && mode != SS_ONSTACK) return -EINVAL;
     if (mode != SS_DISABLE && stack->ss_size < kSmallestStackBytes) return -ENOMEM;
+    if ((stack->ss_flags & kAutoDisarm) != 0) kernel::report_ignored("SS_AUTODISARM");
     self.program_stack = mode == SS_DISABLE ? stack_t{.ss_flags = SS_DISABLE}
                                             : stack_t{stack->ss_sp, 0, stack->ss_size};
     // Returning from the trap restores the mask, and the stack that the context names.

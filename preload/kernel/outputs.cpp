@@ -32,6 +32,14 @@ void report_unsupported(std::string_view text) {
   emit_text(Output::kUnsupported, text);
 }
 
+void report_ignored(std::string_view option) {
+  report_unsupported(Text<>() << option << ": it is not emulated, and has no effect");
+}
+
+void report_passed(std::string_view call) {
+  report_unsupported(Text<>() << call << ": it is passed to Linux, so runs may differ or hang");
+}
+
 long refuse(std::string_view call, long error) {
   report_unsupported(Text<>() << call << ": it is not emulated, and fails");
   return error;

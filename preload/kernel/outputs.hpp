@@ -53,6 +53,11 @@ void emit(Output kind, uint32_t connection, const Payload& payload) {
 // Names a call that is not emulated and what happens in its place. Each text is sent once.
 void report_unsupported(std::string_view text);
 
+// The same for an option or flag that is taken and has no effect, and for a call that goes to Linux
+// though it may wait there, or show or change what is outside the node.
+void report_ignored(std::string_view option);
+void report_passed(std::string_view call);
+
 // Reports a call that fails with `error` only because it is not emulated, and returns `error`.
 long refuse(std::string_view call, long error);
 

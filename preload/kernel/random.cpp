@@ -45,6 +45,7 @@ void fill_random(void* destination, size_t size) {
 
 long sys_getrandom(void* destination, size_t size, unsigned flags) {
   if ((flags & ~(GRND_NONBLOCK | GRND_RANDOM | GRND_INSECURE)) != 0) return -EINVAL;
+  if ((flags & GRND_RANDOM) != 0 && (flags & GRND_INSECURE) != 0) return -EINVAL;
   if (destination == nullptr && size != 0) return -EFAULT;
   size = std::min<size_t>(size, INT_MAX);
   fill_random(destination, size);

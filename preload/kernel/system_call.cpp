@@ -3,6 +3,7 @@
 #include "kernel/files/descriptors.hpp"
 #include "kernel/files/epoll.hpp"
 #include "kernel/files/event_file.hpp"
+#include "kernel/files/owners.hpp"
 #include "kernel/files/paths.hpp"
 #include "kernel/files/poll.hpp"
 #include "kernel/files/real_files.hpp"
@@ -18,9 +19,11 @@
 #include "kernel/tasks/exec.hpp"
 #include "kernel/tasks/futex.hpp"
 #include "kernel/tasks/identity.hpp"
+#include "kernel/tasks/ipc.hpp"
 #include "kernel/tasks/lifecycle.hpp"
 #include "kernel/tasks/scheduler.hpp"
 #include "kernel/tasks/signal_calls.hpp"
+#include "kernel/tasks/signals.hpp"
 #include "kernel/time/clock.hpp"
 
 namespace met::kernel {
@@ -47,6 +50,7 @@ long socket_call(const Call& call) {
   const auto& [a, b, c, d, e, f] = call.arguments;
   auto* socket = file_at<Socket>(a, FileKind::kSocket);
   if (socket == nullptr) {
+    if (call.number == SYS_getsockopt) return pass_getsockopt(call);
     if (call.number == SYS_shutdown) note_real_change();
     const bool opens =
         call.number == SYS_bind || call.number == SYS_connect || call.number == SYS_listen;
@@ -54,7 +58,7 @@ long socket_call(const Call& call) {
   }
   switch (call.number) {
     case SYS_bind: return sys_bind(*socket, b, c);
-    case SYS_listen: return sys_listen(*socket);
+    case SYS_listen: return sys_listen(*socket, b);
     case SYS_accept: return sys_accept(*socket, b, c, 0);
     case SYS_accept4: return sys_accept(*socket, b, c, d);
     case SYS_connect:
@@ -68,8 +72,7 @@ long socket_call(const Call& call) {
 }
 
 long pass_reported(const Call& call, std::string_view name) {
-  report_unsupported(Text<>() << name << ": it is passed to Linux, and hangs the node if it waits "
-                              << "for another of the node's threads");
+  report_passed(name);
   return real(call);
 }
 
@@ -84,14 +87,16 @@ long other_call(const Call& call) {
     case SYS_ptrace: return refuse("ptrace", -EPERM);
     case SYS_settimeofday:
     case SYS_clock_settime: return refuse("setting the clock", -EPERM);
-    case SYS_adjtimex:
-    case SYS_clock_adjtime: return refuse("adjtimex", -EPERM);
-    case SYS_semop:
-    case SYS_semtimedop: return pass_reported(call, "semop");
-    case SYS_msgsnd:
-    case SYS_msgrcv: return pass_reported(call, "a System V message queue");
-    case SYS_mq_timedsend:
-    case SYS_mq_timedreceive: return pass_reported(call, "a POSIX message queue");
+    case SYS_sethostname: return refuse("sethostname", -EPERM);
+    case SYS_setdomainname: return refuse("setdomainname", -EPERM);
+    case SYS_perf_event_open: return pass_reported(call, "perf_event_open");
+    case SYS_userfaultfd: return pass_reported(call, "userfaultfd");
+    case SYS_fanotify_init: return pass_reported(call, "fanotify");
+    case SYS_mq_notify: return pass_reported(call, "mq_notify");
+    case SYS_request_key: return pass_reported(call, "request_key");
+    case SYS_syslog: return pass_reported(call, "reading the kernel's log");
+    case SYS_setns: return pass_reported(call, "setns");
+    case SYS_bpf: return pass_reported(call, "bpf");
 
     // Newer ways to do what older calls do. Programs fall back, as they must on older kernels.
     case SYS_clone3:
@@ -102,9 +107,7 @@ long other_call(const Call& call) {
     // The rights that it grants would be lost on the way back from the trap.
     case SYS_pkey_alloc: return -ENOSPC;
     // It would fill the whole arena, and locking changes nothing but real time.
-    case SYS_mlockall:
-    // Which processor a node runs on is the controller's choice.
-    case SYS_sched_setaffinity: return 0;
+    case SYS_mlockall: return 0;
 
     case SYS_sched_setparam:
     case SYS_sched_getparam:
@@ -114,7 +117,6 @@ long other_call(const Call& call) {
     case SYS_sched_getattr:
     case SYS_sched_rr_get_interval:
     case SYS_prlimit64:
-    case SYS_get_robust_list:
     case SYS_move_pages:
     case SYS_migrate_pages:
     case SYS_process_vm_readv:
@@ -133,6 +135,8 @@ long other_call(const Call& call) {
     case SYS_faccessat:
     case SYS_faccessat2: return pass_with_real_path(call, 1);
 
+    case SYS_semctl:
+    case SYS_msgctl: note_real_change(); break;
     case SYS_inotify_add_watch: state().watches_files = true; break;
     default: break;
   }
@@ -154,7 +158,14 @@ long task_call(const Call& call) {
     case SYS_set_tid_address:
       current_thread().word_cleared_at_exit = a;
       return current_thread().real_id;
-    case SYS_set_robust_list: current_thread().robust_list = a; return 0;
+    case SYS_set_robust_list: return sys_set_robust_list(a, b);
+    case SYS_get_robust_list: return sys_get_robust_list(a, b, c);
+    case SYS_semop: return sys_semtimedop(a, b, c, nullptr);
+    case SYS_semtimedop: return sys_semtimedop(a, b, c, d);
+    case SYS_msgsnd:
+    case SYS_msgrcv: return sys_queue_transfer(call);
+    case SYS_mq_timedsend:
+    case SYS_mq_timedreceive: return sys_posix_queue_transfer(call);
 
     case SYS_getpid: return current_process().id;
     case SYS_gettid: return current_thread().id;
@@ -165,21 +176,23 @@ long task_call(const Call& call) {
     case SYS_getsid: return sys_getsid(a);
     case SYS_setsid: return sys_setsid();
     case SYS_uname: return sys_uname(a);
-    case SYS_sched_getaffinity: return sys_sched_getaffinity(b, c);
+    case SYS_sched_getaffinity: return sys_sched_getaffinity(a, b, c);
+    case SYS_sched_setaffinity: return sys_sched_setaffinity(a, b, c);
     case SYS_getcpu: return sys_getcpu(a, b);
     case SYS_prctl: return sys_prctl(call);
+    case SYS_unshare: return sys_unshare(a);
     case SYS_getrandom: return sys_getrandom(a, b, c);
 
     case SYS_rt_sigprocmask: return sys_sigprocmask(a, b, c, d);
-    case SYS_rt_sigpending: return sys_sigpending(a);
-    case SYS_rt_sigsuspend: return sys_sigsuspend(a);
-    case SYS_pause: return sys_sigsuspend(nullptr);
-    case SYS_rt_sigtimedwait: return sys_sigtimedwait(a, b, c);
+    case SYS_rt_sigpending: return sys_sigpending(a, b);
+    case SYS_rt_sigsuspend: return sys_sigsuspend(a, b);
+    case SYS_pause: return sys_pause();
+    case SYS_rt_sigtimedwait: return sys_sigtimedwait(a, b, c, d);
     case SYS_kill: return sys_kill(a, b);
-    case SYS_tkill: return sys_tgkill(0, a, b, nullptr);
-    case SYS_tgkill: return sys_tgkill(a, b, c, nullptr);
+    case SYS_tkill: return sys_tkill(a, b);
+    case SYS_tgkill: return sys_tgkill(a, b, c);
     case SYS_rt_sigqueueinfo: return sys_sigqueueinfo(a, b, c);
-    case SYS_rt_tgsigqueueinfo: return sys_tgkill(a, b, c, d);
+    case SYS_rt_tgsigqueueinfo: return sys_tgsigqueueinfo(a, b, c, d);
     default: return other_call(call);
   }
 }
@@ -188,6 +201,9 @@ long time_call(const Call& call) {
   const auto& [a, b, c, d, e, f] = call.arguments;
   switch (call.number) {
     case SYS_clock_gettime: return sys_clock_gettime(a, b);
+    case SYS_clock_getres: return sys_clock_getres(a, b);
+    case SYS_adjtimex: return sys_clock_adjtime(CLOCK_REALTIME, a);
+    case SYS_clock_adjtime: return sys_clock_adjtime(a, b);
     case SYS_gettimeofday: return sys_gettimeofday(a, b);
     case SYS_time: return sys_time(a);
     case SYS_nanosleep: return sys_clock_nanosleep(CLOCK_MONOTONIC, 0, a, b);
@@ -218,39 +234,42 @@ long system_call(const Call& call) {
   switch (call.number) {
     case SYS_read: return sys_read(call);
     case SYS_write: return sys_write(call);
-    case SYS_readv:
-    case SYS_preadv2: return sys_readv(call);
-    case SYS_writev:
-    case SYS_pwritev2: return sys_writev(call);
+    case SYS_readv: return sys_readv(call);
+    case SYS_writev: return sys_writev(call);
+    case SYS_preadv2:
+    case SYS_pwritev2: return sys_vectors_with_flags(call);
     case SYS_pread64:
     case SYS_preadv: return sys_pread(call);
     case SYS_recvfrom: return sys_recvfrom(call);
     case SYS_sendto: return sys_sendto(call);
     case SYS_recvmsg: return sys_recvmsg(call);
     case SYS_sendmsg: return sys_sendmsg(call);
-    case SYS_recvmmsg: return sys_recvmmsg(a, b, c, d);
+    case SYS_recvmmsg: return sys_recvmmsg(a, b, c, d, e);
     case SYS_sendmmsg: return sys_sendmmsg(a, b, c, d);
     case SYS_sendfile: return sys_sendfile(call);
     case SYS_splice: return sys_splice(call);
-    case SYS_tee: return transfer_real(call, a, b);
-    case SYS_vmsplice: return transfer_real(call, a, a);
+    case SYS_tee: return transfer_real(call, a, b, d);
+    case SYS_vmsplice: return sys_vmsplice(call);
 
     case SYS_epoll_create: return static_cast<int>(a) <= 0 ? -EINVAL : sys_epoll_create(0);
     case SYS_epoll_create1: return sys_epoll_create(a);
     case SYS_epoll_ctl: return sys_epoll_ctl(a, b, c, d);
     case SYS_epoll_wait: return sys_epoll_wait(a, b, c, milliseconds_or_never(d), nullptr);
-    case SYS_epoll_pwait: return sys_epoll_wait(a, b, c, milliseconds_or_never(d), e);
-    case SYS_epoll_pwait2: return sys_epoll_wait(a, b, c, time_or_never(d), e);
+    case SYS_epoll_pwait:
+      return is_bad_set(e, f) ? -EINVAL : sys_epoll_wait(a, b, c, milliseconds_or_never(d), e);
+    case SYS_epoll_pwait2:
+      return is_bad_set(e, f) ? -EINVAL : sys_epoll_wait(a, b, c, time_or_never(d), e);
     case SYS_poll: return sys_poll(a, b, c);
-    case SYS_ppoll: return sys_ppoll(a, b, c, d);
+    case SYS_ppoll: return is_bad_set(d, e) ? -EINVAL : sys_ppoll(a, b, c, d);
     case SYS_select: return sys_select(a, {b, c, d}, e);
     case SYS_pselect6: return sys_pselect(a, {b, c, d}, e, f);
     case SYS_eventfd: return sys_eventfd(a, 0);
     case SYS_eventfd2: return sys_eventfd(a, b);
-    case SYS_signalfd: return sys_signalfd(a, b, 0);
-    case SYS_signalfd4: return sys_signalfd(a, b, d);
+    case SYS_signalfd: return sys_signalfd(a, b, c, 0);
+    case SYS_signalfd4: return sys_signalfd(a, b, c, d);
 
     case SYS_open: return sys_openat(AT_FDCWD, a, b, c);
+    case SYS_creat: return sys_openat(AT_FDCWD, a, O_CREAT | O_WRONLY | O_TRUNC, b);
     case SYS_openat: return sys_openat(a, b, c, d);
     case SYS_readlink: return sys_readlinkat(AT_FDCWD, a, b, c);
     case SYS_readlinkat: return sys_readlinkat(a, b, c, d);

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shlex
+import shutil
 import subprocess
 
 import pytest
@@ -13,6 +14,7 @@ from places import BUILD, ROOT
 PROGRAMS = BUILD / "programs"
 # Only ends a program that is stuck.
 STUCK_SECONDS = 120
+SIDES = ("near", "far")
 WAYS_IN = {"libc": {}, "trap": {"MET_TRAP_ALL": "1"}}
 
 
@@ -53,7 +55,7 @@ def test_one_node_behaves_as_linux(met, tmp_path, program):
 @pytest.mark.parametrize("program", programs_in("between_nodes"))
 def test_two_nodes_behave_as_two_processes(met, tmp_path, program):
     expected = on_linux(tmp_path / "linux", program)
-    near, far = (shlex.join([str(program), side]) for side in ("near", "far"))
+    near, far = (shlex.join([str(program), side]) for side in SIDES)
     assert_same_both_ways_in(met, tmp_path, expected, "--node", near, "--node", far)
 
 
@@ -84,7 +86,7 @@ def test_a_seed_fixes_all_that_is_left_to_chance(met):
     first = run(1)
     assert run(1) == first
     random_lines = {line for line in first if line.startswith("random")}
-    assert len(random_lines) == 5
+    assert len(random_lines) == 6
     assert not random_lines & set(run(2))
 
 
@@ -112,13 +114,97 @@ def test_io_uring_fails_and_is_reported(met):
     assert "io_uring" in done.stderr
 
 
-def test_a_script_cannot_execute_a_static_program(met, tmp_path):
-    script = tmp_path / "start"
-    script.write_text(f"#!/bin/sh\n{shlex.quote(str(PROGRAMS / 'special' / 'static'))}\nexit 0\n")
-    script.chmod(0o755)
-    done = met("wrap", "--auto", "--", script, status=3)
-    assert "linked statically" in done.stderr
-    assert "ran without control" not in done.stdout
+def test_what_is_not_emulated_is_reported_by_name(met):
+    reports = met("wrap", "--auto", "--", PROGRAMS / "special" / "unemulated").stderr
+    names = (
+        "SO_TIMESTAMP, IP_RECVTTL, UDP_CORK, SO_PEEK_OFF, MSG_MORE, MSG_ERRQUEUE, control data, "
+        "multicast, O_ASYNC, ioctl 35078, protocol 132, netlink, processor time, /dev/urandom, "
+        "/dev/rtc, perf_event_open, userfaultfd, mq_notify, sethostname, unshare"
+    )
+    assert [name for name in names.split(", ") if name not in reports] == []
+
+
+def test_a_flood_from_another_node_does_not_grow_the_library(met):
+    near, far = (shlex.join([str(PROGRAMS / "special" / "flood"), side]) for side in SIDES)
+    done = met("wrap", "--auto", "--node", near, "--node", far)
+    near_megabytes, far_megabytes, connections_kept = map(int, done.stdout.split())
+    assert near_megabytes < 4
+    assert far_megabytes < 40
+    assert connections_kept == 4097
+    assert "not accepted" in done.stderr
+    assert "Unix datagram" in done.stderr
+
+
+def executable(path, contents, mode=0o755):
+    path.write_bytes(contents)
+    path.chmod(mode)
+    return path
+
+
+def static_program(_):
+    return PROGRAMS / "special" / "static"
+
+
+def program_of_32_bits(folder):
+    contents = bytearray(static_program(folder).read_bytes())
+    contents[4] = 1  # ELFCLASS32
+    return executable(folder / "narrow", contents)
+
+
+def with_other_group(path):
+    """Makes the file set-group-ID, which takes a second group or root."""
+    groups = [65534] if os.getuid() == 0 else sorted(set(os.getgroups()) - {os.getgid()})
+    if not groups:
+        pytest.skip("this user has no second group to give a file")
+    os.chown(path, -1, groups[0])
+    path.chmod(0o2750)
+    return path
+
+
+def setgid_program(folder):
+    return with_other_group(shutil.copyfile(PROGRAMS / "as_linux" / "tcp_echo", folder / "setgid"))
+
+
+def setuid_program(folder):
+    if os.getuid() != 0:
+        pytest.skip("only root can give a file to another user")
+    path = shutil.copyfile(PROGRAMS / "as_linux" / "tcp_echo", folder / "setuid")
+    os.chown(path, 65534, -1)
+    path.chmod(0o4750)
+    return path
+
+
+@pytest.mark.parametrize("by_script", [False, True], ids=["first", "executed"])
+@pytest.mark.parametrize(
+    ("make", "reason"),
+    [
+        (static_program, "statically"),
+        (program_of_32_bits, "64-bit|x86-64"),
+        (setgid_program, "setgid|set-group-ID"),
+        (setuid_program, "setuid|set-user-ID"),
+    ],
+)
+def test_a_program_that_would_escape_control_never_runs(met, tmp_path, make, reason, by_script):
+    program = make(tmp_path)
+    script = f"#!/bin/sh\n{shlex.quote(str(program))}\nexit 0\n".encode()
+    command = executable(tmp_path / "start", script) if by_script else program
+    done = met("wrap", "--auto", "--", command, status=3)
+    assert re.search(f"{re.escape(str(program))} .*({reason})", done.stderr)
+    assert done.stdout == ""
+
+
+def test_a_program_under_a_new_root_without_the_library_never_runs(met, tmp_path):
+    if os.getuid() != 0:
+        pytest.skip("only root can change its root")
+    shutil.copy(PROGRAMS / "as_linux" / "tcp_echo", tmp_path)
+    done = met("wrap", "--auto", "--", "/usr/sbin/chroot", tmp_path, "/tcp_echo", status=3)
+    assert "/tcp_echo could not load the library" in done.stderr
+
+
+def test_the_setgid_bit_of_a_script_is_ignored_as_by_linux(met, tmp_path):
+    script = with_other_group(executable(tmp_path / "script", b"#!/bin/sh\necho ran\n"))
+    assert met("wrap", "--auto", "--", script).stdout == "ran\n"
+    assert met("wrap", "--auto", "--", "env", script).stdout == "ran\n"
 
 
 def test_the_library_changes_nothing_outside_a_node(tmp_path):

@@ -26,7 +26,7 @@ void* allocate(size_t bytes) {
   const size_t offset = kHeapOffset + arena.used_bytes;
   arena.used_bytes += size_t{1} << size_class(bytes);
   if (kHeapOffset + arena.used_bytes > kArenaBytes) {
-    fail("the node's sockets hold more than 1 GiB that it has not read");
+    fail("the library's 1 GiB of memory is full: the node is sent far more than it reads");
   }
   return reinterpret_cast<void*>(kArenaAddress + offset);
 }

@@ -29,11 +29,19 @@ class ByteQueue {
 
   void drop(size_t size) {
     begin_ += size;
-    if (empty()) begin_ = end_ = 0;
+    if (!empty()) return;
+    begin_ = end_ = 0;
+    if (capacity_ > kLargestKeptBytes) [[unlikely]] {
+      deallocate(bytes_, capacity_);
+      bytes_ = nullptr;
+      capacity_ = 0;
+    }
   }
 
  private:
   static constexpr size_t kSmallestBytes = 512;
+  // Or a few hundred idle connections that each had one burst would use up the arena.
+  static constexpr size_t kLargestKeptBytes = size_t{256} * 1024;
 
   // Leaves as much room as there are bytes to move, so that moving takes linear time in all.
   [[gnu::noinline]] void make_room(size_t wanted) {

@@ -67,5 +67,7 @@ inline bool failed(long result) { return result < 0 && result > -4096; }
 
 // A signal interrupted the call, which starts again if the handler has SA_RESTART.
 inline constexpr long kRestart = -512;
+// The same, whatever the handler has.
+inline constexpr long kRestartAlways = -513;
 
 }  // namespace met::kernel

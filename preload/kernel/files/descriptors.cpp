@@ -5,6 +5,7 @@
 #include <sys/ioctl.h>
 #include <sys/resource.h>
 
+#include "kernel/files/owners.hpp"
 #include "kernel/files/real_files.hpp"
 #include "kernel/net/datagram.hpp"
 #include "kernel/outputs.hpp"
@@ -24,20 +25,43 @@ long follow_duplicate(int original, long result) {
 
 // F_SETLKW and its kin, as tries that wait for the node's other processes in between.
 long lock_record(int number, int try_command, Argument lock) {
-  for (;;) {
+  return retry_real(-EAGAIN, kNever, [=] {
     const long result = real(SYS_fcntl, number, try_command, lock);
-    if (result != -EAGAIN && result != -EACCES) {
-      note_real_change();
-      return result;
-    }
-    if (const long error = await_real_change()) return error;
+    return result == -EACCES ? -EAGAIN : result;
+  });
+}
+
+void report_async() {
+  report_unsupported("O_ASYNC: SIGIO is not sent, or not at a moment that repeats");
+}
+
+// Any other than those with which programs list the machine's interfaces.
+bool reaches_real_network(unsigned request) {
+  switch (request) {
+    case FIOSETOWN:
+    case FIOGETOWN:
+    case SIOCSPGRP:
+    case SIOCGPGRP:
+    case SIOCATMARK:
+    case SIOCOUTQNSD:
+    case SIOCGIFCONF:
+    case SIOCGIFNAME:
+    case SIOCGIFINDEX:
+    case SIOCGIFFLAGS:
+    case SIOCGIFADDR:
+    case SIOCGIFDSTADDR:
+    case SIOCGIFBRDADDR:
+    case SIOCGIFNETMASK:
+    case SIOCGIFHWADDR:
+    case SIOCGIFMTU: return false;
+    default: return _IOC_TYPE(request) == SOCK_IOC_TYPE;
   }
 }
 
 long socket_ioctl(Socket& socket, const Call& call) {
   int* answer = call.arguments[2];
   const unsigned request = call.arguments[1];
-  if (request != SIOCINQ && request != SIOCOUTQ) return real(call);
+  if (request != SIOCINQ && request != SIOCOUTQ) return pass_ioctl(call);
   if (socket.phase == Phase::kListening) return -EINVAL;
   if (answer == nullptr) return -EFAULT;
   const size_t waiting = socket.is_stream() ? socket.received.size() : next_datagram_bytes(socket);
@@ -111,7 +135,10 @@ long sys_close(int number) {
 }
 
 long sys_close_range(unsigned first, unsigned last, unsigned flags) {
-  if (first > last) return -EINVAL;
+  if (first > last || (flags & ~(CLOSE_RANGE_UNSHARE | CLOSE_RANGE_CLOEXEC)) != 0) return -EINVAL;
+  if ((flags & CLOSE_RANGE_UNSHARE) != 0 && has_several_threads(current_process())) {
+    return refuse("close_range for one thread alone", -EINVAL);
+  }
   const size_t end = std::min(size_t{last} + 1, current_process().descriptors.size());
   unsigned start = first;
   for (unsigned number = first; number < end; ++number) {
@@ -150,25 +177,29 @@ long sys_fcntl(const Call& call) {
     case F_SETLK:
     case F_OFD_SETLK:
     case F_SETPIPE_SZ: note_real_change(); break;
-    case F_SETFL:
-      if (File* file = file_at(number)) {
-        const int flags = call.arguments[2];
-        file->nonblocking = (flags & O_NONBLOCK) != 0;
-        if ((flags & O_ASYNC) != 0) report_unsupported("O_ASYNC on a socket: no SIGIO is sent");
-      }
-      break;
+    case F_SETLEASE: report_passed("F_SETLEASE"); break;
+    case F_NOTIFY: report_passed("F_NOTIFY"); break;
+    case F_SETFL: {
+      if (const long error = real(call)) return error;
+      const int flags = call.arguments[2];
+      if (File* file = file_at(number)) file->nonblocking = (flags & O_NONBLOCK) != 0;
+      if ((flags & O_ASYNC) != 0) report_async();
+      return 0;
+    }
     default: break;
   }
-  return real(call);
+  return pass_fcntl(call);
 }
 
 long sys_ioctl(const Call& call) {
   const int number = call.arguments[0];
   if (is_hidden(number)) return -EBADF;
-  File* file = file_at(number);
-  if (file == nullptr) return real(call);
   const unsigned request = call.arguments[1];
   const int* flag = call.arguments[2];
+  if (request == FIOASYNC && flag != nullptr && *flag != 0) report_async();
+  if (reaches_real_network(request)) report_passed(Text<64>() << "network ioctl " << request);
+  File* file = file_at(number);
+  if (file == nullptr) return pass_ioctl(call);
   if (request == FIONBIO && flag != nullptr) file->nonblocking = *flag != 0;
   if (file->file_kind != FileKind::kSocket) return real(call);
   return socket_ioctl(static_cast<Socket&>(*file), call);

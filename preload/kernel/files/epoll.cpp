@@ -10,6 +10,9 @@ namespace met::kernel {
 namespace {
 
 constexpr uint32_t kModeFlags = EPOLLET | EPOLLONESHOT | EPOLLEXCLUSIVE | EPOLLWAKEUP;
+constexpr uint32_t kExclusiveEvents =
+    EPOLLEXCLUSIVE | EPOLLIN | EPOLLOUT | EPOLLERR | EPOLLHUP | EPOLLWAKEUP | EPOLLET;
+constexpr int kMostEvents = INT_MAX / sizeof(epoll_event);
 
 Watch* find_watch(const Epoll& epoll, const File& file, int number) {
   for (Watch* watch : file.watches) {
@@ -31,6 +34,9 @@ long control_virtual(Epoll& epoll, int operation, File& file, int number,
   Watch* watch = find_watch(epoll, file, number);
   switch (operation) {
     case EPOLL_CTL_ADD:
+      if ((event->events & EPOLLEXCLUSIVE) != 0 && (event->events & ~kExclusiveEvents) != 0) {
+        return -EINVAL;
+      }
       if (watch != nullptr) return -EEXIST;
       watch = new (allocate(sizeof(Watch))) Watch{.epoll = &epoll, .file = &file, .number = number};
       epoll.watched.push_back(*watch);
@@ -147,7 +153,8 @@ long sys_epoll_create(int flags) {
 long sys_epoll_ctl(int epoll_number, int operation, int number, epoll_event* event) {
   if (operation != EPOLL_CTL_DEL && event == nullptr) return -EFAULT;
   auto* epoll = file_at<Epoll>(epoll_number, FileKind::kEpoll);
-  if (epoll == nullptr) return wrong_kind(epoll_number, wrong_kind(number, -EINVAL));
+  // Every epoll is virtual, so Linux only picks the error.
+  if (epoll == nullptr) return real(SYS_epoll_ctl, epoll_number, operation, number, event);
   File* file = file_at(number);
   // For an epoll, Linux also refuses loops here.
   if (file == nullptr || file->file_kind == FileKind::kEpoll) {
@@ -162,7 +169,7 @@ long sys_epoll_ctl(int epoll_number, int operation, int number, epoll_event* eve
 
 long sys_epoll_wait(int epoll_number, epoll_event* events, int capacity, int64_t timeout_ns,
                     const uint64_t* mask) {
-  if (capacity <= 0 || timeout_ns < 0) return -EINVAL;
+  if (capacity <= 0 || capacity > kMostEvents || timeout_ns < 0) return -EINVAL;
   auto* epoll = file_at<Epoll>(epoll_number, FileKind::kEpoll);
   if (epoll == nullptr) return wrong_kind(epoll_number, -EINVAL);
   if (events == nullptr) return -EFAULT;

@@ -28,17 +28,19 @@ void notify(File& file, uint32_t events) {
   for (Watch* watch : file.watches) trigger(*watch, events);
 }
 
-long await_change(File& file, bool nonblocking, int64_t deadline_ns) {
-  if (nonblocking) {
-    note_futile_call();
-    return -EAGAIN;
-  }
-  enlist(file.waiters);
+long await_wake(WaitQueue& queue, int64_t deadline_ns) {
+  enlist(queue);
   switch (block(Wait::kQueue, deadline_ns)) {
     case Woken::kEvent: return 0;
     case Woken::kTimeout: return -EAGAIN;
     default: return deadline_ns == kNever ? kRestart : -EINTR;
   }
+}
+
+long await_change(File& file, bool nonblocking, int64_t deadline_ns) {
+  if (!nonblocking) return await_wake(file.waiters, deadline_ns);
+  note_futile_call();
+  return -EAGAIN;
 }
 
 void release(File& file) {

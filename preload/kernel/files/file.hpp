@@ -19,6 +19,8 @@ using WaitQueue = Vector<Thread*>;
 // Adds the current thread, which goes on to block with Wait::kQueue.
 void enlist(WaitQueue& queue);
 void wake_all(WaitQueue& queue);
+// Waits in the queue. Returns 0, or the result of the call that cannot wait on.
+long await_wake(WaitQueue& queue, int64_t deadline_ns);
 
 enum class FileKind : uint8_t { kSocket, kEpoll, kEvent, kTimer, kSignal };
 

@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 
 #include "kernel/files/descriptors.hpp"
+#include "kernel/net/control.hpp"
 #include "kernel/outputs.hpp"
 
 namespace met::kernel {
@@ -10,22 +11,14 @@ namespace {
 
 template <typename Visit>
 void for_each_descriptor(const msghdr& message, Visit visit) {
-  const auto* control = static_cast<const char*>(message.msg_control);
-  for (size_t offset = 0;
-       control != nullptr && offset + sizeof(cmsghdr) <= message.msg_controllen;) {
-    cmsghdr header;
-    std::memcpy(&header, control + offset, sizeof header);
-    if (header.cmsg_len < sizeof header || header.cmsg_len > message.msg_controllen - offset)
-      return;
-    const bool has_rights = header.cmsg_level == SOL_SOCKET && header.cmsg_type == SCM_RIGHTS;
-    for (size_t at = sizeof header; has_rights && at + sizeof(int) <= header.cmsg_len;
-         at += sizeof(int)) {
+  for_each_control(message, [&](const cmsghdr& header, const char* data) {
+    if (!holds<int>(header, SOL_SOCKET, SCM_RIGHTS)) return;
+    for (size_t at = 0; CMSG_LEN(at + sizeof(int)) <= header.cmsg_len; at += sizeof(int)) {
       int number = 0;
-      std::memcpy(&number, control + offset + at, sizeof number);
+      std::memcpy(&number, data + at, sizeof number);
       visit(number);
     }
-    offset += CMSG_ALIGN(header.cmsg_len);
-  }
+  });
 }
 
 uint64_t socket_inode(int number) {

@@ -5,13 +5,26 @@
 #include "kernel/files/descriptors.hpp"
 #include "kernel/files/real_files.hpp"
 #include "kernel/files/system_files.hpp"
+#include "kernel/outputs.hpp"
 #include "kernel/tasks/identity.hpp"
 
 namespace met::kernel {
 namespace {
 
-// A reader's poll cannot tell that a writer has come before it writes, which is all the same to
-// the read that follows.
+// For a pipe that does not block. A read into no buffer takes nothing, and gives 0 only if the pipe
+// is empty and has no writer. poll tells of one that has come and gone.
+bool has_had_writer(long number) {
+  pollfd entry = {.fd = static_cast<int>(number), .events = POLLIN};
+  return real(SYS_poll, &entry, 1, 0) == 1 || real(SYS_read, number, nullptr, 1) != 0;
+}
+
+// Those that are a clock, a source of randomness or a way into the network.
+bool is_uncontrolled_device(std::string_view path) {
+  return take_prefix(path, "/dev/") &&
+         (path.starts_with("rtc") || path.starts_with("ptp") || path == "hpet" || path == "hwrng" ||
+          path.starts_with("net/") || path.starts_with("infiniband/"));
+}
+
 long open_fifo(int folder, const char* path, int flags) {
   long number = 0;
   while ((number = real(SYS_openat, folder, path, flags | O_NONBLOCK)) == -ENXIO) {
@@ -19,14 +32,13 @@ long open_fifo(int folder, const char* path, int flags) {
   }
   if (number < 0) return number;
   note_real_change();
-  real(SYS_fcntl, number, F_SETFL, flags);
-  pollfd entry = {.fd = static_cast<int>(number), .events = POLLIN};
-  while ((flags & O_ACCMODE) == O_RDONLY && real(SYS_poll, &entry, 1, 0) == 0) {
+  while ((flags & O_ACCMODE) == O_RDONLY && !has_had_writer(number)) {
     if (const long error = await_real_change()) {
       real(SYS_close, number);
       return error;
     }
   }
+  real(SYS_fcntl, number, F_SETFL, flags);
   return number;
 }
 
@@ -75,6 +87,7 @@ long sys_openat(int folder, const char* path, int flags, unsigned mode) {
   if ((flags & O_ACCMODE) == O_RDONLY) {
     if (const std::optional<long> result = open_system_file(path, flags)) return *result;
   }
+  if (is_uncontrolled_device(path)) report_passed(Text<>() << "opening " << path);
   if (waits_to_open(folder, path, flags)) return open_fifo(folder, path, flags);
   // This may be the other end of a named pipe.
   if ((flags & O_NONBLOCK) != 0 || state().watches_files) note_real_change();

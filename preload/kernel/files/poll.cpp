@@ -19,26 +19,30 @@ bool has_real_part(int number) {
          (file->file_kind == FileKind::kEpoll && static_cast<const Epoll*>(file)->has_real);
 }
 
-// Fills in `revents` of the real entries, and clears that of the others.
-bool poll_real(pollfd* entries, size_t count) {
+// Fills in `revents` of the real entries, and clears that of the others. Gives 1 if there are real
+// ones, 0 if not, or an error.
+long poll_real(pollfd* entries, size_t count) {
   bool any = false;
   for (size_t index = 0; index < count; ++index) {
     entries[index].revents = 0;
     any = any || has_real_part(entries[index].fd);
   }
-  if (!any) return false;
-  real(SYS_poll, entries, count, 0);
+  if (!any) return 0;
+  if (real(SYS_poll, entries, count, 0) == -EINVAL) return -EINVAL;
   for (size_t index = 0; index < count; ++index) {
-    if (!has_real_part(entries[index].fd)) entries[index].revents = 0;
+    pollfd& entry = entries[index];
+    if (!has_real_part(entry.fd)) entry.revents = 0;
+    if (descriptor_at(entry.fd).role == Role::kHidden) entry.revents = POLLNVAL;
   }
-  return true;
+  return 1;
 }
 
 // `counts` says whether an entry's events end the wait.
 template <typename Counts>
 long wait_for_entries(pollfd* entries, size_t count, int64_t deadline_ns, Counts counts) {
   for (Woken woken = Woken::kEvent;;) {
-    const bool has_real = poll_real(entries, count);
+    const long has_real = poll_real(entries, count);
+    if (has_real < 0) return has_real;
     long ready = 0;
     for (size_t index = 0; index < count; ++index) {
       pollfd& entry = entries[index];
@@ -53,7 +57,7 @@ long wait_for_entries(pollfd* entries, size_t count, int64_t deadline_ns, Counts
     for (size_t index = 0; index < count; ++index) {
       if (File* file = file_at(entries[index].fd)) enlist(file->waiters);
     }
-    if (has_real) enlist(state().real_waiters);
+    if (has_real != 0) enlist(state().real_waiters);
     woken = block(Wait::kQueue, deadline_ns);
   }
 }
@@ -154,8 +158,9 @@ long sys_select(int count, SelectSets sets, timeval* timeout) {
                    [=](int64_t deadline_ns) { return select_until(count, sets, deadline_ns); });
 }
 
-long sys_pselect(int count, SelectSets sets, timespec* timeout, const uint64_t* const* mask) {
-  return wait_with(timeout, mask == nullptr ? nullptr : *mask,
+long sys_pselect(int count, SelectSets sets, timespec* timeout, const SelectMask* mask) {
+  if (mask != nullptr && is_bad_set(mask->set, mask->set_bytes)) return -EINVAL;
+  return wait_with(timeout, mask == nullptr ? nullptr : mask->set,
                    [=](int64_t deadline_ns) { return select_until(count, sets, deadline_ns); });
 }
 

@@ -18,8 +18,12 @@ struct SelectSets {
   uint64_t* bits[3];
 };
 
+struct SelectMask {
+  const uint64_t* set;
+  size_t set_bytes;
+};
+
 long sys_select(int count, SelectSets sets, timeval* timeout);
-// `mask` points at a pointer to the mask and its size.
-long sys_pselect(int count, SelectSets sets, timespec* timeout, const uint64_t* const* mask);
+long sys_pselect(int count, SelectSets sets, timespec* timeout, const SelectMask* mask);
 
 }  // namespace met::kernel

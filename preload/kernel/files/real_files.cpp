@@ -3,12 +3,13 @@
 #include <sys/file.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
-#include <sys/sysmacros.h>
 
 #include "kernel/base/buffers.hpp"
 #include "kernel/files/descriptors.hpp"
+#include "kernel/outputs.hpp"
 #include "kernel/random.hpp"
 #include "kernel/tasks/scheduler.hpp"
+#include "kernel/tasks/signals.hpp"
 #include "kernel/time/clock.hpp"
 
 namespace met::kernel {
@@ -39,7 +40,8 @@ class WithoutBlocking {
  public:
   explicit WithoutBlocking(int number)
       : number_(number),
-        flags_(role_of(number) == Role::kStream ? real(SYS_fcntl, number, F_GETFL) : O_NONBLOCK) {
+        is_stream_(role_of(number) == Role::kStream),
+        flags_(is_stream_ ? real(SYS_fcntl, number, F_GETFL) : O_NONBLOCK) {
     if (would_block()) real(SYS_fcntl, number_, F_SETFL, flags_ | O_NONBLOCK);
   }
   WithoutBlocking(const WithoutBlocking&) = delete;
@@ -49,9 +51,12 @@ class WithoutBlocking {
   }
 
   [[nodiscard]] bool would_block() const { return (flags_ & O_NONBLOCK) == 0; }
+  // By the program's choice, not because it is a file.
+  [[nodiscard]] bool is_nonblocking() const { return is_stream_ && !would_block(); }
 
  private:
   int number_;
+  bool is_stream_;
   long flags_;
 };
 
@@ -61,6 +66,8 @@ int message_flags(const Call& call) {
     case SYS_sendto: return call.arguments[3];
     case SYS_recvmsg:
     case SYS_sendmsg: return call.arguments[2];
+    case SYS_preadv2:
+    case SYS_pwritev2: return (call.arguments[5].value & RWF_NOWAIT) != 0 ? MSG_DONTWAIT : 0;
     default: return 0;
   }
 }
@@ -142,6 +149,17 @@ long read_random(const Call& call) {
   return static_cast<long>(size);
 }
 
+// A SIGPIPE that the thread blocks is left with Linux, where sigwait would not find it.
+long with_broken_pipe_signal(long result) {
+  const SignalSet wanted = signal_bit(SIGPIPE);
+  const timespec none = {};
+  if (result == -EPIPE &&
+      real(SYS_rt_sigtimedwait, &wanted, nullptr, &none, sizeof wanted) == SIGPIPE) {
+    send_signal(current_thread(), signal_from_self(SIGPIPE, SI_USER));
+  }
+  return result;
+}
+
 // How fast the outside reads must not show in the node, so a full stream is waited for.
 long write_outside(const Call& call) {
   for (;;) {
@@ -153,15 +171,6 @@ long write_outside(const Call& call) {
 }
 
 }  // namespace
-
-long await_real_change(int64_t deadline_ns) {
-  enlist(state().real_waiters);
-  switch (block(Wait::kQueue, deadline_ns)) {
-    case Woken::kEvent: return 0;
-    case Woken::kTimeout: return -EAGAIN;
-    default: return deadline_ns == kNever ? kRestart : -EINTR;
-  }
-}
 
 void learn_outside_streams() {
   for (int number = 0; number < 3; ++number) {
@@ -189,6 +198,7 @@ long read_real(const Call& call) {
     case Role::kStream:
       return transfer_stream(call, false,
                              (message_flags(call) & (MSG_WAITALL | MSG_PEEK)) == MSG_WAITALL);
+    case Role::kOutside: report_passed("reading from the terminal"); return real(call);
     default: return real(call);
   }
 }
@@ -196,37 +206,37 @@ long read_real(const Call& call) {
 long write_real(const Call& call) {
   switch (role_of(call.arguments[0])) {
     case Role::kHidden: return -EBADF;
-    case Role::kStream: return transfer_stream(call, true, true);
-    case Role::kOutside: return write_outside(call);
+    case Role::kStream: return with_broken_pipe_signal(transfer_stream(call, true, true));
+    case Role::kOutside: return with_broken_pipe_signal(write_outside(call));
     default:
       if (state().watches_files) note_real_change();
       return real(call);
   }
 }
 
-long transfer_real(const Call& call, int source, int destination) {
+long transfer_real(const Call& call, int source, int destination, unsigned flags) {
+  if (role_of(source) == Role::kRandom) return refuse("splice from /dev/urandom", -EINVAL);
   for (;;) {
     long result = 0;
-    bool blocking = false;
+    bool blocking = (flags & SPLICE_F_NONBLOCK) == 0;
     {
       const WithoutBlocking from(source);
       const WithoutBlocking to(destination);
-      blocking = from.would_block() || to.would_block();
+      blocking = blocking && (from.would_block() || to.would_block()) && !from.is_nonblocking() &&
+                 !to.is_nonblocking();
       result = real(call);
     }
     if (result != -EAGAIN) note_real_change();
-    if (result != -EAGAIN || !blocking) return result;
+    if (result != -EAGAIN || !blocking) return with_broken_pipe_signal(result);
     if (const long error = await_real_change()) return error;
   }
 }
 
 long sys_flock(int number, int operation) {
-  for (;;) {
-    const long result = real(SYS_flock, number, operation | LOCK_NB);
-    if (result != -EAGAIN) note_real_change();
-    if (result != -EAGAIN || (operation & LOCK_NB) != 0) return result;
-    if (const long error = await_real_change()) return error;
-  }
+  const auto attempt = [=] { return real(SYS_flock, number, operation | LOCK_NB); };
+  if ((operation & LOCK_NB) == 0) return retry_real(-EAGAIN, kNever, attempt);
+  note_real_change();
+  return attempt();
 }
 
 }  // namespace met::kernel

@@ -11,7 +11,21 @@ namespace met::kernel {
 inline void note_real_change() { ++state().real_changes; }
 
 // Returns 0, or the result of the call that cannot wait on.
-long await_real_change(int64_t deadline_ns = kNever);
+inline long await_real_change(int64_t deadline_ns = kNever) {
+  return await_wake(state().real_waiters, deadline_ns);
+}
+
+// Makes `attempt()`, a call that does not block, until it gives something other than `would_wait`.
+template <typename Attempt>
+long retry_real(long would_wait, int64_t deadline_ns, Attempt attempt) {
+  for (;;) {
+    if (const long result = attempt(); result != would_wait) {
+      note_real_change();
+      return result;
+    }
+    if (const long error = await_real_change(deadline_ns)) return error;
+  }
+}
 
 // Remembers where the first process's standard streams lead.
 void learn_outside_streams();
@@ -22,8 +36,8 @@ Role role_of(int number);
 long read_real(const Call& call);
 long write_real(const Call& call);
 
-// A call that moves bytes between two real descriptors.
-long transfer_real(const Call& call, int source, int destination);
+// A call that moves bytes between two real descriptors, with the flags of splice.
+long transfer_real(const Call& call, int source, int destination, unsigned flags);
 
 long sys_flock(int number, int operation);
 

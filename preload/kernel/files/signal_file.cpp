@@ -10,6 +10,7 @@ namespace {
 
 signalfd_siginfo describe(const siginfo_t& info) {
   signalfd_siginfo record = {.ssi_signo = static_cast<uint32_t>(info.si_signo),
+                             .ssi_errno = info.si_errno,
                              .ssi_code = info.si_code};
   if (info.si_code == SI_TIMER) {
     record.ssi_tid = info.si_timerid;
@@ -48,7 +49,8 @@ long read_signals(SignalFile& file, Buffers& buffers) {
   return size;
 }
 
-long sys_signalfd(int number, const uint64_t* wanted, int flags) {
+long sys_signalfd(int number, const uint64_t* wanted, size_t set_bytes, int flags) {
+  if (set_bytes != sizeof *wanted || (flags & ~(SFD_CLOEXEC | SFD_NONBLOCK)) != 0) return -EINVAL;
   if (wanted == nullptr) return -EFAULT;
   if (number == -1) {
     const SignalSet none = 0;

@@ -16,6 +16,6 @@ struct SignalFile : File {
 
 uint32_t signal_readiness(const SignalFile& file);
 long read_signals(SignalFile& file, Buffers& buffers);
-long sys_signalfd(int number, const uint64_t* wanted, int flags);
+long sys_signalfd(int number, const uint64_t* wanted, size_t set_bytes, int flags);
 
 }  // namespace met::kernel

@@ -1,16 +1,19 @@
 #include "kernel/files/splice.hpp"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "kernel/files/descriptors.hpp"
 #include "kernel/files/real_files.hpp"
 #include "kernel/files/transfer.hpp"
 #include "kernel/net/stream.hpp"
+#include "kernel/outputs.hpp"
 
 namespace met::kernel {
 namespace {
 
 constexpr size_t kChunkBytes = size_t{64} * 1024;
+constexpr unsigned kSpliceFlags = SPLICE_F_MOVE | SPLICE_F_NONBLOCK | SPLICE_F_MORE | SPLICE_F_GIFT;
 
 // In the arena, being too large for the stack that a trap runs on.
 class ScopedChunk {
@@ -25,6 +28,11 @@ class ScopedChunk {
  private:
   void* bytes_ = allocate(kChunkBytes);
 };
+
+bool is_pipe(int number) {
+  struct stat status = {};
+  return real(SYS_fstat, number, &status) == 0 && S_ISFIFO(status.st_mode);
+}
 
 // Looks before it takes, as the pipe may accept less than the socket has.
 long splice_from_socket(int source, int pipe, size_t size, int flags) {
@@ -69,16 +77,18 @@ long sys_sendfile(const Call& call) {
   off_t* offset = call.arguments[2];
   const size_t count = call.arguments[3];
   if (file_at(source) != nullptr) return -EINVAL;
-  if (file_at(destination) == nullptr) return transfer_real(call, source, destination);
+  if (file_at(destination) == nullptr) return transfer_real(call, source, destination, 0);
+  if (const long error = wrong_kind(source, 0)) return error;
 
   const long start = offset != nullptr ? *offset : real(SYS_lseek, source, 0, SEEK_CUR);
-  if (start < 0) return start == -EBADF ? start : -EINVAL;
+  if (start < 0) return -EINVAL;
   const ScopedChunk chunk;
   long done = 0;
   long last = 0;
   while (static_cast<size_t>(done) < count) {
     const size_t wanted = std::min(count - done, kChunkBytes);
-    const long taken = last = real(SYS_pread64, source, chunk.bytes(), wanted, start + done);
+    const long taken = last =
+        read_real({SYS_pread64, {source, chunk.bytes(), wanted, start + done}});
     if (taken > 0) last = sys_write({SYS_write, {destination, chunk.bytes(), taken}});
     done += std::max(last, 0L);
     if (last <= 0 || last < taken) break;
@@ -88,7 +98,8 @@ long sys_sendfile(const Call& call) {
   } else {
     real(SYS_lseek, source, start + done, SEEK_SET);
   }
-  return done != 0 ? done : last;
+  if (done != 0) return done;
+  return last == -EISDIR ? -EINVAL : last;
 }
 
 long sys_splice(const Call& call) {
@@ -97,19 +108,30 @@ long sys_splice(const Call& call) {
   const size_t size = std::min<size_t>(call.arguments[4], kChunkBytes);
   const int flags = call.arguments[5];
   if (file_at(source) == nullptr && file_at(destination) == nullptr) {
-    if ((flags & SPLICE_F_NONBLOCK) == 0) return transfer_real(call, source, destination);
+    return transfer_real(call, source, destination, flags);
+  }
+  if (size == 0) return 0;
+  if ((flags & ~kSpliceFlags) != 0) return -EINVAL;
+  const bool reads_socket = file_at(source) != nullptr;
+  const int pipe = reads_socket ? destination : source;
+  if (!is_pipe(pipe)) return wrong_kind(pipe, -EINVAL);
+  if (call.arguments[reads_socket ? 3 : 1].value != 0) return -ESPIPE;
+  auto* socket = file_at<Socket>(reads_socket ? source : destination, FileKind::kSocket);
+  if (socket == nullptr || call.arguments[reads_socket ? 1 : 3].value != 0) return -EINVAL;
+  if (!socket->is_stream()) return refuse("splice on a datagram socket", -EINVAL);
+  return reads_socket ? splice_from_socket(source, pipe, size, flags)
+                      : splice_to_socket(pipe, destination, *socket, size, flags);
+}
+
+// It heeds its own flag alone, not that of the pipe.
+long sys_vmsplice(Call call) {
+  const unsigned flags = call.arguments[3];
+  if ((flags & SPLICE_F_NONBLOCK) != 0 || role_of(call.arguments[0]) != Role::kStream) {
     note_real_change();
     return real(call);
   }
-  auto* from = file_at<Socket>(source, FileKind::kSocket);
-  auto* to = file_at<Socket>(destination, FileKind::kSocket);
-  if (from != nullptr && from->is_stream() && role_of(destination) == Role::kStream) {
-    return splice_from_socket(source, destination, size, flags);
-  }
-  if (to != nullptr && to->is_stream() && role_of(source) == Role::kStream) {
-    return splice_to_socket(source, destination, *to, size, flags);
-  }
-  return -EINVAL;
+  call.arguments[3] = flags | SPLICE_F_NONBLOCK;
+  return retry_real(-EAGAIN, kNever, [&] { return real(call); });
 }
 
 }  // namespace met::kernel

@@ -7,5 +7,6 @@ namespace met::kernel {
 
 long sys_sendfile(const Call& call);
 long sys_splice(const Call& call);
+long sys_vmsplice(Call call);
 
 }  // namespace met::kernel

@@ -108,7 +108,7 @@ void write_memory(Rewrite& file) {
   }
 }
 
-uint64_t virtual_id_of(std::string_view real_id) {
+uint64_t shown_id(std::string_view real_id) {
   while (take_prefix(real_id, "\t")) continue;
   const Thread* thread = find_thread(take_number(real_id));
   return thread == nullptr ? kOutsideParent : thread->id;
@@ -116,7 +116,9 @@ uint64_t virtual_id_of(std::string_view real_id) {
 
 // The fields are numbered as in proc(5).
 void write_process_stat(Rewrite& file) {
-  file << virtual_id_of(file.take_until(' ')) << " ";
+  const uint64_t id = shown_id(file.take_until(' '));
+  const Process* process = process_with(static_cast<pid_t>(id));
+  file << id << " ";
   // The name may hold any character, and ends at the last bracket.
   while (file.rest().find(')') != std::string_view::npos) file << file.take_until(')') << ")";
   file.take_until(' ');
@@ -124,8 +126,10 @@ void write_process_stat(Rewrite& file) {
     const std::string_view value = file.take_until(' ');
     const bool counts_work = (field >= 10 && field <= 17) || field == 22 || field == 39;
     file << " ";
-    if (field >= 4 && field <= 6) {
-      file << virtual_id_of(value);
+    if ((field == 5 || field == 6) && process != nullptr) {
+      file << (field == 5 ? process->group : process->session);
+    } else if (field >= 4 && field <= 6) {
+      file << shown_id(value);
     } else if (field == 24 || counts_work) {
       file << (counts_work ? 0 : kResidentPages);
     } else {
@@ -147,7 +151,7 @@ void write_process_status(Rewrite& file) {
     const std::string_view value = file.take_until('\n');
     file << name << ":";
     if (name == "Tgid" || name == "Pid" || name == "PPid" || name.starts_with("NS")) {
-      file << "\t" << virtual_id_of(value);
+      file << "\t" << shown_id(value);
     } else if (name == "VmRSS" || name == "VmHWM" || name.starts_with("Rss")) {
       file << "\t" << (name == "RssFile" || name == "RssShmem" ? 0 : kResidentKilobytes) << " kB";
     } else {

@@ -58,7 +58,13 @@ Address unspecified_address(int domain) {
   return {.family = domain == AF_INET ? Family::kIpv4 : Family::kIpv6};
 }
 
-long parse_ip_address(int domain, const void* name, socklen_t name_bytes, Address& address) {
+int family_of(const void* name, socklen_t name_bytes) {
+  if (name == nullptr || name_bytes < sizeof(sa_family_t)) return -1;
+  return static_cast<const sockaddr*>(name)->sa_family;
+}
+
+long parse_ip_address(int domain, const void* name, socklen_t name_bytes, Address& address,
+                      bool lenient) {
   if (name_bytes < (domain == AF_INET ? sizeof(sockaddr_in) : kShortestIpv6NameBytes) ||
       name_bytes > sizeof(sockaddr_storage)) {
     return -EINVAL;
@@ -66,6 +72,7 @@ long parse_ip_address(int domain, const void* name, socklen_t name_bytes, Addres
   if (name == nullptr) return -EFAULT;
   sockaddr_in ipv4;
   std::memcpy(&ipv4, name, sizeof ipv4);
+  if (lenient && ipv4.sin_family == AF_UNSPEC) ipv4.sin_family = AF_INET;
   if (ipv4.sin_family != domain) return -EAFNOSUPPORT;
   address = ipv4_address(__builtin_bswap32(ipv4.sin_addr.s_addr));
   if (domain == AF_INET6) {
@@ -103,6 +110,15 @@ long store_address(int domain, const Address& address, void* name, socklen_t* na
   return store_truncated(&ipv6, sizeof ipv6, name, name_bytes);
 }
 
+void store_sender(int domain, const Address& sender, msghdr& message) {
+  if (message.msg_name == nullptr) return;
+  if (domain == AF_UNIX && is_wildcard(sender)) {
+    message.msg_namelen = 0;
+  } else {
+    store_address(domain, sender, message.msg_name, &message.msg_namelen);
+  }
+}
+
 bool is_wildcard(const Address& address) {
   return std::all_of(address.bytes, address.bytes + host_bytes(address),
                      [](uint8_t byte) { return byte == 0; });
@@ -115,6 +131,13 @@ bool same_host(const Address& left, const Address& right) {
 bool is_loopback(const Address& address) {
   if (address.family == Family::kIpv4) return address.bytes[0] == IN_LOOPBACKNET;
   return address.family == Family::kUnix || same_host(address, loopback(Family::kIpv6));
+}
+
+bool is_group(const Address& address) {
+  if (address.family != Family::kIpv4) {
+    return address.family == Family::kIpv6 && address.bytes[0] == 0xff;
+  }
+  return IN_MULTICAST(ipv4_host(address)) || ipv4_host(address) == INADDR_BROADCAST;
 }
 
 bool belongs_to_other_node(const Address& address) {

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "kernel/outputs.hpp"
 
@@ -13,6 +14,7 @@ constexpr uint32_t kFirstChosenPort = 32'768;
 constexpr uint32_t kChosenPorts = 28'232;
 // Nodes start far apart in it, so that a chosen port on the loopback address names one node.
 constexpr uint32_t kPortsBetweenNodes = 2'003;
+constexpr uint32_t kChosenNames = 0x1000;
 
 long parse_unix_name(const void* name, socklen_t name_bytes, Address& spelt) {
   constexpr socklen_t kPathOffset = offsetof(sockaddr_un, sun_path);
@@ -110,18 +112,31 @@ long bind_ip(Socket& socket, Address address) {
   return 0;
 }
 
+// Five hexadecimal digits, of which the first two are the node's number.
+Address choose_abstract_name(const Socket& socket) {
+  Address name = {.family = Family::kUnix};
+  for (uint32_t tries = 0; tries < kChosenNames; ++tries) {
+    uint32_t number =
+        state().settings.node * kChosenNames + state().network.ports_chosen++ % kChosenNames;
+    for (int place = 5; place >= 1; --place, number /= 16) {
+      name.bytes[place] = "0123456789abcdef"[number % 16];
+    }
+    if (!is_taken(socket, name, false)) break;
+  }
+  return name;
+}
+
 // A path gets a real socket file, which nothing listens on, for the program to see and remove.
 long bind_unix(Socket& socket, const void* name, socklen_t name_bytes) {
-  Address spelt = {.family = Family::kUnix};
-  if (name_bytes == sizeof(sa_family_t)) {
-    Text<16> chosen;
-    const std::string_view text = chosen << state().settings.node << "."
-                                         << ++state().network.ports_chosen;
-    std::copy(text.begin(), text.end(), spelt.bytes + 1);
+  const bool has_name = !is_wildcard(socket.local_name);
+  Address spelt;
+  if (name_bytes == sizeof(sa_family_t) && family_of(name, name_bytes) == AF_UNIX) {
+    if (has_name) return 0;
+    spelt = choose_abstract_name(socket);
   } else if (const long error = parse_unix_name(name, name_bytes, spelt)) {
     return error;
   }
-  if (socket.in_bound.linked) return -EINVAL;
+  if (has_name || socket.in_bound.linked) return -EINVAL;
   if (is_path(spelt)) {
     const long error = real(SYS_mknod, path_of(spelt).c_str(), S_IFSOCK | ACCESSPERMS, 0);
     if (error != 0) return error == -EEXIST ? -EADDRINUSE : error;
@@ -139,24 +154,42 @@ bool receives(const Socket& socket) {
   return !socket.is_stream() || socket.phase == Phase::kListening;
 }
 
+long parse_unix_destination(const Socket& socket, const void* name, socklen_t name_bytes,
+                            Address& destination) {
+  Address spelt;
+  if (const long error = parse_unix_name(name, name_bytes, spelt)) return error;
+  if (const long error = canonical_address(spelt, destination)) return error;
+  if (!is_path(spelt)) return 0;
+  if (real(SYS_faccessat2, AT_FDCWD, path_of(spelt).c_str(), W_OK, AT_EACCESS) == -EACCES) {
+    return -EACCES;
+  }
+  // The newest is the one whose file is there now.
+  int type = socket.type;
+  for (const Socket& other : state().network.bound) {
+    if (same_address(other.local, destination)) type = other.type;
+  }
+  return type == socket.type ? 0 : -EPROTOTYPE;
+}
+
 }  // namespace
 
 long parse_destination(const Socket& socket, const void* name, socklen_t name_bytes,
                        Address& destination) {
-  if (socket.is_unix()) {
-    Address spelt;
-    const long error = parse_unix_name(name, name_bytes, spelt);
-    return error != 0 ? error : canonical_address(spelt, destination);
-  }
+  if (socket.is_unix()) return parse_unix_destination(socket, name, name_bytes, destination);
   // A UDP socket for IPv6 takes IPv4 names as they are.
-  const bool plain_ipv4 = !socket.is_stream() && name != nullptr &&
-                          name_bytes >= sizeof(sa_family_t) &&
-                          static_cast<const sockaddr*>(name)->sa_family == AF_INET;
-  const long error =
-      parse_ip_address(plain_ipv4 ? AF_INET : socket.domain, name, name_bytes, destination);
+  const bool plain_ipv4 = !socket.is_stream() && family_of(name, name_bytes) == AF_INET;
+  const long error = parse_ip_address(plain_ipv4 ? AF_INET : socket.domain, name, name_bytes,
+                                      destination, !socket.is_stream());
   if (error != 0) return error;
+  if (is_group(destination)) report_unsupported("multicast or broadcast: nothing receives it");
   destination = as_destination(destination);
   return destination.family == Family::kIpv4 && socket.options.ipv6_only ? -ENETUNREACH : 0;
+}
+
+Address spelt_unix_name(const void* name, socklen_t name_bytes) {
+  Address spelt = {.family = Family::kUnix};
+  parse_unix_name(name, name_bytes, spelt);
+  return spelt;
 }
 
 long ensure_bound(Socket& socket) {
@@ -208,7 +241,12 @@ Socket* find_receiver(int type, const Address& destination, const Address& sourc
 long sys_bind(Socket& socket, const void* name, socklen_t name_bytes) {
   if (socket.is_unix()) return bind_unix(socket, name, name_bytes);
   Address address;
-  if (const long error = parse_ip_address(socket.domain, name, name_bytes, address)) return error;
+  if (const long error = parse_ip_address(socket.domain, name, name_bytes, address, true)) {
+    return error;
+  }
+  // Old programs leave the family out, which Linux forgives for the wildcard.
+  if (family_of(name, name_bytes) == AF_UNSPEC && !is_wildcard(address)) return -EAFNOSUPPORT;
+  if (is_group(address)) return refuse("binding a multicast or broadcast address", -EADDRNOTAVAIL);
   if (!is_wildcard(address) && !is_loopback(address)) return -EADDRNOTAVAIL;
   if (socket.in_bound.linked) return -EINVAL;
   if (address.family == Family::kIpv4 && socket.options.ipv6_only) return -EINVAL;

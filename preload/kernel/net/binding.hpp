@@ -9,6 +9,10 @@ namespace met::kernel {
 long parse_destination(const Socket& socket, const void* name, socklen_t name_bytes,
                        Address& destination);
 
+// What getpeername gives for a Unix name that parse_destination took, if no socket of this node
+// has it. The canonical address would show the name of the scratch folder.
+Address spelt_unix_name(const void* name, socklen_t name_bytes);
+
 // Gives an IP socket a port if it has none. Returns 0 or an error.
 long ensure_bound(Socket& socket);
 void unbind(Socket& socket);

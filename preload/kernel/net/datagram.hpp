@@ -8,12 +8,12 @@
 
 namespace met::kernel {
 
-uint32_t datagram_readiness(const Socket& socket);
+uint32_t datagram_readiness(Socket& socket);
 size_t next_datagram_bytes(const Socket& socket);
 
-// `message` is for the sender's address and the control data, and may be null.
+// `message` is for the other end's address and the control data, and may be null.
 long datagram_receive(Socket& socket, Buffers& buffers, int flags, msghdr* message);
-long datagram_send(Socket& socket, Buffers& buffers, const void* name, socklen_t name_bytes);
+long datagram_send(Socket& socket, Buffers& buffers, int flags, const msghdr* message);
 long datagram_connect(Socket& socket, const void* name, socklen_t name_bytes);
 long datagram_shutdown(Socket& socket, bool reading, bool writing);
 

@@ -3,13 +3,18 @@
 #include "kernel/files/descriptors.hpp"
 #include "kernel/net/binding.hpp"
 #include "kernel/net/options.hpp"
+#include "kernel/net/stalled.hpp"
 #include "kernel/net/stream.hpp"
 #include "kernel/outputs.hpp"
+#include "kernel/tasks/identity.hpp"
 #include "kernel/tasks/scheduler.hpp"
 #include "kernel/time/clock.hpp"
 
 namespace met::kernel {
 namespace {
+
+// Linux's default for net.core.somaxconn.
+constexpr uint32_t kLargestBacklog = 4096;
 
 auto& bucket_of(uint32_t connection) {
   auto& buckets = state().network.buckets;
@@ -30,32 +35,42 @@ Socket& queue_connection(Socket& listener, const channel::Route& route) {
   socket.domain = listener.domain;
   socket.type = listener.type;
   socket.phase = Phase::kConnected;
-  socket.options = listener.options;
-  socket.stored_options.assign(listener.stored_options);
   socket.local = socket.requested = route.local;
   socket.remote = socket.remote_name = route.remote;
   socket.local_name = listener.local_name;
-  if (!socket.is_unix()) state().network.bound.push_back(socket);
+  if (!socket.is_unix()) {
+    socket.options = listener.options;
+    socket.stored_options.assign(listener.stored_options);
+    state().network.bound.push_back(socket);
+  }
   listener.unaccepted.push_back(&socket);
   notify(listener, kReadable);
   return socket;
 }
 
-void start_connect(Socket& socket) {
-  socket.phase = Phase::kConnecting;
-  socket.connect_unreported = true;
-  if (Socket* listener = find_receiver(SOCK_STREAM, socket.remote, socket.local)) {
-    socket.peer = &queue_connection(*listener, {socket.remote, socket.local});
-    socket.peer->peer = &socket;
-    socket.peer->remote_name = socket.local_name;
-    socket.remote_name = listener->local_name;
-    complete_connect(socket, {});
-  } else if (state().settings.node_count == 1 || !is_loopback(socket.remote)) {
-    refuse_connect(socket, ECONNREFUSED);
-  } else {
-    set_connection(socket, 2 * state().network.connections_opened++ + 1);
-    emit(Output::kConnect, socket.connection, channel::Route{socket.local, socket.remote});
+void connect_within_node(Socket& socket, Socket& listener) {
+  Socket& accepted = queue_connection(listener, {socket.remote, socket.local});
+  socket.peer = &accepted;
+  accepted.peer = &socket;
+  accepted.remote_name = socket.local_name;
+  socket.remote_name = listener.local_name;
+  if (socket.is_unix()) {
+    accepted.peer_credentials = own_credentials();
+    socket.peer_credentials = listener.peer_credentials;
   }
+  complete_connect(socket, {});
+}
+
+// A Unix socket is never connecting: it waits for room before it starts.
+long await_backlog(Socket& socket, const Address& destination) {
+  const int64_t deadline_ns = deadline_after(socket.options.send_timeout_ns);
+  while (socket.phase == Phase::kFresh) {
+    const Socket* listener = find_receiver(SOCK_STREAM, destination, socket.local);
+    if (listener == nullptr || !is_backlog_full(*listener)) return 0;
+    stall(socket);
+    if (const long error = await_change(socket, socket.nonblocking, deadline_ns)) return error;
+  }
+  return -EISCONN;
 }
 
 // Back to a socket that can connect again.
@@ -101,6 +116,12 @@ void forget_connection(Socket& socket) {
 
 void receive_connection(uint32_t connection, const channel::Opening& opening) {
   Socket* listener = find_receiver(SOCK_STREAM, opening.route.local, opening.route.remote);
+  // The other node already takes itself for connected, so the listener's own backlog cannot hold
+  // it off.
+  if (listener != nullptr && listener->unaccepted.size() > kLargestBacklog) {
+    report_unsupported("over 4096 connections are not accepted: further ones are reset");
+    listener = nullptr;
+  }
   if (listener == nullptr) {
     emit(Output::kReset, connection);
     return;
@@ -108,6 +129,25 @@ void receive_connection(uint32_t connection, const channel::Opening& opening) {
   Socket& socket = queue_connection(*listener, opening.route);
   set_connection(socket, connection);
   set_window(socket, opening);
+}
+
+void start_connect(Socket& socket) {
+  socket.phase = Phase::kConnecting;
+  socket.connect_unreported = true;
+  Socket* listener = find_receiver(SOCK_STREAM, socket.remote, socket.local);
+  if (listener != nullptr && is_backlog_full(*listener)) {
+    stall(socket);
+    return;
+  }
+  unstall(socket);
+  if (listener != nullptr) {
+    connect_within_node(socket, *listener);
+  } else if (state().settings.node_count == 1 || !is_loopback(socket.remote)) {
+    refuse_connect(socket, ECONNREFUSED);
+  } else {
+    set_connection(socket, 2 * state().network.connections_opened++ + 1);
+    emit(Output::kConnect, socket.connection, channel::Route{socket.local, socket.remote});
+  }
 }
 
 void complete_connect(Socket& socket, const channel::Opening& opening) {
@@ -127,17 +167,23 @@ void stop_listening(Socket& listener) {
   }
   listener.unaccepted.clear();
   notify(listener, kAnyEvent);
+  resume_stalled(listener);
 }
 
-long sys_listen(Socket& socket) {
+long sys_listen(Socket& socket, uint32_t backlog) {
   if (!socket.is_stream()) return -EOPNOTSUPP;
-  if (socket.phase == Phase::kListening) return 0;
+  socket.backlog = std::min(backlog, kLargestBacklog);
+  if (socket.phase == Phase::kListening) {
+    resume_stalled(socket);
+    return 0;
+  }
   if (socket.phase != Phase::kFresh || (socket.is_unix() && !socket.in_bound.linked))
     return -EINVAL;
   if (const long error = ensure_bound(socket)) return error;
   if (conflicts_with_listener(socket)) return -EADDRINUSE;
   socket.phase = Phase::kListening;
   socket.read_shut = socket.write_shut = false;
+  if (socket.is_unix()) socket.peer_credentials = own_credentials();
   announce(socket, Output::kListen);
   return 0;
 }
@@ -158,6 +204,7 @@ long sys_accept(Socket& listener, void* name, socklen_t* name_bytes, int flags) 
   socket.nonblocking = (flags & SOCK_NONBLOCK) != 0;
   set_descriptor(number, {&socket, Role::kVirtual});
   apply_stored_options(socket, static_cast<int>(number));
+  resume_stalled(listener);
   note_progress();
   const Address& remote = socket.is_unix() ? socket.remote_name : socket.remote;
   const long error = name == nullptr ? 0 : store_address(socket.domain, remote, name, name_bytes);
@@ -168,8 +215,7 @@ long sys_accept(Socket& listener, void* name, socklen_t* name_bytes, int flags) 
 
 long stream_connect(Socket& socket, const void* name, socklen_t name_bytes) {
   const FileInUse in_use(socket);
-  if (name != nullptr && name_bytes >= sizeof(sa_family_t) && !socket.is_unix() &&
-      static_cast<const sockaddr*>(name)->sa_family == AF_UNSPEC) {
+  if (!socket.is_unix() && family_of(name, name_bytes) == AF_UNSPEC) {
     if (socket.phase == Phase::kListening) stop_listening(socket);
     abort_stream(socket);
     disconnect(socket);
@@ -186,10 +232,14 @@ long stream_connect(Socket& socket, const void* name, socklen_t name_bytes) {
   Address destination;
   if (const long error = parse_destination(socket, name, name_bytes, destination)) return error;
   if (ensure_bound(socket) != 0) return -EADDRNOTAVAIL;
+  if (socket.is_unix()) {
+    if (const long error = await_backlog(socket, destination)) return error;
+    socket.remote_name = spelt_unix_name(name, name_bytes);
+  }
   socket.error = 0;
   socket.read_shut = socket.write_shut = false;
   socket.local = source_of(socket, destination);
-  socket.remote = socket.remote_name = destination;
+  socket.remote = destination;
   start_connect(socket);
   return waits ? finish_connect(socket) : -EINPROGRESS;
 }

@@ -11,13 +11,15 @@ Socket* find_connection(uint32_t connection);
 void forget_connection(Socket& socket);
 
 void receive_connection(uint32_t connection, const channel::Opening& opening);
+// To the socket's remote address. It stays in progress while a backlog of this node is full.
+void start_connect(Socket& socket);
 void complete_connect(Socket& socket, const channel::Opening& opening);
 void refuse_connect(Socket& socket, int error);
 
 // Resets the connections that were never accepted.
 void stop_listening(Socket& listener);
 
-long sys_listen(Socket& socket);
+long sys_listen(Socket& socket, uint32_t backlog);
 long sys_accept(Socket& listener, void* name, socklen_t* name_bytes, int flags);
 long stream_connect(Socket& socket, const void* name, socklen_t name_bytes);
 

@@ -1,19 +1,51 @@
 #include "kernel/net/socket.hpp"
 
+#include <linux/netlink.h>
 #include <netinet/in.h>
 
 #include "kernel/files/descriptors.hpp"
 #include "kernel/net/binding.hpp"
 #include "kernel/net/opening.hpp"
+#include "kernel/net/stalled.hpp"
 #include "kernel/net/stream.hpp"
 #include "kernel/outputs.hpp"
 
 namespace met::kernel {
+namespace {
+
+// Netlink reaches only the kernel. Its routing family is how libc lists the machine's interfaces.
+long open_netlink(int type, int protocol) {
+  if (protocol != NETLINK_ROUTE) {
+    report_passed("a netlink socket that is not for routing");
+  }
+  return real(SYS_socket, AF_NETLINK, type, protocol);
+}
+
+// Why an IP socket cannot have this protocol, or 0.
+long protocol_error(int type, int protocol) {
+  switch (protocol) {
+    case 0: return 0;
+    case IPPROTO_TCP: return type == SOCK_STREAM ? 0 : -EPROTONOSUPPORT;
+    case IPPROTO_UDP: return type == SOCK_DGRAM ? 0 : -EPROTONOSUPPORT;
+    case IPPROTO_ICMP:
+    case IPPROTO_ICMPV6:
+    case IPPROTO_SCTP:
+    case IPPROTO_UDPLITE:
+      return refuse(Text<64>() << "socket of protocol " << static_cast<unsigned>(protocol),
+                    -EPROTONOSUPPORT);
+    // Programs probe for multipath TCP, and do without it.
+    default: return protocol < 0 || protocol >= IPPROTO_MAX ? -EINVAL : -EPROTONOSUPPORT;
+  }
+}
+
+}  // namespace
 
 void close_socket(Socket& socket) {
   if (socket.phase == Phase::kListening) stop_listening(socket);
   if (socket.is_stream()) close_stream(socket);
   unbind(socket);
+  unstall(socket);
+  if (!socket.is_stream()) resume_stalled(socket);
   destroy(&socket);
 }
 
@@ -31,20 +63,20 @@ long pass_unless_network(const Call& call) {
 }
 
 long sys_socket(int domain, int type, int protocol) {
-  // Netlink reaches only the kernel, and is how programs list the machine's interfaces.
-  if (domain == AF_NETLINK) return real(SYS_socket, domain, type, protocol);
+  int base_type = type & ~(SOCK_NONBLOCK | SOCK_CLOEXEC);
+  if (base_type < 0 || base_type > SOCK_PACKET) return -EINVAL;
+  if (domain <= AF_UNSPEC || domain >= AF_MAX) return -EAFNOSUPPORT;
+  if (domain == AF_NETLINK) return open_netlink(type, protocol);
   if (domain != AF_INET && domain != AF_INET6 && domain != AF_UNIX) {
     return refuse(Text<64>() << "socket of family " << static_cast<unsigned>(domain),
                   -EAFNOSUPPORT);
   }
-  const int base_type = type & ~(SOCK_NONBLOCK | SOCK_CLOEXEC);
+  if (domain == AF_UNIX && base_type == SOCK_RAW) base_type = SOCK_DGRAM;
   if (base_type != SOCK_STREAM && base_type != SOCK_DGRAM) {
     return refuse(Text<64>() << "socket of type " << static_cast<unsigned>(base_type),
                   -ESOCKTNOSUPPORT);
   }
-  // Programs probe for other protocols, such as multipath TCP, and do without them.
-  const int usual_protocol = base_type == SOCK_STREAM ? IPPROTO_TCP : IPPROTO_UDP;
-  if (domain != AF_UNIX && protocol != 0 && protocol != usual_protocol) return -EPROTONOSUPPORT;
+  if (const long error = domain == AF_UNIX ? 0 : protocol_error(base_type, protocol)) return error;
 
   const long number = real(SYS_socket, domain, type, protocol);
   if (number < 0) return number;

@@ -25,13 +25,16 @@ struct StoredOption {
 struct Options {
   int64_t receive_timeout_ns = channel::kNever;
   int64_t send_timeout_ns = channel::kNever;
-  size_t receive_low_water = 1;
+  // What a read waits for, and what poll does. They differ for a Unix socket.
+  uint32_t receive_low_water = 1;
+  uint32_t readable_bytes = 1;
   bool reuse_address = false;
   bool reuse_port = false;
   bool ipv6_only = false;
   bool resets_on_close = false;
   bool tells_ipv4_destination = false;
   bool tells_ipv6_destination = false;
+  bool tells_errors = false;
 };
 
 struct Socket : File {
@@ -68,6 +71,10 @@ struct Socket : File {
   Options options;
   Vector<StoredOption> stored_options;
   Vector<Socket*> unaccepted;
+  // A listener is full when it holds more connections than this.
+  uint32_t backlog = 0;
+  // Who listened or connected at the other end of a Unix stream, if that is in this node.
+  ucred peer_credentials = {};
 
   Address local = {};
   Address remote = {};
@@ -79,15 +86,21 @@ struct Socket : File {
 
   Links<Socket> in_bound;
   Links<Socket> in_bucket;
+  Links<Socket> in_stalled;
 };
 
 struct Network {
   List<Socket, &Socket::in_bound> bound;
   // The sockets with a connection number, by that number.
   List<Socket, &Socket::in_bucket> buckets[128];
+  List<Socket, &Socket::in_stalled> stalled;
   uint32_t connections_opened = 0;
   uint32_t ports_chosen = 0;
 };
+
+inline bool is_backlog_full(const Socket& socket) {
+  return socket.unaccepted.size() > socket.backlog;
+}
 
 inline int take_error(Socket& socket) {
   const int error = socket.error;

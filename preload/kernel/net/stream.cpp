@@ -1,6 +1,7 @@
 #include "kernel/net/stream.hpp"
 
 #include "kernel/net/opening.hpp"
+#include "kernel/net/stalled.hpp"
 #include "kernel/outputs.hpp"
 #include "kernel/tasks/scheduler.hpp"
 #include "kernel/tasks/signals.hpp"
@@ -13,9 +14,22 @@ namespace {
 // TCP, and its default for a Unix socket.
 constexpr size_t kLocalTcpBytes = size_t{2560} * 1024;
 constexpr size_t kLocalUnixBytes = size_t{208} * 1024;
+// Linux charges each write to a Unix socket at least 768 of those bytes.
+constexpr size_t kLocalUnixWrites = kLocalUnixBytes / 768;
+
+// Every write and poll asks, so it is worth no call.
+[[gnu::always_inline]] inline size_t room_of(const Socket& socket) {
+  if (socket.phase == Phase::kConnecting) return 0;
+  if (const Socket* peer = socket.peer) {
+    if (!socket.is_unix()) return kLocalTcpBytes - peer->received.size();
+    const bool takes_a_write = peer->unread_writes.size() <= kLocalUnixWrites;
+    return takes_a_write ? kLocalUnixBytes - peer->received.size() : 0;
+  }
+  return socket.window_bytes == 0 || socket.connection == 0 ? SIZE_MAX : socket.credit_bytes;
+}
 
 void notify_room(Socket& socket) {
-  if (!socket.awaits_room || send_room(socket) == 0) return;
+  if (!socket.awaits_room || room_of(socket) == 0) return;
   socket.awaits_room = false;
   notify(socket, kWritable);
 }
@@ -42,6 +56,7 @@ void note_consumed(Socket& socket, size_t size) {
 }
 
 void detach(Socket& socket) {
+  unstall(socket);
   if (socket.peer != nullptr) socket.peer->peer = nullptr;
   socket.peer = nullptr;
   if (socket.connection != 0) forget_connection(socket);
@@ -125,21 +140,15 @@ void lose_unix_peer(Socket& socket, bool with_unread_data) {
 
 }  // namespace
 
-size_t send_room(const Socket& socket) {
-  if (socket.phase == Phase::kConnecting) return 0;
-  if (socket.peer != nullptr) {
-    return (socket.is_unix() ? kLocalUnixBytes : kLocalTcpBytes) - socket.peer->received.size();
-  }
-  return socket.window_bytes == 0 || socket.connection == 0 ? SIZE_MAX : socket.credit_bytes;
-}
+size_t send_room(const Socket& socket) { return room_of(socket); }
 
 uint32_t stream_readiness(Socket& socket) {
   if (socket.phase == Phase::kListening) return socket.unaccepted.empty() ? 0 : kReadable;
   uint32_t events = socket.error != 0 ? POLLERR : 0;
-  if (socket.received.size() >= socket.options.receive_low_water) events |= kReadable;
+  if (socket.received.size() >= socket.options.readable_bytes) events |= kReadable;
   if (socket.read_shut) events |= kReadable | POLLRDHUP;
   if ((socket.read_shut && socket.write_shut) || socket.phase == Phase::kFresh) events |= POLLHUP;
-  if (socket.write_shut || send_room(socket) != 0) {
+  if (socket.write_shut || room_of(socket) != 0) {
     events |= socket.is_unix() ? kWritable | POLLWRBAND : kWritable;
   } else {
     socket.awaits_room = true;
@@ -150,9 +159,10 @@ uint32_t stream_readiness(Socket& socket) {
 long stream_receive(Socket& socket, Buffers& buffers, int flags) {
   if ((flags & MSG_OOB) != 0) return -EINVAL;
   const bool nonblocking = socket.nonblocking || (flags & MSG_DONTWAIT) != 0;
-  const size_t enough = (flags & MSG_WAITALL) != 0
-                            ? buffers.remaining()
-                            : std::min(buffers.remaining(), socket.options.receive_low_water);
+  const size_t enough =
+      (flags & MSG_WAITALL) != 0
+          ? buffers.remaining()
+          : std::min<size_t>(buffers.remaining(), socket.options.receive_low_water);
   const int64_t deadline_ns = deadline_after(socket.options.receive_timeout_ns);
   for (size_t done = 0;;) {
     const size_t offset = (flags & MSG_PEEK) != 0 ? std::min(done, socket.received.size()) : 0;
@@ -184,7 +194,7 @@ long stream_send(Socket& socket, Buffers& buffers, int flags) {
       }
       return error;
     }
-    if (const size_t size = std::min(buffers.remaining(), send_room(socket))) {
+    if (const size_t size = std::min(buffers.remaining(), room_of(socket))) {
       transmit(socket, buffers, size);
       done += static_cast<long>(size);
       note_progress();

@@ -44,26 +44,59 @@ Obstacle find_elf_obstacle(long file, const Elf64_Ehdr& header) {
   return " is linked statically, so no library can be loaded into it. Link it dynamically";
 }
 
-Obstacle find_obstacle_in(long file, int depth) {
-  union {
-    Elf64_Ehdr header;
-    char line[256];
-  } start = {.line = {}};
-  real(SYS_pread64, file, &start, sizeof start.line - 1, 0);
-  if (std::memcmp(start.line, ELFMAG, SELFMAG) == 0) return find_elf_obstacle(file, start.header);
-  if (std::memcmp(start.line, "#!", 2) != 0 || depth == kScriptDepth) return nullptr;
+// The start of a file, with a zero byte at the end.
+union Start {
+  Elf64_Ehdr header;
+  char line[256];
+};
+
+Obstacle find_interpreter_obstacle(Start& start, int depth) {
   char* interpreter = start.line + 2;
   while (*interpreter == ' ' || *interpreter == '\t') ++interpreter;
   char* end = interpreter;
-  while (*end > ' ') ++end;
+  while (static_cast<unsigned char>(*end) > ' ') ++end;
   *end = '\0';
-  return find_obstacle(AT_FDCWD, interpreter, depth + 1);
+  return depth > kScriptDepth ? nullptr : find_obstacle(AT_FDCWD, interpreter, depth + 1);
 }
 
 bool changes_identity(const struct stat& status) {
+  constexpr mode_t kSetsGroup = S_ISGID | S_IXGRP;
   return ((status.st_mode & S_ISUID) != 0 && status.st_uid != real(SYS_getuid)) ||
-         ((status.st_mode & S_ISGID) != 0 && status.st_gid != real(SYS_getgid)) ||
+         ((status.st_mode & kSetsGroup) == kSetsGroup && status.st_gid != real(SYS_getgid)) ||
          real(SYS_getuid) != real(SYS_geteuid) || real(SYS_getgid) != real(SYS_getegid);
+}
+
+bool can_read(const char* path) { return real(SYS_access, path, R_OK) == 0; }
+
+// Dropped privileges or a new root may hide the library's own path, but not the open file.
+Text<32> open_library_path() {
+  return Text<32>() << "/proc/self/fd/" << current_process().hidden[kHiddenLibrary];
+}
+
+// `file` is negative if it cannot be read.
+Obstacle find_obstacle_in(long file, const struct stat& status, int depth) {
+  Start start = {.line = {}};
+  real(SYS_pread64, file, &start, sizeof start.line - 1, 0);
+  // Linux ignores the privileges of a script.
+  if (std::memcmp(start.line, "#!", 2) == 0) return find_interpreter_obstacle(start, depth);
+  if (changes_identity(status)) {
+    return " would run set-user-ID or set-group-ID, where Linux preloads no library. Use a plain "
+           "copy of it";
+  }
+  if (real(SYS_getuid) != 0 && real(SYS_fgetxattr, file, "security.capability", nullptr, 0) > 0) {
+    return " has file capabilities, so Linux preloads no library. Use a plain copy of it";
+  }
+  if (!can_read(state().library_path.c_str()) && !can_read(open_library_path().c_str())) {
+    return " could not load the library, from a new root with no /proc or as a user who may not "
+           "read it";
+  }
+  if (file == -EACCES) {
+    report_unsupported(
+        "a program that may be executed but not read: if it is linked statically, it runs without "
+        "control");
+  }
+  const bool is_elf = std::memcmp(start.line, ELFMAG, SELFMAG) == 0;
+  return is_elf ? find_elf_obstacle(file, start.header) : nullptr;
 }
 
 // Null too for a file that cannot be executed at all: the real call says why.
@@ -72,17 +105,9 @@ Obstacle find_obstacle(int folder, const char* path, int depth) {
   if (real(SYS_newfstatat, folder, path, &status, 0) != 0 || !S_ISREG(status.st_mode))
     return nullptr;
   if (real(SYS_faccessat, folder, path, X_OK) != 0) return nullptr;
-  if (changes_identity(status)) {
-    return " would run set-user-ID or set-group-ID, where Linux preloads no library. Use a plain "
-           "copy of it";
-  }
   const long file = real(SYS_openat, folder, path, O_RDONLY | O_CLOEXEC);
-  if (file < 0) return nullptr;
-  Obstacle obstacle = find_obstacle_in(file, depth);
-  if (real(SYS_getuid) != 0 && real(SYS_fgetxattr, file, "security.capability", nullptr, 0) > 0) {
-    obstacle = " has file capabilities, so Linux preloads no library. Use a plain copy of it";
-  }
-  real(SYS_close, file);
+  const Obstacle obstacle = find_obstacle_in(file, status, depth);
+  if (file >= 0) real(SYS_close, file);
   return obstacle;
 }
 
@@ -96,11 +121,10 @@ char* const* environment_for_child(char* const* given) {
 
   const std::string_view library = state().library_path;
   stored->preload << "LD_PRELOAD=";
-  if (real(SYS_access, state().library_path.c_str(), R_OK) == 0) {
+  if (can_read(state().library_path.c_str())) {
     stored->preload << library;
   } else {
-    // Dropped privileges or a new root may hide the path, but not the open file.
-    stored->preload << "/proc/self/fd/" << process.hidden[kHiddenLibrary];
+    stored->preload << open_library_path();
   }
   stored->arena << kArenaVariable << "=" << process.hidden[kHiddenArena];
 

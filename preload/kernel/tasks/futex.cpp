@@ -3,6 +3,7 @@
 #include <sys/prctl.h>
 
 #include "kernel/outputs.hpp"
+#include "kernel/tasks/identity.hpp"
 #include "kernel/tasks/scheduler.hpp"
 #include "kernel/time/clock.hpp"
 
@@ -86,7 +87,8 @@ long lock(uint32_t* word, bool waits, int64_t deadline_ns) {
     if (!waits) return -EAGAIN;
     *word |= FUTEX_WAITERS;
     const long result = wait(word, FUTEX_BITSET_MATCH_ANY, deadline_ns);
-    if (result != 0) return result;
+    // libc would take any other answer to a signal for having got the lock.
+    if (result != 0) return result == -ETIMEDOUT ? result : kRestartAlways;
   }
   *word = (*word & FUTEX_OWNER_DIED) | self;
   return 0;
@@ -112,12 +114,55 @@ long wait_or_lock(uint32_t* word, int operation, uint32_t value, const timespec*
   return *word == value ? wait(word, bits, deadline_ns) : -EAGAIN;
 }
 
+long wake_and_operate(uint32_t* word, bool shared, int wakes, int second_wakes, uint32_t* second,
+                      uint32_t code) {
+  if (((code >> 28) & 7) > FUTEX_OP_XOR) return -ENOSYS;
+  const bool wakes_second = operate(*second, code);
+  if (((code >> 24) & 15) > FUTEX_OP_CMP_GE) return -ENOSYS;
+  const long woken = wake_waiters(word, shared, std::max(wakes, 1));
+  return woken + (wakes_second ? wake_waiters(second, shared, std::max(second_wakes, 1)) : 0);
+}
+
+long word_error(const uint32_t* word) {
+  if (reinterpret_cast<uintptr_t>(word) % sizeof *word != 0) return -EINVAL;
+  return word == nullptr ? -EFAULT : 0;
+}
+
+// Why Linux would not even try the operation, or 0.
+long operation_error(const uint32_t* word, int operation, const uint32_t* second) {
+  const int command = operation & FUTEX_CMD_MASK;
+  const bool takes_clock = command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET ||
+                           command == FUTEX_WAIT_REQUEUE_PI || command == FUTEX_LOCK_PI2;
+  if ((operation & FUTEX_CLOCK_REALTIME) != 0 && !takes_clock) return -ENOSYS;
+  if (const long error = word_error(word)) return error;
+  const bool takes_second =
+      command == FUTEX_REQUEUE || command == FUTEX_CMP_REQUEUE || command == FUTEX_WAKE_OP;
+  return takes_second ? word_error(second) : 0;
+}
+
+void release_mutexes_of(const Thread& thread) {
+  auto* head = static_cast<robust_list_head*>(thread.robust_list);
+  if (head == nullptr) return;
+  // The lowest bit of a link marks a priority-inheriting mutex.
+  const auto follow = [](const robust_list& entry) {
+    return reinterpret_cast<robust_list*>(reinterpret_cast<uintptr_t>(entry.next) & ~1UL);
+  };
+  robust_list* entry = follow(head->list);
+  for (int count = 0; entry != &head->list && entry != nullptr && count < ROBUST_LIST_LIMIT;
+       ++count) {
+    auto* word = reinterpret_cast<uint32_t*>(reinterpret_cast<char*>(entry) + head->futex_offset);
+    entry = follow(*entry);
+    if ((*word & FUTEX_TID_MASK) != static_cast<uint32_t>(thread.real_id)) continue;
+    *word = (*word & FUTEX_WAITERS) | FUTEX_OWNER_DIED;
+    wake_waiters(word, true, INT_MAX);
+  }
+}
+
 }  // namespace
 
 long sys_futex(uint32_t* word, int operation, uint32_t value, Argument timeout, uint32_t* second,
                uint32_t third) {
-  if (reinterpret_cast<uintptr_t>(word) % sizeof *word != 0) return -EINVAL;
-  if (word == nullptr) return -EFAULT;
+  if (const long error = operation_error(word, operation, second)) return error;
   const bool shared = (operation & FUTEX_PRIVATE_FLAG) == 0;
   const auto count = static_cast<int>(value);
   switch (operation & FUTEX_CMD_MASK) {
@@ -131,14 +176,12 @@ long sys_futex(uint32_t* word, int operation, uint32_t value, Argument timeout, 
     case FUTEX_REQUEUE: return requeue(word, shared, count, timeout, second);
     case FUTEX_CMP_REQUEUE:
       return *word == third ? requeue(word, shared, count, timeout, second) : -EAGAIN;
-    case FUTEX_WAKE_OP: {
-      const bool wakes_second = operate(*second, third);
-      const long woken = wake_waiters(word, shared, count);
-      return woken + (wakes_second ? wake_waiters(second, shared, static_cast<int>(timeout)) : 0);
-    }
+    case FUTEX_WAKE_OP: return wake_and_operate(word, shared, count, timeout, second, third);
     case FUTEX_TRYLOCK_PI: return lock(word, false, kNever);
     case FUTEX_UNLOCK_PI: return unlock(word, shared);
-    default: return refuse("futex with priority-inheriting requeue", -ENOSYS);
+    case FUTEX_WAIT_REQUEUE_PI:
+    case FUTEX_CMP_REQUEUE_PI: return refuse("futex with priority-inheriting requeue", -ENOSYS);
+    default: return -ENOSYS;
   }
 }
 
@@ -155,21 +198,27 @@ void learn_exit_words(Thread& thread) {
   }
 }
 
+long sys_set_robust_list(void* head, size_t head_bytes) {
+  if (head_bytes != sizeof(robust_list_head)) return -EINVAL;
+  current_thread().robust_list = head;
+  return 0;
+}
+
+long sys_get_robust_list(pid_t id, void** head, size_t* head_bytes) {
+  const Thread* thread = id == 0 ? &current_thread() : find_thread(id);
+  if (thread == nullptr) return -ESRCH;
+  if (head == nullptr || head_bytes == nullptr) return -EFAULT;
+  *head = thread->robust_list;
+  *head_bytes = sizeof(robust_list_head);
+  return 0;
+}
+
+void release_robust_mutexes(Process& process) {
+  for (const Thread& thread : process.threads) release_mutexes_of(thread);
+}
+
 void release_futexes(Thread& thread) {
-  if (auto* head = static_cast<robust_list_head*>(thread.robust_list)) {
-    // The lowest bit of a link marks a priority-inheriting mutex.
-    const auto follow = [](const robust_list& entry) {
-      return reinterpret_cast<robust_list*>(reinterpret_cast<uintptr_t>(entry.next) & ~1UL);
-    };
-    robust_list* entry = follow(head->list);
-    for (int count = 0; entry != &head->list && count < ROBUST_LIST_LIMIT; ++count) {
-      auto* word = reinterpret_cast<uint32_t*>(reinterpret_cast<char*>(entry) + head->futex_offset);
-      entry = follow(*entry);
-      if ((*word & FUTEX_TID_MASK) != static_cast<uint32_t>(thread.real_id)) continue;
-      *word = (*word & FUTEX_WAITERS) | FUTEX_OWNER_DIED;
-      wake_waiters(word, true, INT_MAX);
-    }
-  }
+  release_mutexes_of(thread);
   if (thread.word_cleared_at_exit != nullptr) {
     *thread.word_cleared_at_exit = 0;
     wake_waiters(thread.word_cleared_at_exit, false, 1);

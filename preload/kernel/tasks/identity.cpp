@@ -1,6 +1,7 @@
 #include "kernel/tasks/identity.hpp"
 
 #include <linux/capability.h>
+#include <sched.h>
 #include <sys/prctl.h>
 
 #include "kernel/outputs.hpp"
@@ -18,12 +19,28 @@ constexpr pid_t kIdsBetweenNodes = 10'000;
 // while one is in a blocking call.
 constexpr uint64_t kProcessorSet = 0b11;
 
+// The session of a process that is in the group, or 0.
+pid_t session_of_group(pid_t group) {
+  for (const Process& process : state().processes) {
+    if (process.group == group) return process.session;
+  }
+  return group == first_group_id() ? group : 0;
+}
+
+// Linux's own would come at a moment that does not repeat.
+long set_orphan_signal(unsigned long signal) {
+  if (signal > kLastSignal) return -EINVAL;
+  current_process().orphan_signal = static_cast<int>(signal);
+  return 0;
+}
+
 }  // namespace
 
-pid_t next_task_id() {
-  return static_cast<pid_t>(kFirstVirtualId + state().settings.node * kIdsBetweenNodes +
-                            ++state().tasks_created);
+pid_t first_group_id() {
+  return static_cast<pid_t>(kFirstVirtualId + state().settings.node * kIdsBetweenNodes);
 }
+
+pid_t next_task_id() { return static_cast<pid_t>(first_group_id() + ++state().tasks_created); }
 
 Thread* find_thread(pid_t id) {
   for (Process& process : state().processes) {
@@ -40,6 +57,23 @@ Process* find_process(pid_t id) {
     if (process.id == id || process.real_id == id) return &process;
   }
   return nullptr;
+}
+
+Process* process_with(pid_t id) {
+  const Thread* thread = id == 0 ? nullptr : find_thread(id);
+  return thread != nullptr ? thread->process : find_process(id);
+}
+
+pid_t virtual_id_of(pid_t id) {
+  if (id <= 0) return id;
+  if (const Thread* thread = find_thread(id)) return thread->id;
+  const Process* process = find_process(id);
+  return process == nullptr ? id : process->id;
+}
+
+ucred own_credentials() {
+  return {current_process().id, static_cast<uid_t>(real(SYS_geteuid)),
+          static_cast<gid_t>(real(SYS_getegid))};
 }
 
 pid_t real_id_of(pid_t id) {
@@ -70,7 +104,7 @@ long sys_getppid() {
 }
 
 long sys_getpgid(pid_t id) {
-  const Process* process = find_process(id);
+  const Process* process = process_with(id);
   return process == nullptr ? -ESRCH : process->group;
 }
 
@@ -79,19 +113,23 @@ long sys_setpgid(pid_t id, pid_t group) {
   Process* self = &current_process();
   if (group < 0) return -EINVAL;
   if (process == nullptr || (process != self && process->parent != self)) return -ESRCH;
-  if (process->session == process->id || process->session != self->session) return -EPERM;
-  process->group = group == 0 ? process->id : group;
+  if (process->session != self->session) return -EPERM;
+  if (process != self && process->has_executed) return -EACCES;
+  if (process->session == process->id) return -EPERM;
+  if (group == 0) group = process->id;
+  if (group != process->id && session_of_group(group) != self->session) return -EPERM;
+  process->group = group;
   return 0;
 }
 
 long sys_getsid(pid_t id) {
-  const Process* process = find_process(id);
+  const Process* process = process_with(id);
   return process == nullptr ? -ESRCH : process->session;
 }
 
 long sys_setsid() {
   Process& self = current_process();
-  if (self.group == self.id) return -EPERM;
+  if (session_of_group(self.id) != 0) return -EPERM;
   self.group = self.session = self.id;
   return self.id;
 }
@@ -104,11 +142,20 @@ long sys_uname(utsname* names) {
   return 0;
 }
 
-long sys_sched_getaffinity(size_t size, uint64_t* processors) {
+long sys_sched_getaffinity(pid_t id, unsigned size, uint64_t* processors) {
   if (size == 0 || size % sizeof *processors != 0) return -EINVAL;
+  if (process_with(id) == nullptr) return -ESRCH;
   if (processors == nullptr) return -EFAULT;
   *processors = kProcessorSet;
   return sizeof *processors;
+}
+
+// Which processor a node runs on is the controller's choice.
+long sys_sched_setaffinity(pid_t id, unsigned size, const char* processors) {
+  if (processors == nullptr && size != 0) return -EFAULT;
+  if (process_with(id) == nullptr) return -ESRCH;
+  const char* end = processors + std::min<size_t>(size, sizeof(cpu_set_t));
+  return std::all_of(processors, end, [](char byte) { return byte == 0; }) ? -EINVAL : 0;
 }
 
 long sys_getcpu(unsigned* processor, unsigned* memory_node) {
@@ -121,10 +168,23 @@ long sys_prctl(const Call& call) {
   const int option = call.arguments[0];
   if (option == PR_SET_SYSCALL_USER_DISPATCH) return refuse("syscall user dispatch", -EINVAL);
   if (option == PR_SET_PTRACER) return pass_with_real_id(call, 1);
+  if (option == PR_SET_PDEATHSIG) return set_orphan_signal(call.arguments[1]);
+  if (int* signal = call.arguments[1]; option == PR_GET_PDEATHSIG && signal != nullptr) {
+    *signal = current_process().orphan_signal;
+    return 0;
+  }
   if (option == PR_SET_CHILD_SUBREAPER) {
     current_process().adopts_orphans = call.arguments[1].value != 0;
   }
   return real(call);
+}
+
+long sys_unshare(int flags) {
+  if ((flags & CLONE_NEWPID) != 0) return refuse("unshare for process ids", -EINVAL);
+  if ((flags & CLONE_FILES) != 0 && has_several_threads(current_process())) {
+    return refuse("unshare for one thread's descriptors", -EINVAL);
+  }
+  return real(SYS_unshare, flags);
 }
 
 }  // namespace met::kernel

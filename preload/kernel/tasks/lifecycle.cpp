@@ -15,6 +15,8 @@
 namespace met::kernel {
 namespace {
 
+constexpr int kWaitOptions = WNOHANG | WSTOPPED | WCONTINUED | __WNOTHREAD | __WCLONE | __WALL;
+
 Thread& add_thread(Process& process, pid_t id) {
   Thread* spare = state().spare_threads.pop_front();
   if (spare != nullptr) spare->~Thread();
@@ -40,7 +42,7 @@ void remove_thread(Thread& thread) {
 Process& add_process() {
   Process& process = *create<Process>();
   process.id = next_task_id();
-  process.group = process.session = kOutsideParent;
+  process.group = process.session = first_group_id();
   process.address_space = ++state().address_spaces_created;
   process.started_ns = now_ns();
   state().processes.push_back(process);
@@ -68,13 +70,28 @@ void dismantle(Process& process) {
   --state().live_processes;
 }
 
+// The library does not see a crash. Only the parent could ask wait, but anyone can ask /proc, where
+// the status is the last field.
+void learn_wait_status(Process& process) {
+  Text<32> path;
+  path << "/proc/" << process.real_id << "/stat";
+  const long file = real(SYS_open, path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (file < 0) return;
+  char line[1024];
+  std::string_view text(line, std::max(real(SYS_read, file, line, sizeof line), 0L));
+  real(SYS_close, file);
+  text.remove_prefix(text.rfind(' ') + 1);
+  if (const int status = take_number(text); status > 0) process.wait_status = status;
+}
+
 siginfo_t describe_end(const Process& process) {
   siginfo_t info = {};
   info.si_signo = SIGCHLD;
   info.si_pid = process.id;
   info.si_uid = real(SYS_getuid);
   const bool exited = WIFEXITED(process.wait_status);
-  info.si_code = exited ? CLD_EXITED : CLD_KILLED;
+  const int killed = WCOREDUMP(process.wait_status) ? CLD_DUMPED : CLD_KILLED;
+  info.si_code = exited ? CLD_EXITED : killed;
   info.si_status = exited ? WEXITSTATUS(process.wait_status) : WTERMSIG(process.wait_status);
   return info;
 }
@@ -93,14 +110,27 @@ void tell_parent(Process& process) {
   if (action.handler == kIgnore || (action.flags & SA_NOCLDWAIT) != 0) remove_process(process);
 }
 
+void send_orphan_signal(Process& child, const Process& parent) {
+  if (child.orphan_signal == 0) return;
+  siginfo_t info = signal_from_self(child.orphan_signal, SI_USER);
+  info.si_pid = parent.id;
+  send_signal(child, info);
+}
+
 void hand_on_children(Process& process) {
   Process* heir = process.parent;
   while (heir != nullptr && !heir->adopts_orphans) heir = heir->parent;
   for (Process& child : state().processes) {
     if (child.parent != &process) continue;
     child.parent = heir;
+    send_orphan_signal(child, process);
     if (child.ended) tell_parent(child);
   }
+}
+
+// A child that sends anything but SIGCHLD as it ends has to be asked for.
+bool is_waited_for(const Process& child, int options) {
+  return (options & __WALL) != 0 || (child.exit_signal != SIGCHLD) == ((options & __WCLONE) != 0);
 }
 
 // `id` selects as in wait4. Gives 0 with a null `found` if WNOHANG ends the wait.
@@ -110,7 +140,7 @@ long await_ended_child(pid_t id, int options, Process*& found) {
   for (;;) {
     bool has_child = false;
     for (Process& child : state().processes) {
-      if (child.parent != &self) continue;
+      if (child.parent != &self || !is_waited_for(child, options)) continue;
       if (id > 0 ? child.id != id && child.real_id != id : id != -1 && child.group != group)
         continue;
       has_child = true;
@@ -146,6 +176,7 @@ Thread& create_child(uint64_t flags) {
   } else {
     Process& process = add_process();
     process.parent = (flags & CLONE_PARENT) != 0 ? parent.parent : &parent;
+    process.creator = creator.id;
     process.group = parent.group;
     process.session = parent.session;
     process.exit_signal = static_cast<int>(flags & CSIGNAL);
@@ -185,6 +216,7 @@ void reset_after_exec() {
   self.program_stack = {.ss_flags = SS_DISABLE};
   process.address_space = ++state().address_spaces_created;
   process.exit_signal = SIGCHLD;
+  process.has_executed = true;
   for (SignalAction& action : process.actions) {
     action = {.handler = action.handler == kIgnore ? kIgnore : kDefault};
   }
@@ -195,12 +227,16 @@ void reset_after_exec() {
 
 void bury(Thread& departed) {
   if (departed.exiting) {
+    for (Process& child : state().processes) {
+      if (child.creator == departed.id) send_orphan_signal(child, *departed.process);
+    }
     remove_thread(departed);
     return;
   }
   Process& process = *departed.process;
   // Only then are its pipes closed and its status there to collect.
   await_real_end(process.real_id, -1);
+  if (!WIFEXITED(process.wait_status)) learn_wait_status(process);
   dismantle(process);
   note_real_change();
   hand_on_children(process);
@@ -209,7 +245,7 @@ void bury(Thread& departed) {
 
 void sys_exit(int status) {
   Thread& self = current_thread();
-  if (self.process->threads.first() == self.process->threads.last()) sys_exit_group(status);
+  if (!has_several_threads(*self.process)) sys_exit_group(status);
   release_futexes(self);
   // Linux would clear the word again after the turn has moved on, when it may be another's.
   real(SYS_set_tid_address, nullptr);
@@ -219,6 +255,7 @@ void sys_exit(int status) {
 
 void sys_exit_group(int status) {
   release_futexes(current_thread());
+  release_robust_mutexes(current_process());
   current_process().wait_status = W_EXITCODE(status & 0xff, 0);
   // No thread may be left to do this afterwards.
   close_virtual_descriptors(current_process());
@@ -226,6 +263,8 @@ void sys_exit_group(int status) {
 }
 
 long sys_wait4(pid_t id, int* status, int options, rusage* usage) {
+  if ((options & ~kWaitOptions) != 0) return -EINVAL;
+  if (id == INT_MIN) return -ESRCH;
   Process* child = nullptr;
   const long error = await_ended_child(id, options | WEXITED, child);
   if (child == nullptr) return error;
@@ -238,6 +277,8 @@ long sys_wait4(pid_t id, int* status, int options, rusage* usage) {
 
 long sys_waitid(int id_type, pid_t id, siginfo_t* info, int options, rusage* usage) {
   if (id_type != P_ALL && id_type != P_PID && id_type != P_PGID) return -EINVAL;
+  if ((id_type == P_PID && id <= 0) || (id_type == P_PGID && id < 0)) return -EINVAL;
+  if ((options & ~(kWaitOptions | WEXITED | WNOWAIT)) != 0) return -EINVAL;
   if ((options & (WEXITED | WSTOPPED | WCONTINUED)) == 0) return -EINVAL;
   const pid_t one_or_group = id_type == P_PID ? id : -id;
   Process* child = nullptr;

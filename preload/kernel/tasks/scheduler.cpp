@@ -77,7 +77,8 @@ void yield() {
 
 Woken block(Wait wait, int64_t deadline_ns) {
   Thread& self = current_thread();
-  const bool interrupted = wait != Wait::kChildStart && has_signal_due(self);
+  const bool interrupted =
+      wait != Wait::kChildStart && has_signal_due(self) && is_interrupted(self);
   if (interrupted || deadline_ns <= now_ns()) {
     state().futex_waiters.remove(self);
     if (!interrupted) note_futile_call();
@@ -88,7 +89,7 @@ Woken block(Wait wait, int64_t deadline_ns) {
   arm(self, deadline_ns);
   run_others(self);
   // Another thread may have discarded the signal meanwhile.
-  if (self.woken == Woken::kSignal && wait != Wait::kFutex && !has_signal_due(self)) {
+  if (self.woken == Woken::kSignal && wait != Wait::kFutex && !is_interrupted(self)) {
     return wait == Wait::kSleep ? block(wait, deadline_ns) : Woken::kEvent;
   }
   return self.woken;

@@ -1,16 +1,19 @@
 #include "kernel/tasks/signals.hpp"
 
+#include <sys/resource.h>
+
 #include <bit>
 
 #include "kernel/outputs.hpp"
+#include "kernel/tasks/futex.hpp"
 #include "kernel/tasks/identity.hpp"
 #include "kernel/tasks/scheduler.hpp"
 
 namespace met::kernel {
 namespace {
 
-// Below this, a signal that is already pending is not queued again.
-constexpr int kFirstRealTimeSignal = 32;
+// Where RLIMIT_SIGPENDING is higher. Taking a signal costs time for each that is left.
+constexpr rlim_t kMostQueuedSignals = 16'384;
 
 constexpr SignalSet kIgnoredByDefault =
     signal_bit(SIGCHLD) | signal_bit(SIGURG) | signal_bit(SIGWINCH) | signal_bit(SIGCONT);
@@ -23,9 +26,14 @@ bool is_same_timer(const siginfo_t& left, const siginfo_t& right) {
 }
 
 void add(PendingSignals& pending, const siginfo_t& info) {
-  for (const siginfo_t& queued : pending.queue) {
+  for (siginfo_t& queued : pending.queue) {
     if (queued.si_signo != info.si_signo) continue;
-    if (info.si_signo < kFirstRealTimeSignal || is_same_timer(queued, info)) return;
+    if (is_same_timer(queued, info)) {
+      const int64_t overruns = int64_t{queued.si_overrun} + info.si_overrun + 1;
+      queued.si_overrun = static_cast<int>(std::min<int64_t>(overruns, INT_MAX));
+      return;
+    }
+    if (info.si_signo < kFirstRealTimeSignal) return;
   }
   pending.set |= signal_bit(info.si_signo);
   pending.queue.push_back(info);
@@ -78,6 +86,24 @@ bool is_ignored(const Process& process, int signal) {
          (handler == kDefault && ((kIgnoredByDefault | kStopping) & signal_bit(signal)) != 0);
 }
 
+bool is_interrupted(Thread& thread) {
+  for (SignalSet due = pending_for(thread) & ~thread.blocked; due != 0; due &= due - 1) {
+    const int signal = std::countr_zero(due) + 1;
+    if (!is_ignored(*thread.process, signal)) return true;
+    discard(thread.signals, signal);
+    discard(thread.process->signals, signal);
+  }
+  return false;
+}
+
+bool is_signal_queue_full(const Process& process) {
+  size_t count = process.signals.queue.size() + process.created_timers;
+  for (const Thread& thread : process.threads) count += thread.signals.queue.size();
+  rlimit limit = {};
+  real(SYS_getrlimit, RLIMIT_SIGPENDING, &limit);
+  return count >= std::min(limit.rlim_cur, kMostQueuedSignals);
+}
+
 void send_signal(Thread& thread, const siginfo_t& info) {
   const int signal = info.si_signo;
   if ((kStopping & signal_bit(signal)) != 0 &&
@@ -106,8 +132,10 @@ void discard_pending(Process& process, int signal) {
 }
 
 bool take_signal(SignalSet wanted, siginfo_t& info) {
-  return take(current_thread().signals, wanted, info) ||
-         take(current_process().signals, wanted, info);
+  const bool taken =
+      take(current_thread().signals, wanted, info) || take(current_process().signals, wanted, info);
+  if (taken && info.si_code == SI_TIMER) note_overruns(info.si_timerid, info.si_overrun);
+  return taken;
 }
 
 void note_arrived_signal(int signal) {
@@ -146,6 +174,7 @@ bool raise_due_signal() {
     const SignalAction& action = process.actions[signal];
     if (action.handler == kDefault) {
       process.wait_status = signal;
+      release_robust_mutexes(process);
       // A reserved signal still has the library's handler.
       real(SYS_rt_sigaction, signal, &action, nullptr, sizeof(SignalSet));
     }

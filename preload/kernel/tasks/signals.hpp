@@ -21,6 +21,11 @@ inline constexpr SignalSet kUnblockable = signal_bit(SIGKILL) | signal_bit(SIGST
 inline constexpr int kSpinSignal = kLastSignal;
 inline constexpr SignalSet kReserved = signal_bit(SIGSYS) | signal_bit(kSpinSignal);
 
+// A call that takes a set of signals is also told its size.
+constexpr bool is_bad_set(const SignalSet* set, size_t set_bytes) {
+  return set != nullptr && set_bytes != sizeof(SignalSet);
+}
+
 constexpr SignalSet real_mask(SignalSet blocked) { return blocked & ~kReserved; }
 void set_real_mask(SignalSet blocked);
 
@@ -31,6 +36,15 @@ inline SignalSet pending_for(const Thread& thread) {
 inline bool has_signal_due(const Thread& thread) {
   return (pending_for(thread) & ~thread.blocked) != 0;
 }
+
+// The same after dropping those that are ignored, which end no wait.
+bool is_interrupted(Thread& thread);
+
+// Below this, a signal that is already pending is not queued again.
+inline constexpr int kFirstRealTimeSignal = 32;
+
+// Whether the process has as many queued signals and timers as RLIMIT_SIGPENDING allows.
+bool is_signal_queue_full(const Process& process);
 
 // A signal as the current process sends it.
 siginfo_t signal_from_self(int signal, int code);

@@ -103,6 +103,10 @@ struct Process {
   uint32_t address_space = 0;
   int64_t started_ns = 0;
   bool adopts_orphans = false;
+  bool has_executed = false;
+  // What it gets, or 0, when the thread that created it ends, and when its parent does.
+  int orphan_signal = 0;
+  pid_t creator = 0;
 
   bool ended = false;
   int wait_status = SIGKILL;
@@ -120,8 +124,14 @@ struct Process {
   PendingSignals signals;
   List<SignalTimer, &SignalTimer::in_process> timers;
   int next_timer_id = 0;
+  // Those of timer_create that are not deleted.
+  uint32_t created_timers = 0;
 
   Links<Process> in_node;
 };
+
+inline bool has_several_threads(const Process& process) {
+  return process.threads.first() != process.threads.last();
+}
 
 }  // namespace met::kernel

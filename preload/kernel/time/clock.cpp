@@ -1,6 +1,8 @@
 #include "kernel/time/clock.hpp"
 
 #include "kernel/base/real.hpp"
+#include "kernel/outputs.hpp"
+#include "kernel/tasks/identity.hpp"
 #include "kernel/tasks/scheduler.hpp"
 
 namespace met::kernel {
@@ -16,6 +18,17 @@ constexpr uint32_t kReadsBeforeHurrying = 1'000'000;
 
 // The unit of times(2).
 constexpr int64_t kTickNs = 10 * kMillisecondNs;
+
+// A negative clock is the processor time of a thread or process, whose id lies inverted above three
+// bits. The last kind of the lower two is a device's clock.
+constexpr int kClockKindBits = 3;
+constexpr clockid_t kDeviceClock = 3;
+
+pid_t owner_of(clockid_t clock) { return ~(clock >> kClockKindBits); }
+
+[[gnu::noinline]] bool is_processor_clock(clockid_t clock) {
+  return (clock & kDeviceClock) != kDeviceClock && process_with(owner_of(clock)) != nullptr;
+}
 
 int64_t reading_at_start_ns(clockid_t clock) {
   switch (clock) {
@@ -60,8 +73,21 @@ timeval to_timeval(int64_t time_ns) {
   return {time_ns / kSecondNs, time_ns % kSecondNs / kMicrosecondNs};
 }
 
-// Negative numbers name the processor time of a thread or process.
-bool is_clock(clockid_t clock) { return clock <= CLOCK_BOOTTIME_ALARM || clock == CLOCK_TAI; }
+bool is_clock(clockid_t clock) {
+  if (clock >= 0 && clock <= CLOCK_BOOTTIME_ALARM) [[likely]]
+    return true;
+  return clock == CLOCK_TAI || (clock < 0 && is_processor_clock(clock));
+}
+
+long timer_clock_error(clockid_t clock) {
+  if (!is_clock(clock)) return -EINVAL;
+  if (clock < 0 || clock == CLOCK_PROCESS_CPUTIME_ID || clock == CLOCK_THREAD_CPUTIME_ID) {
+    report_unsupported("a timer on processor time: it follows the virtual clock");
+  }
+  const bool only_reads = clock == CLOCK_MONOTONIC_RAW || clock == CLOCK_MONOTONIC_COARSE ||
+                          clock == CLOCK_REALTIME_COARSE;
+  return only_reads ? -EOPNOTSUPP : 0;
+}
 
 int64_t deadline_at(clockid_t clock, int64_t reading_ns) {
   return reading_ns == kNever ? kNever : saturated_sum(reading_ns, -reading_at_start_ns(clock));
@@ -79,6 +105,25 @@ long sys_clock_gettime(clockid_t clock, timespec* time) {
   return 0;
 }
 
+long sys_clock_getres(clockid_t clock, timespec* resolution) {
+  if (!is_clock(clock)) return -EINVAL;
+  return real(SYS_clock_getres, clock < 0 ? CLOCK_PROCESS_CPUTIME_ID : clock, resolution);
+}
+
+// The virtual clock is always in step.
+long sys_clock_adjtime(clockid_t clock, timex* setting) {
+  if (setting == nullptr) return -EFAULT;
+  if (clock != CLOCK_REALTIME) return is_clock(clock) ? -EOPNOTSUPP : -EINVAL;
+  if (setting->modes != 0 && setting->modes != ADJ_OFFSET_SS_READ) {
+    return refuse("setting the clock", -EPERM);
+  }
+  *setting = {.modes = setting->modes,
+              .precision = 1,
+              .time = to_timeval(read_clock(clock)),
+              .tick = kTickNs / kMicrosecondNs};
+  return TIME_OK;
+}
+
 long sys_gettimeofday(timeval* time, struct timezone* zone) {
   if (time != nullptr) *time = to_timeval(read_clock(CLOCK_REALTIME));
   if (zone != nullptr) *zone = {};
@@ -92,7 +137,8 @@ long sys_time(time_t* time) {
 }
 
 long sys_clock_nanosleep(clockid_t clock, int flags, const timespec* time, timespec* remaining) {
-  if (!is_clock(clock) || clock == CLOCK_THREAD_CPUTIME_ID) return -EINVAL;
+  if (clock == CLOCK_THREAD_CPUTIME_ID) return -EINVAL;
+  if (const long error = timer_clock_error(clock)) return error;
   if (time == nullptr) return -EFAULT;
   const int64_t time_ns = to_ns(*time);
   if (time_ns < 0) return -EINVAL;

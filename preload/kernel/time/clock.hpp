@@ -5,6 +5,7 @@
 #include <sys/sysinfo.h>
 #include <sys/time.h>
 #include <sys/times.h>
+#include <sys/timex.h>
 
 #include <ctime>
 
@@ -34,6 +35,8 @@ timespec to_timespec(int64_t time_ns);
 timeval to_timeval(int64_t time_ns);
 
 bool is_clock(clockid_t clock);
+// Why no timer or sleep can be set on the clock, or 0.
+long timer_clock_error(clockid_t clock);
 // When `clock` will show `reading_ns`.
 int64_t deadline_at(clockid_t clock, int64_t reading_ns);
 
@@ -41,6 +44,8 @@ int64_t deadline_at(clockid_t clock, int64_t reading_ns);
 void move_clock_to(int64_t time_ns);
 
 long sys_clock_gettime(clockid_t clock, timespec* time);
+long sys_clock_getres(clockid_t clock, timespec* resolution);
+long sys_clock_adjtime(clockid_t clock, timex* setting);
 long sys_gettimeofday(timeval* time, struct timezone* zone);
 long sys_time(time_t* time);
 long sys_clock_nanosleep(clockid_t clock, int flags, const timespec* time, timespec* remaining);

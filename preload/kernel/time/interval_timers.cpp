@@ -54,11 +54,13 @@ SignalTimer& add_timer(int id, int signal) {
   timer.id = id;
   timer.signal = signal;
   timer.process->timers.push_back(timer);
+  if (id >= 0) ++timer.process->created_timers;
   return timer;
 }
 
 void delete_timer(SignalTimer& timer) {
   disarm(timer);
+  if (timer.id >= 0) --timer.process->created_timers;
   timer.process->timers.remove(timer);
   destroy(&timer);
 }
@@ -70,11 +72,26 @@ SignalTimer* interval_timer(int which) {
   return timer != nullptr ? timer : &add_timer(-1 - which, kSignals[which]);
 }
 
+bool is_valid(const sigevent& event) {
+  switch (event.sigev_notify) {
+    case SIGEV_NONE: return true;
+    case SIGEV_SIGNAL:
+    case SIGEV_THREAD: return is_signal(event.sigev_signo);
+    case SIGEV_THREAD_ID: {
+      const Thread* thread = find_thread(event._sigev_un._tid);
+      return is_signal(event.sigev_signo) && thread != nullptr &&
+             thread->process == &current_process();
+    }
+    default: return false;
+  }
+}
+
 }  // namespace
 
 void expire(TimerFile& timer, int64_t expirations) {
+  const bool was_read = timer.expirations == 0;
   timer.expirations += expirations;
-  notify(timer, kReadable);
+  if (was_read) notify(timer, kReadable);
 }
 
 void expire(SignalTimer& timer, int64_t expirations) {
@@ -83,10 +100,9 @@ void expire(SignalTimer& timer, int64_t expirations) {
   info.si_signo = timer.signal;
   info.si_code = SI_KERNEL;
   if (timer.id >= 0) {
-    timer.overruns = static_cast<int>(std::min<int64_t>(expirations - 1, INT_MAX));
     info.si_code = SI_TIMER;
     info.si_timerid = timer.id;
-    info.si_overrun = timer.overruns;
+    info.si_overrun = static_cast<int>(std::min<int64_t>(expirations - 1, INT_MAX));
     info.si_value = timer.value;
   }
   if (timer.thread_id == 0) {
@@ -94,6 +110,10 @@ void expire(SignalTimer& timer, int64_t expirations) {
   } else if (Thread* thread = find_thread(timer.thread_id)) {
     send_signal(*thread, info);
   }
+}
+
+void note_overruns(int id, int overruns) {
+  if (SignalTimer* timer = find_created_timer(id)) timer->overruns = overruns;
 }
 
 void delete_timers(Process& process, bool keep_interval_timers) {
@@ -165,16 +185,16 @@ long sys_getitimer(int which, itimerval* setting) {
 }
 
 long sys_timer_create(clockid_t clock, const sigevent* event, int* id) {
-  if (!is_clock(clock)) return -EINVAL;
+  if (const long error = timer_clock_error(clock)) return error;
+  if (event != nullptr && !is_valid(*event)) return -EINVAL;
   if (id == nullptr) return -EFAULT;
-  const bool silent = event != nullptr && event->sigev_notify == SIGEV_NONE;
-  if (event != nullptr && !silent && !is_signal(event->sigev_signo)) return -EINVAL;
+  if (is_signal_queue_full(current_process())) return -EAGAIN;
   *id = current_process().next_timer_id++;
   SignalTimer& timer = add_timer(*id, SIGALRM);
   timer.clock = clock;
   timer.value.sival_int = *id;
   if (event != nullptr) {
-    timer.signal = silent ? 0 : event->sigev_signo;
+    timer.signal = event->sigev_notify == SIGEV_NONE ? 0 : event->sigev_signo;
     timer.value = event->sigev_value;
     if (event->sigev_notify == SIGEV_THREAD_ID) timer.thread_id = event->_sigev_un._tid;
   }
@@ -183,10 +203,12 @@ long sys_timer_create(clockid_t clock, const sigevent* event, int* id) {
 
 long sys_timer_settime(int id, int flags, const itimerspec* setting, itimerspec* old) {
   SignalTimer* timer = find_created_timer(id);
-  if (timer == nullptr) return -EINVAL;
-  const long result = set(*timer, timer->clock, flags, setting, old);
+  if (timer == nullptr || setting == nullptr) return -EINVAL;
+  if (const long error = set(*timer, timer->clock, flags, setting, old)) return error;
+  if (timer->deadline_ns == kNever) timer->interval_ns = 0;
+  timer->overruns = 0;
   fire_due_timers();
-  return result;
+  return 0;
 }
 
 long sys_timer_gettime(int id, itimerspec* setting) {

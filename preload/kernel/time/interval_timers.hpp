@@ -40,6 +40,9 @@ struct SignalTimer : Timer {
 void expire(TimerFile& timer, int64_t expirations);
 void expire(SignalTimer& timer, int64_t expirations);
 
+// The current process has taken the signal of its timer `id`.
+void note_overruns(int id, int overruns);
+
 // Those of setitimer survive an exec.
 void delete_timers(Process& process, bool keep_interval_timers);
 

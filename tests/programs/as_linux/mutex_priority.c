@@ -10,10 +10,7 @@ static void* take(void* unused) {
 }
 
 int main(void) {
-  pthread_mutexattr_t inherit;
-  pthread_mutexattr_init(&inherit);
-  pthread_mutexattr_setprotocol(&inherit, PTHREAD_PRIO_INHERIT);
-  pthread_mutex_init(&lock, &inherit);
+  init_mutex(&lock, pthread_mutexattr_setprotocol, PTHREAD_PRIO_INHERIT);
   pthread_mutex_lock(&lock);
   const pthread_t thread = start_thread(take, NULL);
   sched_yield();

@@ -9,10 +9,7 @@ static void* die_holding(void* unused) {
 }
 
 int main(void) {
-  pthread_mutexattr_t robust;
-  pthread_mutexattr_init(&robust);
-  pthread_mutexattr_setrobust(&robust, PTHREAD_MUTEX_ROBUST);
-  pthread_mutex_init(&lock, &robust);
+  init_mutex(&lock, pthread_mutexattr_setrobust, PTHREAD_MUTEX_ROBUST);
   join(start_thread(die_holding, NULL));
   SHOW(pthread_mutex_lock(&lock) == EOWNERDEAD);
 }

@@ -5,6 +5,8 @@ void near(int unused, int cue) {
   (void)unused;
   await_cue(cue);
   const int client = connected_to(unix_name("./socket"), SOCK_STREAM);
+  puts(basename(peer_of(client).local.sun_path));
+  SHOW(peer_of(client).local.sun_path[0] == '/');
   show_read(client);
   show_read(client);
 }

@@ -1,6 +1,7 @@
 // Prints everything that differs from run to run on plain Linux.
 #include <sys/auxv.h>
 #include <sys/random.h>
+#include <sys/sendfile.h>
 
 #include "support.h"
 
@@ -21,6 +22,10 @@ int main(void) {
   CHECK(fread(&word, sizeof word, 1, fopen("/dev/urandom", "r")) == 1);
   printf("random %ld\n", word);
   memcpy(&word, (void*)getauxval(AT_RANDOM), sizeof word);
+  printf("random %ld\n", word);
+  const Pair pair = tcp_pair();
+  CHECK(sendfile(pair.near, open("/dev/urandom", O_RDONLY), NULL, sizeof word) == sizeof word);
+  CHECK(read(pair.far, &word, sizeof word) == sizeof word);
   printf("random %ld\n", word);
   fputs("random ", stdout);
   show_read(open("/proc/sys/kernel/random/uuid", O_RDONLY));

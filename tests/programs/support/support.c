@@ -50,6 +50,12 @@ Name name_of(int socket) {
   return name;
 }
 
+Name peer_of(int socket) {
+  Name name = {.local = {0}, .size = sizeof name.local};
+  CHECK(getpeername(socket, &name.any, &name.size) == 0);
+  return name;
+}
+
 int port_of(Name name) { return ntohs(name.ipv4.sin_port); }
 
 void show_host(Name name) {
@@ -73,8 +79,14 @@ int listening_at(Name name) {
 
 int connected_to(Name name, int type) {
   const int descriptor = socket(name.any.sa_family, type, 0);
-  CHECK(connect(descriptor, &name.any, name.size) == 0);
+  CHECK(connect_to(descriptor, name) == 0);
   return descriptor;
+}
+
+int connect_to(int socket, Name name) { return connect(socket, &name.any, name.size); }
+
+ssize_t send_to(int socket, const char* text, Name name) {
+  return sendto(socket, text, strlen(text), MSG_NOSIGNAL, &name.any, name.size);
 }
 
 Pair pair_at(Name name) {
@@ -192,6 +204,20 @@ uint32_t next_events(int epoll, int timeout_ms) {
   return count == 0 ? 0 : events[0].events;
 }
 
+void prepare(Message* message) {
+  *message = (Message){
+      .header = {NULL, 0, &message->part, 1, message->control, sizeof message->control, 0},
+      .part = {&message->byte, 1}};
+}
+
+void attach(Message* message, int level, int type, const void* value, size_t size) {
+  const struct cmsghdr header = {CMSG_LEN(size), level, type};
+  prepare(message);
+  memcpy(message->control, &header, sizeof header);
+  memcpy(message->control + sizeof header, value, size);
+  message->header.msg_controllen = CMSG_SPACE(size);
+}
+
 pthread_t start_thread(void* (*run)(void*), void* argument) {
   pthread_t thread = 0;
   CHECK(pthread_create(&thread, NULL, run, argument) == 0);
@@ -202,6 +228,12 @@ void* join(pthread_t thread) {
   void* result = NULL;
   CHECK(pthread_join(thread, &result) == 0);
   return result;
+}
+
+void init_mutex(pthread_mutex_t* mutex, int (*set)(pthread_mutexattr_t*, int), int value) {
+  pthread_mutexattr_t attributes;
+  CHECK(pthread_mutexattr_init(&attributes) == 0 && set(&attributes, value) == 0);
+  CHECK(pthread_mutex_init(mutex, &attributes) == 0);
 }
 
 int status_of(pid_t child) {
@@ -232,4 +264,17 @@ void block_signal(int signal) {
 void start_ticking(void) {
   const struct itimerval ticks = {{0, 5000}, {0, 5000}};
   CHECK(setitimer(ITIMER_REAL, &ticks, NULL) == 0);
+}
+
+long library_megabytes(void) {
+  FILE* mappings = fopen("/proc/self/smaps", "r");
+  char line[512];
+  do {
+    CHECK(fgets(line, sizeof line, mappings) != NULL);
+  } while (strstr(line, "met-kernel") == NULL);
+  do {
+    CHECK(fgets(line, sizeof line, mappings) != NULL);
+  } while (strncmp(line, "Rss:", 4) != 0);
+  fclose(mappings);
+  return strtol(line + 4, NULL, 10) / 1024;
 }

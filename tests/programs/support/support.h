@@ -47,12 +47,16 @@ typedef struct {
 Name ip_name(const char* host, int port);
 Name unix_name(const char* path);
 Name name_of(int socket);
+Name peer_of(int socket);
 int port_of(Name name);
 void show_host(Name name);
 
 int bound_to(Name name, int type);
 int listening_at(Name name);
 int connected_to(Name name, int type);
+// Each gives the result of its call.
+int connect_to(int socket, Name name);
+ssize_t send_to(int socket, const char* text, Name name);
 
 typedef struct {
   int near;
@@ -88,8 +92,22 @@ int watch(int epoll, int operation, int descriptor, uint32_t events);
 // The events of the one descriptor that is reported, or 0.
 uint32_t next_events(int epoll, int timeout_ms);
 
+// A message of one byte, with room for control data.
+typedef struct {
+  struct msghdr header;
+  struct iovec part;
+  char byte;
+  _Alignas(struct cmsghdr) char control[64];
+} Message;
+
+void prepare(Message* message);
+// Makes this the message's only control data.
+void attach(Message* message, int level, int type, const void* value, size_t size);
+
 pthread_t start_thread(void* (*run)(void*), void* argument);
 void* join(pthread_t thread);
+// With one attribute, such as pthread_mutexattr_setrobust's.
+void init_mutex(pthread_mutex_t* mutex, int (*set)(pthread_mutexattr_t*, int), int value);
 // Waits for the child, and returns its exit status or 128 plus its signal.
 int status_of(pid_t child);
 
@@ -100,3 +118,6 @@ sigset_t set_of(int signal);
 void block_signal(int signal);
 // Sends SIGALRM every few milliseconds, so that one comes while the program is blocked.
 void start_ticking(void);
+
+// How much of the library's heap this process has touched. Only when wrapped.
+long library_megabytes(void);
