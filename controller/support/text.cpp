@@ -89,6 +89,11 @@ std::optional<int64_t> parse_integer(std::string_view text) {
   return number;
 }
 
+std::optional<int64_t> parse_index(std::string_view text) {
+  if (text.starts_with('-') || (text.starts_with('0') && text.size() > 1)) return std::nullopt;
+  return parse_integer(text);
+}
+
 std::optional<int64_t> parse_duration(std::string_view text) {
   const size_t digits = text.find_first_not_of("0123456789.");
   if (digits == 0 || digits == std::string_view::npos) return std::nullopt;
@@ -101,6 +106,7 @@ std::optional<int64_t> parse_duration(std::string_view text) {
   int64_t total = *whole * unit->ns;
   int64_t scale = unit->ns;
   for (const char digit : parts.size() == 2 ? parts[1] : "") total += (digit - '0') * (scale /= 10);
+  if (total > kMaxDurationNs) return std::nullopt;
   return total;
 }
 

@@ -15,8 +15,10 @@ std::string joined(const std::vector<std::string>& parts, std::string_view separ
 
 // The whole text as a decimal integer.
 std::optional<int64_t> parse_integer(std::string_view text);
+// The same with no sign and no leading zero, so that two keys never name one thing.
+std::optional<int64_t> parse_index(std::string_view text);
 
-// "250ms", "1.5s", "2m" or "1h", in nanoseconds; also "ns" and "us".
+// "250ms", "1.5s", "2m" or "1h", in nanoseconds; also "ns" and "us". At most 100000h.
 std::optional<int64_t> parse_duration(std::string_view text);
 // Exact: parse_duration gives the same number back.
 std::string format_duration(int64_t duration_ns);

@@ -1,4 +1,5 @@
 #include "../helpers.hpp"
+#include "support/descriptor.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
 #include "support/input_file.hpp"
@@ -20,12 +21,14 @@ Lines lines_of(const std::string& bytes) {
 }
 
 TEST(InputFile, ReadsTextHoweverItWasSaved) {
-  for (const std::string& bytes : {"a\n\né\n"s, "a\n\né"s, "a\r\n\r\né\r\n"s, "a\r\ré\r"s,
-                                   "\xef\xbb\xbf"
-                                   "a\n\né\n"s,
-                                   "\xff\xfe"
-                                   "a\0\n\0\n\0\xe9\0"s,
-                                   "\xfe\xff\0a\0\n\0\n\0\xe9"s, "a\0\n\0\n\0\xe9\0"s}) {
+  for (const std::string& bytes :
+       {"a\n\né\n"s, "a\n\né"s, "a\r\n\r\né\r\n"s, "a\r\ré\r"s,
+        "\xef\xbb\xbf"
+        "a\n\né\n"s,
+        "\xff\xfe"
+        "a\0\n\0\n\0\xe9\0"s,
+        "\xfe\xff\0a\0\n\0\n\0\xe9"s, "a\0\n\0\n\0\xe9\0"s, "\0\0\0a\0\0\0\n\0\0\0\n\0\0\0\xe9"s,
+        "a\0\0\0\n\0\0\0\n\0\0\0\xe9\0\0\0"s}) {
     EXPECT_EQ(lines_of(bytes), (Lines{"a", "", "é"})) << printable(bytes);
   }
 }
@@ -34,6 +37,13 @@ TEST(InputFile, KeepsCrLfWholeAcrossReads) {
   for (size_t length = (128 * 1024) - 2; length <= (128 * 1024) + 1; ++length) {
     EXPECT_EQ(lines_of(std::string(length, 'x') + "\r\ny").size(), 2U) << length;
   }
+}
+
+TEST(InputFile, GivesAShortLineWhileItsPipeIsOpen) {
+  const Pipe pipe;
+  ASSERT_TRUE(write_all(pipe.write_end.get(), "a\n"));
+  InputFile file("/proc/self/fd/" + std::to_string(pipe.read_end.get()));
+  EXPECT_EQ(file.next_line(), "a");
 }
 
 TEST(InputFile, NamesWhatIsWrong) {
