@@ -37,7 +37,7 @@ Format format_of(InputFile& file) {
   file.decode_as_text();
   std::string_view start = trimmed(file.peek(kPeekBytes));
   while (start.starts_with("//")) {
-    start = trimmed(start.substr(std::min(start.find('\n'), start.size())));
+    start = trimmed(start.substr(std::min(start.find_first_of("\r\n"), start.size())));
   }
   if (starts_as_foreign_json(start)) return Format::kJson;
   if (start.starts_with('{') || start.starts_with("/*")) {

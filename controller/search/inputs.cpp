@@ -79,7 +79,7 @@ bool starts_as_json(InputFile& file) {
   file.decode_as_text();
   std::string_view start = trimmed(file.peek(size_t{1} << 16));
   while (start.starts_with("//"))
-    start = trimmed(start.substr(std::min(start.find('\n'), start.size())));
+    start = trimmed(start.substr(std::min(start.find_first_of("\r\n"), start.size())));
   return start.starts_with('{') || start.starts_with('[') || start.starts_with("/*");
 }
 

@@ -16,12 +16,8 @@ using namespace std::string_view_literals;
 constexpr std::string_view kAfterName = ": ";
 
 bool starts_like_header(std::string_view word) {
-  const auto in_name = [](char letter) {
-    return std::isalnum(static_cast<unsigned char>(letter)) != 0 ||
-           "!#$%&'*+-.^_`|~"sv.find(letter) != std::string_view::npos;
-  };
   const size_t end = word.find(kAfterName);
-  return end != 0 && end != word.npos && std::ranges::all_of(word.substr(0, end), in_name);
+  return end != 0 && end != word.npos && std::ranges::all_of(word.substr(0, end), is_http_token);
 }
 
 // Integers stay, as sums and `for` need them.
@@ -33,6 +29,11 @@ Names with_plain_values(Names names) {
 }
 
 }  // namespace
+
+bool is_http_token(char letter) {
+  return std::isalnum(static_cast<unsigned char>(letter)) != 0 ||
+         "!#$%&'*+-.^_`|~"sv.find(letter) != std::string_view::npos;
+}
 
 bool is_http_header(std::string_view word) {
   return starts_like_header(word) && word.find_first_of("\r\n\0"sv) == word.npos;
@@ -48,9 +49,10 @@ void add_http_body(std::vector<std::string>& words, std::string_view body) {
   words.emplace_back(body);
 }
 
-std::vector<std::string> expand_http(const Words& request, const Names& names) {
-  std::vector<std::string> words = request.expand(names);
-  const std::vector<std::string> plain = request.expand(with_plain_values(names));
+std::vector<std::string> expand_http(const Words& request, const Names& names,
+                                     Allowance& allowance) {
+  std::vector<std::string> words = request.expand(names, allowance);
+  const std::vector<std::string> plain = request.expand(with_plain_values(names), allowance);
   size_t body = std::min<size_t>(2, words.size());
   for (; body < words.size() && is_http_header(plain[body]); ++body) {
     if (is_http_header(words[body])) continue;

@@ -14,14 +14,14 @@ const NodeSettings& settings_of(const System& system, int node) {
   return system.nodes[system.nodes_are_listed ? node - 1 : 0];
 }
 
-Names common_names(const System& system, int count) {
+Names common_names(const System& system, int count, Allowance& allowance) {
   Names names = system.variables;
   names["nodes"] = std::to_string(count);
   Names own = names;
   for (int node = 1; node <= count; ++node) {
     own["node"] = std::to_string(node);
     const Template& port = settings_of(system, node).port;
-    const std::string text = port.expand(own);
+    const std::string text = port.expand(own, allowance);
     const int64_t number = parse_integer(text).value_or(-1);
     if (number < 0 || number > UINT16_MAX) {
       throw InputError(fmt::format(R"({}: "{}" is no port number)", port.place, printable(text)));
@@ -32,9 +32,10 @@ Names common_names(const System& system, int count) {
   return names;
 }
 
-RequestWords expand_request(const Words& request, const NodePlan& node, const Names& names) {
+RequestWords expand_request(const Words& request, const NodePlan& node, const Names& names,
+                            Allowance& allowance) {
   const bool is_http = node.client.protocol == ClientSettings::Protocol::kHttp;
-  return is_http ? expand_http(request, names) : request.expand(names);
+  return is_http ? expand_http(request, names, allowance) : request.expand(names, allowance);
 }
 
 // Linux would cut the word there.
@@ -44,7 +45,8 @@ void require_no_nul(const System& system, const std::string& word) {
                                system.path, printable(word)));
 }
 
-NodePlan plan_node(const System& system, int number, Names names, const std::string& scratch) {
+NodePlan plan_node(const System& system, int number, Names names, const std::string& scratch,
+                   Allowance& allowance) {
   const NodeSettings& settings = settings_of(system, number);
   NodePlan node{.number = number, .folder = fmt::format("{}/node{}", scratch, number)};
   names["node"] = std::to_string(number);
@@ -54,30 +56,31 @@ NodePlan plan_node(const System& system, int number, Names names, const std::str
 
   node.port = std::stoi(names["port"]);
   node.client = settings.client;
-  node.command = settings.command.expand(names);
+  node.command = settings.command.expand(names, allowance);
   if (node.command.empty()) throw InputError(system.path + ": the command has no words");
   for (const std::string& word : node.command) require_no_nul(system, word);
   for (const auto& [name, value] : settings.environment) {
-    node.environment[name] = value.expand(names);
+    node.environment[name] = value.expand(names, allowance);
     require_no_nul(system, name + "=" + node.environment[name]);
   }
   for (const auto& [name, lines] : settings.files) {
-    std::string& text = node.files[name] = joined(lines.expand(names), "\n");
+    std::string& text = node.files[name] = joined(lines.expand(names, allowance), "\n");
     if (!text.empty() && !text.ends_with('\n')) text += '\n';
   }
   for (const SetupStep& step : settings.setup) {
     node.setup.push_back(
-        {.request = expand_request(step.request, node, names), .run_ns = step.run_ns});
-    if (step.until) node.setup.back().until = step.until->expand(names);
+        {.request = expand_request(step.request, node, names, allowance), .run_ns = step.run_ns});
+    if (step.until) node.setup.back().until = step.until->expand(names, allowance);
   }
   if (node.client.protocol != ClientSettings::Protocol::kNone) {
     for (const auto& request : system.inspection.requests) {
-      node.inspect.push_back(expand_request(request.second, node, names));
+      node.inspect.push_back(expand_request(request.second, node, names, allowance));
     }
     for (const Words& request : system.reset_requests) {
-      node.reset.push_back(expand_request(request, node, names));
+      node.reset.push_back(expand_request(request, node, names, allowance));
     }
   }
+  for (const auto& [name, value] : names) allowance.spend(name.size() + value.size(), system.path);
   node.names = std::move(names);
   return node;
 }
@@ -89,10 +92,11 @@ std::vector<NodePlan> plan_nodes(const System& system, int count, const std::str
     throw InputError(fmt::format("the trace needs {} nodes, but {} lists only {}", count,
                                  system.path, system.node_count));
   }
-  const Names names = common_names(system, count);
+  Allowance allowance;
+  const Names names = common_names(system, count, allowance);
   std::vector<NodePlan> nodes;
   for (int node = 1; node <= count; ++node)
-    nodes.push_back(plan_node(system, node, names, scratch));
+    nodes.push_back(plan_node(system, node, names, scratch, allowance));
   for (const auto& [name, action] : system.actions) {
     Action bare = action;
     bare.replacements.clear();
@@ -113,11 +117,12 @@ RequestWords expand_action(const Action& action, const NodePlan& node, const Req
   for (size_t i = 0; i < action.parameters.size(); ++i) {
     names[action.parameters[i]] = to_plain_text(request.arguments[i]);
   }
+  Allowance allowance;
   for (const auto& [parameter, swaps] : action.replacements) {
     const auto swap = swaps.find(names[parameter]);
-    if (swap != swaps.end()) names[parameter] = swap->second.expand(names);
+    if (swap != swaps.end()) names[parameter] = swap->second.expand(names, allowance);
   }
-  return expand_request(action.request, node, names);
+  return expand_request(action.request, node, names, allowance);
 }
 
 }  // namespace met

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cctype>
 #include <filesystem>
+#include <set>
 
 #include "support/errors.hpp"
 #include "support/files.hpp"
@@ -19,6 +20,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kVersion = 1;
+// Real ones are below 2 KB, and each node keeps its own copy of what it says.
+constexpr size_t kMaxFileBytes = size_t{4} << 20;
 const std::vector<std::string> kNodeKeys{"command", "environment", "files",
                                          "port",    "client",      "setup"};
 const std::vector<std::string> kSystemKeys{
@@ -46,8 +49,7 @@ std::string anchored(const std::string& value) {
 }
 
 void read_variables(const Field& root, const std::vector<std::string>& overrides, System& system) {
-  const std::vector<Field> declared =
-      root.has("variables") ? root["variables"].members() : std::vector<Field>();
+  const std::vector<Field> declared = root.members_of("variables");
   std::vector<std::string> known;
   known.reserve(declared.size());
   for (const Field& variable : declared) known.push_back(variable.name());
@@ -65,6 +67,7 @@ void read_variables(const Field& root, const std::vector<std::string>& overrides
     }
     system.variables[name] = anchored(assignment.substr(equals + 1));
   }
+  Allowance allowance;
   for (const Field& variable : declared) {
     require_free_name(variable, variable.name());
     if (system.variables.contains(variable.name())) continue;
@@ -72,7 +75,7 @@ void read_variables(const Field& root, const std::vector<std::string>& overrides
       variable.fail(
           fmt::format(R"("{0}" has no default; give it with --set {0}=VALUE)", variable.name()));
     }
-    std::string value = Template::read(variable).expand(system.variables);
+    std::string value = Template::read(variable).expand(system.variables, allowance);
     system.variables[variable.name()] = std::move(value);
   }
 }
@@ -89,22 +92,32 @@ SetupStep read_setup_step(const Field& field) {
   return step;
 }
 
-std::vector<Field> members_of(const Field& parent, std::string_view key) {
-  return parent.has(key) ? parent[key].members() : std::vector<Field>();
+void read_files(const Field& field, NodeSettings& node) {
+  std::set<std::string> named;
+  for (const Field& file : field.members_of("files")) {
+    const fs::path path = fs::path(file.name()).lexically_normal();
+    if (path.is_absolute() || !path.has_filename() || *path.begin() == ".." || path == "." ||
+        file.name().find('\0') != std::string::npos) {
+      file.fail(fmt::format(R"("{}" is not inside the node's folder)", printable(file.name())));
+    }
+    if (!named.insert(path).second) {
+      file.fail(fmt::format(R"(the file "{}" stands twice; keep one)", printable(path.string())));
+    }
+    node.files[path] = Words::read_lines(file);
+  }
 }
 
 NodeSettings read_node(const Field& field, NodeSettings node) {
   if (field.has("command")) node.command = Words::read(field["command"]);
-  for (const Field& variable : members_of(field, "environment")) {
-    node.environment.insert_or_assign(variable.name(), Template::read(variable));
-  }
-  for (const Field& file : members_of(field, "files")) {
-    const fs::path path = fs::path(file.name()).lexically_normal();
-    if (path.is_absolute() || !path.has_filename() || *path.begin() == "..") {
-      file.fail(fmt::format(R"("{}" is not inside the node's folder)", printable(file.name())));
+  for (const Field& variable : field.members_of("environment")) {
+    const std::string& name = variable.name();
+    if (name.empty() || name.find('=') != std::string::npos) {
+      variable.fail(
+          fmt::format(R"("{}" cannot be a name: write "NAME": "VALUE")", printable(name)));
     }
-    node.files[path] = Words::read_lines(file);
+    node.environment.insert_or_assign(name, Template::read(variable));
   }
+  read_files(field, node);
   if (field.has("port")) node.port = Template::read(field["port"]);
   if (field.has("client")) node.client = read_client(field["client"]);
   if (field.has("setup")) {
@@ -124,14 +137,15 @@ void read_nodes(const Field& root, System& system) {
     system.nodes = {common};
     return;
   }
-  for (const Field& field : root["nodes"].items()) {
+  const std::vector<Field> listed = root["nodes"].items();
+  system.node_count = static_cast<int>(listed.size());
+  if (system.node_count < 1 || system.node_count > kMaxNodes) {
+    root["nodes"].fail(fmt::format("list from 1 to {} nodes", kMaxNodes));
+  }
+  for (const Field& field : listed) {
     field.allow_keys(kNodeKeys);
     if (common.command.empty()) static_cast<void>(field["command"]);
     system.nodes.push_back(read_node(field, common));
-  }
-  system.node_count = static_cast<int>(system.nodes.size());
-  if (system.node_count < 1 || system.node_count > kMaxNodes) {
-    root["nodes"].fail(fmt::format("list from 1 to {} nodes", kMaxNodes));
   }
 }
 
@@ -147,14 +161,27 @@ LinkRule read_link_rule(const Field& field) {
   return rule;
 }
 
+std::vector<LinkRule> read_link_rules(const Field& peers) {
+  std::vector<LinkRule> rules;
+  std::set<int> ports;
+  for (const Field& field : peers.one_or_many()) {
+    rules.push_back(read_link_rule(field));
+    if (ports.contains(0) || !ports.insert(rules.back().port).second) {
+      field.fail(
+          R"(this rule is never used, as an earlier one takes its links. Give each "port" one rule, )"
+          "and put a rule with none last");
+    }
+  }
+  return rules;
+}
+
 Action read_action(const Field& field, const Names& variables) {
   if (field.value().object() == nullptr) {
     return {.request = Words::read(field), .place = field.place()};
   }
   field.allow_keys({"parameters", "request", "replace"});
   Action action{.request = Words::read(field["request"]), .place = field.place()};
-  for (const Field& item :
-       field.has("parameters") ? field["parameters"].items() : std::vector<Field>()) {
+  for (const Field& item : field.items_of("parameters")) {
     require_free_name(item, item.text());
     if (variables.contains(item.text()) ||
         std::ranges::count(action.parameters, item.text()) != 0) {
@@ -163,7 +190,7 @@ Action read_action(const Field& field, const Names& variables) {
     action.parameters.push_back(item.text());
   }
   if (field.has("replace")) field["replace"].allow_keys(action.parameters);
-  for (const Field& parameter : members_of(field, "replace")) {
+  for (const Field& parameter : field.members_of("replace")) {
     for (const Field& swap : parameter.members()) {
       action.replacements[parameter.name()].emplace(swap.name(), Template::read(swap));
     }
@@ -175,7 +202,7 @@ Inspection read_inspection(const Field& field) {
   if (field.value().object() == nullptr) return {.requests = {{"", Words::read(field)}}};
   field.allow_keys({"request", "requests", "format", "select", "ignore"});
   Inspection inspection;
-  for (const Field& request : members_of(field, "requests")) {
+  for (const Field& request : field.members_of("requests")) {
     inspection.requests.emplace_back(request.name(), Words::read(request));
   }
   if (inspection.requests.empty()) {
@@ -186,7 +213,7 @@ Inspection read_inspection(const Field& field) {
   if (field.has("format"))
     inspection.parse_as_json = field["format"].one_of({"json", "reply"}) == 0;
   if (field.has("select")) inspection.select = read_pointer(field["select"]);
-  for (const Field& rule : field.has("ignore") ? field["ignore"].items() : std::vector<Field>()) {
+  for (const Field& rule : field.items_of("ignore")) {
     inspection.ignore.push_back(read_pointer(rule));
     const auto wildcard = [](const std::string& key) { return key == "*" || key == "**"; };
     if (std::ranges::all_of(inspection.ignore.back(), wildcard)) {
@@ -237,8 +264,13 @@ ClientSettings read_client(const Field& field) {
 }
 
 System load_system(const std::string& path, const std::vector<std::string>& overrides) {
-  System system{.path = path, .folder = fs::absolute(path).parent_path()};
   InputFile file(path);
+  System system{.path = path, .folder = fs::absolute(path).parent_path()};
+  file.decode_as_text();
+  if (file.peek(kMaxFileBytes + 1).size() > kMaxFileBytes) {
+    throw InputError(fmt::format("{}: over the limit of {} MB for a system file, which comes first",
+                                 file.name(), kMaxFileBytes >> 20));
+  }
   system.document = parse_json(file.rest_as_text(), file.name());
   const Field root(system.document, "the system file", file.name());
   if (root.has("format") && root.has("steps")) {
@@ -251,14 +283,8 @@ System load_system(const std::string& path, const std::vector<std::string>& over
 
   read_variables(root, overrides, system);
   read_nodes(root, system);
-  if (root.has("peers")) {
-    const Field peers = root["peers"];
-    for (const Field& rule :
-         peers.value().array() != nullptr ? peers.items() : std::vector{peers}) {
-      system.links.push_back(read_link_rule(rule));
-    }
-  }
-  for (const Field& action : members_of(root, "actions")) {
+  if (root.has("peers")) system.links = read_link_rules(root["peers"]);
+  for (const Field& action : root.members_of("actions")) {
     system.actions[action.name()] = read_action(action, system.variables);
   }
   if (root.has("inspect")) system.inspection = read_inspection(root["inspect"]);

@@ -12,6 +12,9 @@
 namespace met {
 namespace {
 
+// 250 nodes that each name all others in a hundred bytes take a tenth of it.
+constexpr size_t kMaxExpandedBytes = size_t{64} << 20;
+
 std::string value_of(const std::string& name, const Names& names, const std::string& place) {
   if (const auto entry = names.find(name); entry != names.end()) return entry->second;
   if (parse_integer(name)) return name;
@@ -53,12 +56,19 @@ std::string with_tight_expressions(std::string_view text) {
   for (const char letter : text) {
     if (letter == '{' && tight.ends_with('$') && !tight.ends_with("$$")) inside = true;
     if (letter == '}') inside = false;
-    if (!inside || letter != ' ') tight += letter;
+    if (!inside || (letter != ' ' && letter != '\t')) tight += letter;
   }
   return tight;
 }
 
 }  // namespace
+
+void Allowance::spend(size_t bytes, const std::string& place) {
+  spent_bytes_ += sizeof(std::string) + bytes;
+  if (spent_bytes_ <= kMaxExpandedBytes) return;
+  throw InputError(fmt::format("{}: once filled in, the templates are over the limit of {} MB",
+                               place, kMaxExpandedBytes >> 20));
+}
 
 Template Template::read(const Field& field) {
   const Value& value = field.value();
@@ -66,7 +76,8 @@ Template Template::read(const Field& field) {
   return {is_number || value.boolean() != nullptr ? to_json(value) : field.text(), field.place()};
 }
 
-std::string Template::expand(const Names& names) const {
+std::string Template::expand(const Names& names, Allowance& allowance) const {
+  allowance.spend(text.size(), place);
   std::string out;
   for (std::string_view rest = text; !rest.empty();) {
     if (rest.starts_with("$${")) {
@@ -77,7 +88,9 @@ std::string Template::expand(const Names& names) const {
       if (end == std::string_view::npos) {
         throw InputError(fmt::format(R"({}: "{}" lacks a closing }})", place, printable(text)));
       }
-      out += evaluate(rest.substr(2, end - 2), names, place);
+      const std::string value = evaluate(rest.substr(2, end - 2), names, place);
+      allowance.spend(value.size(), place);
+      out += value;
       rest.remove_prefix(end + 1);
     } else {
       out += rest.front();
@@ -93,6 +106,7 @@ Words::Item Words::read_item(const Field& field) {
   field.allow_keys({"for", "add", "join"});
   Item item{.repeat = Repeat(field["for"].one_of({"others", "earlier", "later", "all"}))};
   for (const Field& word : field["add"].items()) item.templates.push_back(Template::read(word));
+  if (item.templates.empty()) field["add"].fail(R"("add" is empty)");
   if (field.has("join")) item.join = field["join"].text();
   return item;
 }
@@ -133,7 +147,7 @@ Words Words::literal(const std::vector<std::string>& words) {
   return result;
 }
 
-std::vector<std::string> Words::repeated(const Item& item, Names names) {
+std::vector<std::string> Words::repeated(const Item& item, Names names, Allowance& allowance) {
   const int node = std::stoi(names.at("node"));
   const int first = item.repeat == Repeat::kLater ? node + 1 : 1;
   const int last = item.repeat == Repeat::kEarlier ? node - 1 : std::stoi(names.at("nodes"));
@@ -143,19 +157,25 @@ std::vector<std::string> Words::repeated(const Item& item, Names names) {
     names["peer"] = std::to_string(peer);
     names["peer.port"] = names.at(fmt::format("node{}.port", peer));
     names["peer.address"] = names.at(fmt::format("node{}.address", peer));
-    for (const Template& each : item.templates) words.push_back(each.expand(names));
+    for (const Template& each : item.templates) words.push_back(each.expand(names, allowance));
   }
-  if (item.join) return {joined(words, *item.join)};
-  return words;
+  if (!item.join) return words;
+  allowance.spend(words.size() * item.join->size(), item.templates.front().place);
+  return {joined(words, *item.join)};
 }
 
 std::vector<std::string> Words::expand(const Names& names) const {
+  Allowance allowance;
+  return expand(names, allowance);
+}
+
+std::vector<std::string> Words::expand(const Names& names, Allowance& allowance) const {
   std::vector<std::string> words;
   for (const Item& item : items_) {
     if (item.repeat == Repeat::kOnce) {
-      words.push_back(item.templates.front().expand(names));
+      words.push_back(item.templates.front().expand(names, allowance));
     } else {
-      for (std::string& word : repeated(item, names)) words.push_back(std::move(word));
+      for (std::string& word : repeated(item, names, allowance)) words.push_back(std::move(word));
     }
   }
   return words;

@@ -13,10 +13,20 @@ namespace met {
 // What `${name}` stands for.
 using Names = std::map<std::string, std::string>;
 
+// Bounds the text that expansions read and make, as a few lines can stand for any amount.
+class Allowance {
+ public:
+  // Throws InputError once it is used up.
+  void spend(size_t bytes, const std::string& place);
+
+ private:
+  size_t spent_bytes_ = 0;
+};
+
 // Every expansion throws InputError with the template's place in its file.
 struct Template {
   static Template read(const Field& field);
-  [[nodiscard]] std::string expand(const Names& names) const;
+  [[nodiscard]] std::string expand(const Names& names, Allowance& allowance) const;
 
   std::string text;
   std::string place;
@@ -33,6 +43,7 @@ class Words {
 
   [[nodiscard]] bool empty() const { return items_.empty(); }
   // A `for` needs "node", "nodes" and each "nodeN.port" and "nodeN.address" among the names.
+  [[nodiscard]] std::vector<std::string> expand(const Names& names, Allowance& allowance) const;
   [[nodiscard]] std::vector<std::string> expand(const Names& names) const;
 
  private:
@@ -44,7 +55,7 @@ class Words {
   };
 
   static Item read_item(const Field& field);
-  static std::vector<std::string> repeated(const Item& item, Names names);
+  static std::vector<std::string> repeated(const Item& item, Names names, Allowance& allowance);
 
   std::vector<Item> items_;
 };

@@ -46,25 +46,28 @@ bool passes(const Condition& condition, const Value& value) {
   return number && (condition.test == Test::kAtLeast ? *number >= limit : *number <= limit);
 }
 
-std::vector<std::string> keys_of(const Value& value) {
-  std::vector<std::string> keys;
-  if (const auto* members = value.object()) {
-    for (const Value::Member& member : *members) keys.push_back(member.key);
+using Parts = std::vector<std::pair<std::string, const Value*>>;
+
+// With null for one that is missing.
+Parts parts_named(const std::string& name, const Value& value) {
+  Parts parts;
+  if (name == "*" && value.object() != nullptr) {
+    for (const auto& member : *value.object()) parts.emplace_back(member.key, &member.value);
+  } else if (name == "*" && value.array() != nullptr) {
+    for (const Value& item : *value.array())
+      parts.emplace_back(std::to_string(parts.size()), &item);
   } else {
-    for (size_t i = 0; i < value.array()->size(); ++i) keys.push_back(std::to_string(i));
+    parts.emplace_back(name, follow(value, {name}));
   }
-  return keys;
+  return parts;
 }
 
 std::optional<std::string> breach_below(const Condition& condition, const Value* value,
                                         Pointer& place) {
   if (value != nullptr && place.size() < condition.at.size()) {
-    const std::string& wanted = condition.at[place.size()];
-    const bool is_every =
-        wanted == "*" && (value->array() != nullptr || value->object() != nullptr);
-    for (const std::string& key : is_every ? keys_of(*value) : std::vector{wanted}) {
+    for (const auto& [key, part] : parts_named(condition.at[place.size()], *value)) {
       place.push_back(key);
-      if (auto breach = breach_below(condition, follow(*value, {key}), place)) return breach;
+      if (auto breach = breach_below(condition, part, place)) return breach;
       place.pop_back();
     }
     return std::nullopt;
@@ -100,7 +103,7 @@ Condition read_condition(const Field& field) {
 
 std::vector<Condition> read_conditions(const Field& field) {
   std::vector<Condition> conditions;
-  for (const Field& item : field.value().array() != nullptr ? field.items() : std::vector{field}) {
+  for (const Field& item : field.one_or_many()) {
     conditions.push_back(read_condition(item));
   }
   return conditions;

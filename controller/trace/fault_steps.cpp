@@ -11,13 +11,6 @@ namespace {
 
 using Kind = Fault::Kind;
 
-// Far from where sums of times overflow.
-constexpr int64_t kMaxSkewNs = int64_t{100'000} * 3600 * 1'000'000'000;
-
-int optional_number(const Field& step, std::string_view key, int most) {
-  return step.has(key) ? static_cast<int>(step[key].integer(1, most)) : 0;
-}
-
 void read_partition(const Field& step, Fault& fault) {
   step.allow_keys({"event", "from", "to", "one_way", "expect"});
   fault.from = read_node_list(step["from"]);
@@ -31,7 +24,7 @@ void read_reset(const Field& step, Fault& fault) {
   step.allow_keys({"event", "node", "peer", "nth", "expect"});
   fault.node = static_cast<int>(step["node"].integer(1, kMaxNodes));
   fault.peer = static_cast<int>(step["peer"].integer(1, kMaxNodes));
-  fault.connection = optional_number(step, "nth", INT32_MAX);
+  fault.connection = step.number_or_zero("nth", INT32_MAX);
   if (fault.node == fault.peer) step.fail("a reset needs two different nodes");
 }
 
@@ -40,7 +33,6 @@ void read_skew(const Field& step, Fault& fault) {
   fault.node = static_cast<int>(step["node"].integer(1, kMaxNodes));
   if (step.has("ahead") == step.has("behind")) step.fail(R"(a skew is "ahead" or "behind")");
   const int64_t by_ns = step[step.has("ahead") ? "ahead" : "behind"].duration_ns();
-  if (by_ns > kMaxSkewNs) step.fail("a skew is at most " + format_duration(kMaxSkewNs));
   fault.skew_ns = step.has("ahead") ? by_ns : -by_ns;
 }
 
@@ -54,7 +46,7 @@ const std::vector<std::string>& fault_names() {
 
 std::vector<int> read_node_list(const Field& field, int most) {
   std::vector<int> nodes;
-  for (const Field& item : field.value().array() != nullptr ? field.items() : std::vector{field}) {
+  for (const Field& item : field.one_or_many()) {
     nodes.push_back(static_cast<int>(item.integer(1, most)));
   }
   if (nodes.empty()) field.fail(fmt::format(R"("{}" names no node)", field.name()));
@@ -67,12 +59,12 @@ std::vector<int> read_node_list(const Field& field, int most) {
 
 Delivery read_selection(const Field& step) {
   step.allow_keys({"event", "cause", "from", "to", "containing", "nth", "message", "expect"});
-  return {.cause = optional_number(step, "cause", INT32_MAX),
-          .from = optional_number(step, "from", kMaxNodes),
-          .to = optional_number(step, "to", kMaxNodes),
+  return {.cause = step.number_or_zero("cause", INT32_MAX),
+          .from = step.number_or_zero("from", kMaxNodes),
+          .to = step.number_or_zero("to", kMaxNodes),
           .containing = step.has("containing") ? step["containing"].text() : "",
-          .nth = std::max(1, optional_number(step, "nth", INT32_MAX)),
-          .message = optional_number(step, "message", INT32_MAX)};
+          .nth = std::max(1, step.number_or_zero("nth", INT32_MAX)),
+          .message = step.number_or_zero("message", INT32_MAX)};
 }
 
 Fault read_fault(Kind kind, const Field& step) {

@@ -43,7 +43,7 @@ const std::string& Field::text() const {
 
 int64_t Field::duration_ns() const {
   const auto duration = value_->text() != nullptr ? parse_duration(*value_->text()) : std::nullopt;
-  if (!duration) fail_type(R"(a duration such as "250ms", "10s" or "2m")");
+  if (!duration) fail_type(R"(a duration such as "250ms", "10s" or "2m", up to "100000h")");
   return *duration;
 }
 
@@ -58,11 +58,17 @@ size_t Field::one_of(const std::vector<std::string>& choices) const {
 
 std::vector<Field> Field::items() const {
   if (value_->array() == nullptr) fail_type("a list");
+  // Every item has a copy of it, and a key may be of any length.
+  const std::string_view name = std::string_view(name_).substr(0, 100);
   std::vector<Field> fields;
   for (const Value& item : *value_->array()) {
-    fields.emplace_back(item, fmt::format("{}[{}]", name_, fields.size()), *origin_);
+    fields.emplace_back(item, fmt::format("{}[{}]", name, fields.size()), *origin_);
   }
   return fields;
+}
+
+std::vector<Field> Field::one_or_many() const {
+  return value_->array() != nullptr ? items() : std::vector{*this};
 }
 
 std::vector<Field> Field::members() const {
@@ -70,6 +76,18 @@ std::vector<Field> Field::members() const {
   std::vector<Field> fields;
   for (const auto& [key, value] : *value_->object()) fields.emplace_back(value, key, *origin_);
   return fields;
+}
+
+std::vector<Field> Field::items_of(std::string_view key) const {
+  return has(key) ? (*this)[key].items() : std::vector<Field>();
+}
+
+std::vector<Field> Field::members_of(std::string_view key) const {
+  return has(key) ? (*this)[key].members() : std::vector<Field>();
+}
+
+int Field::number_or_zero(std::string_view key, int most) const {
+  return has(key) ? static_cast<int>((*this)[key].integer(1, most)) : 0;
 }
 
 void Field::allow_keys(const std::vector<std::string>& known) const {

@@ -31,7 +31,14 @@ class Field {
   // The index of its text among `choices`.
   [[nodiscard]] size_t one_of(const std::vector<std::string>& choices) const;
   [[nodiscard]] std::vector<Field> items() const;
+  // Its items, or itself if it is no list.
+  [[nodiscard]] std::vector<Field> one_or_many() const;
   [[nodiscard]] std::vector<Field> members() const;
+
+  // Each is of what stands under the key, and gives none, or 0, if the key is missing.
+  [[nodiscard]] std::vector<Field> items_of(std::string_view key) const;
+  [[nodiscard]] std::vector<Field> members_of(std::string_view key) const;
+  [[nodiscard]] int number_or_zero(std::string_view key, int most) const;
 
   // Requires an object with no other keys.
   void allow_keys(const std::vector<std::string>& known) const;

@@ -10,6 +10,8 @@ namespace met {
 
 // Far above any real state, and far below what would overflow the stack.
 inline constexpr int kMaxNesting = 200;
+// In one document. A value takes some 25 times the bytes of its shortest text.
+inline constexpr size_t kMaxValues = 10'000'000;
 
 // Takes comments and trailing commas. An integer beyond 64 signed bits becomes its digits.
 // Throws InputError, starting "ORIGIN:LINE: ", also for a repeated key.

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
-#include <cctype>
+#include <utility>
 
 #include "support/errors.hpp"
 #include "support/text.hpp"
@@ -12,36 +12,138 @@
 namespace met {
 namespace {
 
-// The parser reports no positions, but this tells how far it has read.
-struct WatchedIterator {
-  using iterator_category = std::input_iterator_tag;
-  using value_type = char;
-  using difference_type = std::ptrdiff_t;
-  using pointer = const char*;
-  using reference = const char&;
+// The parser keeps several copies of the one that it reads.
+constexpr size_t kMaxTokenBytes = size_t{64} << 20;
 
-  reference operator*() const { return *at; }
-  WatchedIterator& operator++() {
-    *last_read = at++;
-    return *this;
+// Hands the text to the parser, with one space for each run of what people's files have between
+// values: white space, comments, a trailing comma, and the no-break spaces of text copied from a
+// web page. It also knows the line, which the parser does not report.
+class TidyText {
+ public:
+  // What the parser reads through; with no text, the end.
+  struct Iterator {
+    using iterator_category = std::input_iterator_tag;
+    using value_type = char;
+    using difference_type = std::ptrdiff_t;
+    using pointer = const char*;
+    using reference = char;
+
+    char operator*() const { return text->letter_; }
+    Iterator& operator++() {
+      text->advance();
+      return *this;
+    }
+    bool operator==(const Iterator& /*end*/) const { return text->at_ == text->text_.size(); }
+
+    TidyText* text = nullptr;
+  };
+
+  TidyText(std::string_view text, const std::string& origin) : text_(text), origin_(origin) {
+    advance();
   }
-  bool operator==(const WatchedIterator& other) const { return at == other.at; }
 
-  const char* at;
-  const char** last_read;
+  // From the last letter that the parser took.
+  [[nodiscard]] std::string_view rest() const { return text_.substr(taken_); }
+
+  int line() {
+    for (; counted_ < taken_; ++counted_) {
+      const char letter = text_[counted_];
+      if (letter == '\n' || (letter == '\r' && text_[counted_ + 1] != '\n')) ++line_;
+    }
+    return line_;
+  }
+
+  [[noreturn]] void fail(const std::string& problem, int at_line = 0) {
+    throw InputError(fmt::format("{}:{}: {}", origin_, at_line == 0 ? line() : at_line, problem));
+  }
+
+ private:
+  [[nodiscard]] size_t end_of_gap(size_t at) const {
+    while (at < text_.size()) {
+      const std::string_view rest = text_.substr(at);
+      if (rest[0] == ' ' || rest[0] == '\n' || rest[0] == '\r' || rest[0] == '\t') {
+        ++at;
+      } else if (rest.starts_with("\xc2\xa0")) {
+        at += 2;
+      } else if (rest.starts_with("//")) {
+        const auto ends_line = [](char letter) { return letter == '\n' || letter == '\r'; };
+        at += std::ranges::find_if(rest, ends_line) - rest.begin();
+      } else if (const size_t end = rest.starts_with("/*") ? rest.find("*/", 2) : rest.npos;
+                 end != rest.npos) {
+        at += end + 2;
+      } else {
+        break;
+      }
+    }
+    return at;
+  }
+
+  void advance() {
+    taken_ = std::exchange(at_, next_);
+    if (at_ == text_.size()) return;
+    letter_ = text_[next_++];
+    if (at_ - token_start_ > kMaxTokenBytes) {
+      fail(fmt::format("a string or number is over the limit of {} MB", kMaxTokenBytes >> 20));
+    }
+    if (!is_in_string_) return leave_out_gap();
+    is_in_string_ = is_escaped_ || letter_ != '"';
+    is_escaped_ = !is_escaped_ && letter_ == '\\';
+  }
+
+  void leave_out_gap() {
+    size_t end = end_of_gap(at_);
+    if (letter_ == ',' && before_ != '[' && before_ != '{') {
+      const size_t after = end_of_gap(next_);
+      if (after < text_.size() && (text_[after] == ']' || text_[after] == '}')) end = after;
+    }
+    if (end != at_) {
+      letter_ = ' ';
+      next_ = end;
+    } else {
+      before_ = letter_;
+    }
+    is_in_string_ = letter_ == '"';
+    if (letter_ == ' ' || letter_ == ',' || letter_ == ':') token_start_ = next_;
+  }
+
+  std::string_view text_;
+  const std::string& origin_;
+  // The places of the last letter that was taken, of `letter_`, and of the one after it.
+  size_t taken_ = 0;
+  size_t at_ = 0;
+  size_t next_ = 0;
+  char letter_ = 0;
+  // The last that is neither in a string nor left out.
+  char before_ = '[';
+  bool is_in_string_ = false;
+  bool is_escaped_ = false;
+  size_t token_start_ = 0;
+  size_t counted_ = 0;
+  int line_ = 1;
 };
+
+// `rest` starts where the parser stopped.
+std::string_view likely_fix(std::string_view problem, std::string_view rest) {
+  const auto says = [&](std::string_view part) { return problem.find(part) != problem.npos; };
+  problem = problem.substr(0, problem.find("; last read"));
+  if (rest.starts_with("\xe2\x80") || rest.starts_with('\'')) {
+    return ". Strings need straight double quotes";
+  }
+  if (says("UTF-8")) return ". Save the file as UTF-8";
+  if (says("after backslash")) return R"(. Write a backslash as \\)";
+  if (says("unexpected end of input") || says("missing closing quote")) return ". Is it cut short?";
+  if (rest.starts_with("/*")) return ". This comment lacks its */";
+  return rest.starts_with('#') ? ". A comment starts with //" : "";
+}
 
 class Builder {
  public:
-  Builder(std::string_view text, const std::string& origin)
-      : text_(text), origin_(origin), last_read_(text.begin()), counted_(text.begin()) {}
+  Builder(std::string_view text, const std::string& origin) : text_(text, origin) {}
 
   Value build() {
-    nlohmann::json::sax_parse(WatchedIterator{text_.begin(), &last_read_},
-                              WatchedIterator{text_.end(), &last_read_}, this,
-                              nlohmann::json::input_format_t::json, true, true);
+    nlohmann::json::sax_parse(TidyText::Iterator{&text_}, TidyText::Iterator{}, this);
     // The parser takes a zero byte for the end.
-    if (last_read_ < text_.end() && *last_read_ == 0) fail("not JSON: there is a zero byte");
+    if (text_.rest().starts_with('\0')) text_.fail("not JSON: there is a zero byte");
     return std::move(root_);
   }
 
@@ -69,8 +171,8 @@ class Builder {
     std::ranges::sort(members, {}, &Value::Member::key);
     const auto twin = std::ranges::adjacent_find(members, {}, &Value::Member::key);
     if (twin != members.end()) {
-      fail(fmt::format("the key \"{}\" stands twice; keep one", printable((*twin)->key)),
-           std::max(twin[0]->value.line(), twin[1]->value.line()));
+      text_.fail(fmt::format("the key \"{}\" stands twice; keep one", printable((*twin)->key)),
+                 std::max(twin[0]->value.line(), twin[1]->value.line()));
     }
     return end_array();
   }
@@ -86,35 +188,26 @@ class Builder {
     std::string_view problem = error.what();
     const size_t start = problem.find(" - ");
     problem.remove_prefix(start == std::string_view::npos ? problem.find("] ") + 2 : start + 3);
-    const std::string_view rest(last_read_, text_.end());
-    std::string_view hint;
-    if (rest.starts_with("\xe2\x80") || rest.starts_with('\'')) {
-      hint = ". Strings need straight double quotes";
-    } else if (problem.find("UTF-8") != std::string_view::npos) {
-      hint = ". Save the file as UTF-8";
-    }
-    fail(fmt::format("not JSON: {}{}", printable(problem), hint));
+    text_.fail(
+        fmt::format("not JSON: {}{}", printable(problem), likely_fix(problem, text_.rest())));
   }
 
  private:
-  int line() {
-    line_ += static_cast<int>(std::count(counted_, last_read_, '\n'));
-    counted_ = last_read_;
-    return line_;
-  }
-
-  [[noreturn]] void fail(const std::string& problem, int at_line = 0) {
-    throw InputError(fmt::format("{}:{}: {}", origin_, at_line == 0 ? line() : at_line, problem));
+  void admit(Value& value) {
+    if (++values_ > kMaxValues) {
+      text_.fail(fmt::format("over the limit of {} values", with_commas(kMaxValues)));
+    }
+    value.set_line(text_.line());
   }
 
   bool add(Value value) {
-    value.set_line(line());
+    admit(value);
     return attach(std::move(value));
   }
 
   bool open(Value container) {
-    if (open_.size() >= kMaxNesting) fail(fmt::format("nested over {} deep", kMaxNesting));
-    container.set_line(line());
+    if (open_.size() >= kMaxNesting) text_.fail(fmt::format("nested over {} deep", kMaxNesting));
+    admit(container);
     open_.push_back(std::move(container));
     return true;
   }
@@ -130,49 +223,16 @@ class Builder {
     return true;
   }
 
-  std::string_view text_;
-  const std::string& origin_;
-  const char* last_read_;
-  const char* counted_;
-  int line_ = 1;
+  TidyText text_;
+  size_t values_ = 0;
   std::vector<Value> open_;
   Value root_;
 };
 
-// Blanks what people's files have between values and the parser does not take: trailing commas,
-// and the no-break spaces of text copied from a web page.
-std::string tidied(std::string_view original) {
-  std::string text(original);
-  size_t comma = std::string::npos;
-  char before = '[';
-  for (size_t at = 0; at < text.size(); ++at) {
-    const std::string_view rest = original.substr(at);
-    if (rest.starts_with("//")) {
-      at = std::min(text.find_first_of("\r\n", at), text.size());
-    } else if (rest.starts_with("/*")) {
-      at = std::min(text.find("*/", at + 2), text.size()) + 1;
-    } else if (rest.starts_with("\xc2\xa0")) {
-      text.replace(at++, 2, "  ");
-    } else if (std::isspace(static_cast<unsigned char>(text[at])) == 0) {
-      if ((text[at] == ']' || text[at] == '}') && comma != std::string::npos) text[comma] = ' ';
-      comma = text[at] == ',' && before != '[' && before != '{' ? at : std::string::npos;
-      before = text[at];
-      if (before != '"') continue;
-      for (++at; at < text.size() && text[at] != '"'; ++at) at += text[at] == '\\' ? 1 : 0;
-    }
-  }
-  return text;
-}
-
 }  // namespace
 
 Value parse_json(std::string_view text, const std::string& origin) {
-  try {
-    return Builder(text, origin).build();
-  } catch (const InputError&) {
-    const std::string second_try = tidied(text);
-    return Builder(second_try, origin).build();
-  }
+  return Builder(text, origin).build();
 }
 
 }  // namespace met

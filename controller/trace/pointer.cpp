@@ -3,57 +3,83 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <span>
+#include <map>
 
 #include "support/text.hpp"
+#include "trace/json.hpp"
 
 namespace met {
 namespace {
 
-std::string replaced(std::string text, std::string_view from, std::string_view to) {
-  for (size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size()) {
-    text.replace(at, from.size(), to);
+std::string replaced(std::string_view text, std::string_view from, std::string_view to) {
+  std::string result;
+  for (size_t at = 0; (at = text.find(from)) != text.npos; text.remove_prefix(at + from.size())) {
+    result.append(text.substr(0, at)).append(to);
   }
-  return text;
+  return result.append(text);
 }
 
-bool drop_matches(Value& value, std::span<const std::string> pattern) {
-  if (pattern.empty()) return false;
-  const bool deep = pattern[0] == "**";
-  const bool last = pattern.size() == 1;
-  const auto matches = [&](const std::string& key) {
-    return deep || pattern[0] == "*" || pattern[0] == key;
+// With the places after any "**" there, which may match no key.
+void add_place(const Pointer& pattern, size_t place, std::vector<size_t>& places) {
+  if (!places.empty() && places.back() >= place) return;
+  do {
+    places.push_back(place);
+  } while (pattern[place] == "**" && ++place < pattern.size());
+}
+
+// Follows all ways of matching at once, as trying them in turn takes exponential time. `places`
+// are those in the pattern, rising, that the keys of `value` are to be matched with.
+bool drop_matches(Value& value, const Pointer& pattern, const std::vector<size_t>& places) {
+  bool dropped = false;
+  std::vector<size_t> below;
+  const auto is_dropped = [&](const std::string& key, Value& member) {
+    below.clear();
+    for (const size_t place : places) {
+      const bool is_deep = pattern[place] == "**";
+      if (!is_deep && pattern[place] != "*" && pattern[place] != key) continue;
+      if (place + 1 == pattern.size()) return dropped = true;
+      add_place(pattern, is_deep ? place : place + 1, below);
+    }
+    if (!below.empty()) dropped |= drop_matches(member, pattern, below);
+    return false;
   };
-  const auto below = deep ? pattern : pattern.subspan(1);
-  bool dropped = deep && drop_matches(value, pattern.subspan(1));
   if (Value::Object* object = value.object()) {
-    if (last) return std::erase_if(*object, [&](auto& member) { return matches(member.key); }) != 0;
-    for (auto& [key, member] : *object) dropped |= matches(key) && drop_matches(member, below);
+    Value::Object kept;
+    for (Value::Member& member : *object) {
+      if (!is_dropped(member.key, member.value)) kept.push_back(std::move(member));
+    }
+    *object = std::move(kept);
   } else if (Value::Array* array = value.array()) {
     for (size_t i = 0; i < array->size(); ++i) {
-      if (!matches(std::to_string(i))) continue;
-      if (last) (*array)[i] = Value();
-      dropped |= last || drop_matches((*array)[i], below);
+      if (is_dropped(std::to_string(i), (*array)[i])) (*array)[i] = Value();
     }
   }
   return dropped;
 }
 
 void collect(const Value* left, const Value* right, Pointer& at, std::vector<Pointer>& found) {
-  const auto descend = [&](const std::string& key) {
+  const auto descend = [&](const std::string& key, const Value* one, const Value* other) {
     at.push_back(key);
-    collect(follow(*left, {key}), follow(*right, {key}), at, found);
+    collect(one, other, at, found);
     at.pop_back();
   };
   const bool has_both = left != nullptr && right != nullptr;
   if (has_both && left->object() != nullptr && right->object() != nullptr) {
-    for (const auto& member : *left->object()) descend(member.key);
+    std::map<std::string_view, const Value*> unmatched;
+    for (const auto& member : *right->object()) unmatched[member.key] = &member.value;
+    for (const auto& member : *left->object()) {
+      const auto twin = unmatched.extract(member.key);
+      descend(member.key, &member.value, twin ? twin.mapped() : nullptr);
+    }
     for (const auto& member : *right->object()) {
-      if (left->find(member.key) == nullptr) descend(member.key);
+      if (unmatched.contains(member.key)) descend(member.key, nullptr, &member.value);
     }
   } else if (has_both && left->array() != nullptr && right->array() != nullptr) {
     const size_t count = std::max(left->array()->size(), right->array()->size());
-    for (size_t i = 0; i < count; ++i) descend(std::to_string(i));
+    for (size_t i = 0; i < count; ++i) {
+      const std::string index = std::to_string(i);
+      descend(index, follow(*left, {index}), follow(*right, {index}));
+    }
   } else if (!has_both || *left != *right) {
     found.push_back(at);
   }
@@ -64,13 +90,22 @@ void collect(const Value* left, const Value* right, Pointer& at, std::vector<Poi
 Pointer read_pointer(const Field& field) {
   const std::string& text = field.text();
   if (text.empty()) return {};
+  const auto refuse = [&](const std::string& fix) {
+    field.fail(fmt::format(R"("{}" is no JSON pointer. {})", printable(text), fix));
+  };
   if (text[0] != '/') {
-    field.fail(fmt::format(R"("{}" is no JSON pointer. Write "/{}")", printable(text),
-                           printable(replaced(text, ".", "/"))));
+    const std::string meant = text[0] == '#' ? text.substr(1) : "/" + replaced(text, ".", "/");
+    refuse(fmt::format(R"(Write "{}")", printable(meant)));
+  }
+  for (size_t at = 0; (at = text.find('~', at)) != std::string::npos;) {
+    if (text[++at] != '0' && text[at] != '1') refuse("Write ~ as ~0, and / in a key as ~1");
+  }
+  if (std::ranges::count(text, '/') > kMaxNesting) {
+    refuse(fmt::format("No value is nested over {} deep", kMaxNesting));
   }
   Pointer pointer;
   for (const std::string_view key : split(std::string_view(text).substr(1), '/')) {
-    pointer.push_back(replaced(replaced(std::string(key), "~1", "/"), "~0", "~"));
+    pointer.push_back(replaced(replaced(key, "~1", "/"), "~0", "~"));
   }
   return pointer;
 }
@@ -86,7 +121,7 @@ const Value* follow(const Value& value, const Pointer& pointer) {
   const Value* at = &value;
   for (const std::string& key : pointer) {
     if (const Value::Array* array = at->array()) {
-      const int64_t index = parse_integer(key).value_or(-1);
+      const int64_t index = parse_index(key).value_or(-1);
       at = index >= 0 && index < std::ssize(*array) ? &(*array)[index] : nullptr;
     } else {
       at = at->find(key);
@@ -96,7 +131,12 @@ const Value* follow(const Value& value, const Pointer& pointer) {
   return at;
 }
 
-bool drop(Value& value, const Pointer& pattern) { return drop_matches(value, pattern); }
+bool drop(Value& value, const Pointer& pattern) {
+  if (pattern.empty()) return false;
+  std::vector<size_t> places;
+  add_place(pattern, 0, places);
+  return drop_matches(value, pattern, places);
+}
 
 std::vector<Pointer> differences(const Value& left, const Value& right) {
   Pointer at;

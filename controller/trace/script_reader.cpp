@@ -13,7 +13,16 @@ namespace met {
 namespace {
 
 // Real sets have a few thousand distinct events and states. This bounds memory for any other.
-constexpr size_t kMaxRemembered = 100'000;
+constexpr size_t kMaxRememberedBytes = size_t{128} << 20;
+// Real lines are below 1 KB.
+constexpr size_t kMaxLineBytes = size_t{1} << 20;
+// Of blank lines and comments in a row, which a small archive can hold without end.
+constexpr size_t kMaxSkippedBytes = size_t{16} << 20;
+
+// Roughly what the text takes once it is read. Each element of a state has a number for each node.
+size_t footprint(std::string_view text, int nodes) {
+  return (text.size() + 8) * (50 + (5 * nodes));
+}
 
 int bounded(const std::string& word, int most, std::string_view what) {
   const int64_t number = parse_integer(word).value_or(0);
@@ -55,20 +64,19 @@ class ScriptReader final : public TraceSource {
   bool next(Trace& trace) override {
     auto line = next_content();
     // A further number starts another script, as when files are joined with cat.
-    while (line && (nodes_ == 0 || line->find_first_of(" \t") == std::string_view::npos)) {
+    if (line && (nodes_ == 0 || line->find_first_of(" \t") == std::string_view::npos)) {
       at_line([&] { start_script(*line); });
       line = next_content();
+      if (!line) fail("no traces follow the number of replicas; is the file cut short?");
     }
     if (!line) return false;
-    if (events_.size() + endings_.size() > kMaxRemembered) forget();
+    if (remembered_bytes_ > kMaxRememberedBytes) forget();
     trace.nodes = nodes_;
     if (trace.storage != storage_) trace.storage = storage_;
     at_line([&] { read_events(*line, trace.steps); });
     line = next_content();
-    at_line([&] {
-      if (!line) throw InputError("the file ends before this trace's state; is it cut short?");
-      trace.steps.back().expected = ending(*line);
-    });
+    if (!line) fail("the file ends before this trace's state; is it cut short?");
+    at_line([&] { trace.steps.back().expected = ending(*line); });
     return true;
   }
 
@@ -77,24 +85,40 @@ class ScriptReader final : public TraceSource {
   }
 
  private:
+  [[noreturn]] void fail(std::string_view problem) const {
+    throw InputError(fmt::format("{}:{}: {}", file_.name(), file_.line_number(), problem));
+  }
+
   template <typename Work>
   void at_line(Work work) {
     try {
       work();
     } catch (const InputError& error) {
-      throw InputError(fmt::format("{}:{}: {}", file_.name(), file_.line_number(), error.what()));
+      fail(error.what());
     }
   }
 
   std::optional<std::string_view> next_content() {
+    size_t skipped_bytes = 0;
     while (const auto line = file_.next_line()) {
+      if (line->size() > kMaxLineBytes) {
+        fail(fmt::format("a script's line is over the limit of {} MB", kMaxLineBytes >> 20));
+      }
       const std::string_view content = trimmed(line->substr(0, line->find('#')));
       if (!content.empty() && !content.starts_with("//")) return content;
+      skipped_bytes += line->size() + 1;
+      if (skipped_bytes > kMaxSkippedBytes) {
+        fail(fmt::format("blank lines and comments go on for over the limit of {} MB",
+                         kMaxSkippedBytes >> 20));
+      }
     }
     return std::nullopt;
   }
 
   void start_script(std::string_view line) {
+    if (nodes_ == 0 && line.starts_with('{')) {
+      throw InputError("this looks like JSON, whose comments start with //, not #");
+    }
     if (nodes_ == 0 && !parse_integer(line)) {
       throw InputError(fmt::format(
           R"(this is no trace format that is known: a .script starts with its number of replicas, not "{}")",
@@ -109,6 +133,7 @@ class ScriptReader final : public TraceSource {
     storage_ = std::make_shared<TraceStorage>();
     events_.clear();
     endings_.clear();
+    remembered_bytes_ = 0;
   }
 
   void read_events(std::string_view line, std::vector<Step>& steps) {
@@ -121,6 +146,7 @@ class ScriptReader final : public TraceSource {
       auto known = events_.find(text);
       if (known == events_.end()) {
         known = events_.emplace(text, storage_->add(parse_event(trimmed(text), nodes_))).first;
+        remembered_bytes_ += footprint(text, 0);
       }
       steps.push_back({.event = known->second});
       if (const auto* request = std::get_if<Request>(known->second)) {
@@ -140,6 +166,7 @@ class ScriptReader final : public TraceSource {
     const Expectation* expected =
         storage_->add(Expectation{.states = std::vector(nodes_, state), .quiet = true});
     endings_.emplace(line, expected);
+    remembered_bytes_ += footprint(line, nodes_);
     return expected;
   }
 
@@ -147,6 +174,7 @@ class ScriptReader final : public TraceSource {
   int nodes_ = 0;
   std::optional<bool> is_list_;
   std::shared_ptr<TraceStorage> storage_;
+  size_t remembered_bytes_ = 0;
   FlatMap<std::string, const Event*> events_;
   FlatMap<std::string, const Expectation*> endings_;
 };

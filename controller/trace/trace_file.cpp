@@ -16,10 +16,8 @@ namespace {
 
 constexpr const char* kFormat = "met-trace";
 constexpr int kVersion = 1;
-
-int optional_number(const Field& step, std::string_view key, int most) {
-  return step.has(key) ? static_cast<int>(step[key].integer(1, most)) : 0;
-}
+// As many as `explore` may put into one.
+constexpr size_t kMaxSteps = 1'000'000;
 
 std::vector<std::string> read_words(const Field& field) {
   std::vector<std::string> words;
@@ -39,7 +37,7 @@ std::vector<std::string> read_words(const Field& field) {
 Request read_request(const Field& step) {
   step.allow_keys({"event", "number", "node", "action", "arguments", "send", "accepted", "reply",
                    "reply_must", "expect"});
-  Request request{.number = optional_number(step, "number", INT32_MAX),
+  Request request{.number = step.number_or_zero("number", INT32_MAX),
                   .node = static_cast<int>(step["node"].integer(1, kMaxNodes))};
   if (step.has("action") == step.has("send") || (step.has("send") && step.has("arguments"))) {
     step.fail(R"(a request has either "action" with its "arguments", or "send")");
@@ -75,7 +73,7 @@ Event read_event(const Field& step) {
 std::vector<LaterReplies> read_later_replies(const Field& field) {
   std::vector<LaterReplies> all;
   for (const Field& request : field.members()) {
-    const int64_t number = parse_integer(request.name()).value_or(0);
+    const int64_t number = parse_index(request.name()).value_or(0);
     if (number < 1 || number > INT32_MAX) {
       request.fail(
           fmt::format(R"("{}" is not the number of a request)", printable(request.name())));
@@ -107,7 +105,7 @@ Expectation read_expectation(const Field& field, int nodes, TraceStorage& storag
   }
   for (const Field& state : field["states"].members()) {
     if (state.name() == "all") continue;
-    const int64_t node = parse_integer(state.name()).value_or(0);
+    const int64_t node = parse_index(state.name()).value_or(0);
     if (node < 1 || node > (nodes == 0 ? kMaxNodes : nodes)) {
       state.fail(fmt::format(R"("{}" is neither "all" nor the number of one of the nodes)",
                              printable(state.name())));
@@ -198,8 +196,11 @@ Trace trace_from_document(const Value& document, const std::string& origin) {
   root.require_version(kVersion);
   root.allow_keys({"format", "version", "description", "nodes", "steps", "failure"});
   auto storage = std::make_shared<TraceStorage>();
-  Trace trace{.nodes = optional_number(root, "nodes", kMaxNodes), .storage = storage};
+  Trace trace{.nodes = root.number_or_zero("nodes", kMaxNodes), .storage = storage};
   std::set<int> numbers;
+  if (const auto* steps = root["steps"].value().array(); steps && steps->size() > kMaxSteps) {
+    root["steps"].fail(fmt::format("over the limit of {} steps", with_commas(kMaxSteps)));
+  }
   for (const Field& step : root["steps"].items()) {
     Event event = read_event(step);
     if (auto* request = std::get_if<Request>(&event)) {

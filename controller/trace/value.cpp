@@ -43,7 +43,7 @@ Value::Value(uint64_t integer) {
 
 // JSON does not tell 10.0 from 10, so neither do we.
 Value::Value(double real) {
-  if (std::trunc(real) == real && std::abs(real) < 0x1p53) {
+  if (std::trunc(real) == real && std::abs(real) < 0x1p63) {
     data_ = static_cast<int64_t>(real);
   } else {
     data_ = real;

@@ -57,6 +57,10 @@ TEST(System, MistakesAreNamedWithTheirLineAndFix) {
       {R"({"command": "s", "inspect": {"request": "i", "ignore": ["a.b"]}})", R"(Write "/a/b")"},
       {R"({"command": "s", "inspect": {"request": "i", "ignore": ["/*"]}})",
        "leaves nothing to compare"},
+      {R"({"command": "s", "files": {"a": "", "./a": ""}})", R"(the file "a" stands twice)"},
+      {R"({"command": "s", "environment": {"A=1": ""}})", R"(write "NAME": "VALUE")"},
+      {R"({"command": "s", "peers": [{}, {"port": 1}]})", "this rule is never used"},
+      {R"({"command": "s", "peers": [{"port": 1}, {"port": 1}]})", "this rule is never used"},
       {R"({"command": "s", "version": 2})", "upgrade"}};
   for (const auto& each : cases) {
     EXPECT_TRUE(holds(error_of<InputError>([&] { plan_nodes(system_of(each.first), 1, "/s"); }),

@@ -1,3 +1,5 @@
+#include <random>
+
 #include "../helpers.hpp"
 #include "support/errors.hpp"
 #include "trace/json.hpp"
@@ -45,6 +47,8 @@ TEST(Script, ReadsUntidyFilesLikeCleanOnes) {
 TEST(Script, ErrorsGiveTheLineAndTheCause) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"hello\n", ":1: this is no trace format"},
+      {"# a trace\n{\n", ":2: this looks like JSON"},
+      {"2\n1 1 Rmv\nn n n n\n1", ":4: no traces follow"},
       {"0\n", ":1: \"0\" is not a number of replicas"},
       {"2\n1 3 Rmv\nn n n n\n", ":2: \"3\" is not a replica from 1 to 2"},
       {"2\n1 1 Rmv\n", ":2: the file ends before this trace's state"},
@@ -75,6 +79,49 @@ TEST(TraceFile, EveryEventSurvivesARoundTrip) {
   EXPECT_EQ(to_json(*trace_to_document(trace_with(steps)).find("steps")), "[" + steps + "]");
 }
 
+Event random_event(std::mt19937& random, int number) {
+  const auto up_to = [&](int most) { return static_cast<int>(random() % (most + 1)); };
+  const Delivery selection{up_to(3), up_to(3), up_to(3), std::string(up_to(1), 'x'), 1 + up_to(2)};
+  std::string bytes(up_to(4), ' ');
+  for (char& letter : bytes) letter = static_cast<char>(random());
+  switch (up_to(9)) {
+    case 0: return Request{.number = number, .node = 1 + up_to(2), .words = {"a b", bytes}};
+    case 1: return Request{number, 3, "A", {up_to(9), "\""}, {}, up_to(1) == 0, Value()};
+    case 2: return selection;
+    case 3: return PassTime{int64_t{up_to(99)} * (up_to(1) == 0 ? 1 : 500'000'000), up_to(1) == 0};
+    case 4: return Fault{.kind = Fault::Kind(up_to(1)), .selection = selection};
+    case 5: return Fault{.kind = Fault::Kind::kReset, .node = 1, .peer = 3, .connection = up_to(2)};
+    case 6: return Fault{.kind = Fault::Kind::kPartition, .from = {1, 3}, .one_way = up_to(1) == 0};
+    case 7: return Fault{.kind = Fault::Kind(5 + up_to(3)), .node = 1 + up_to(2)};
+    case 8: return Fault{.kind = Fault::Kind::kSkew, .node = 2, .skew_ns = up_to(20) - 10};
+    default: return Settle{};
+  }
+}
+
+TEST(TraceFile, RandomTracesReadBackTheSame) {
+  std::mt19937 random(1);
+  const auto coin = [&] { return random() % 2 == 0; };
+  for (int round = 0; round < 200; ++round) {
+    TraceStorage storage;
+    Trace trace{.nodes = 3};
+    const Value* state = storage.add_state(round);
+    for (int number = 1; number <= 10; ++number) {
+      const Expectation expected{{coin() ? state : nullptr, state, state}, coin(), coin(), coin()};
+      trace.steps.push_back({storage.add(random_event(random, number)), storage.add(expected)});
+    }
+    const std::string text = to_pretty_json(trace_to_document(trace));
+    const Trace read = trace_from_document(parse_json(text, "f"), "f");
+    ASSERT_EQ(to_pretty_json(trace_to_document(read)), text);
+    for (size_t i = 0; i < trace.steps.size(); ++i) {
+      const Expectation& one = *trace.steps[i].expected;
+      const Expectation& other = *read.steps.at(i).expected;
+      ASSERT_EQ(describe(*read.steps[i].event), describe(*trace.steps[i].event));
+      ASSERT_EQ(std::tuple(one.states[0] == nullptr, one.quiet, one.converged, one.agree),
+                std::tuple(other.states[0] == nullptr, other.quiet, other.converged, other.agree));
+    }
+  }
+}
+
 TEST(TraceFile, RefusesWhatItWouldMisread) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {R"({"event":"check","expct":{}})",
@@ -82,6 +129,8 @@ TEST(TraceFile, RefusesWhatItWouldMisread) {
       {R"({"event":"delivre"})", R"(Did you mean "deliver"?)"},
       {R"({"event":"deliver","to":3})", "there is no node 3 among 2"},
       {R"({"event":"request","node":1})", "either \"action\""},
+      {R"({"event":"check","expect":{"states":{"1":1,"01":2}}})", "\"01\" is neither"},
+      {R"({"event":"run","for":"100000.5h"})", "up to \"100000h\""},
       {R"({"event":"run","for":5})", "must be a duration"},
       {R"({"event":"check","expect":{"states":{"3":1}}})", "neither \"all\" nor"}};
   for (const auto& each : cases) {

@@ -53,6 +53,7 @@ TEST(Json, ComparesValuesNotText) {
   EXPECT_FALSE(json("[1, 2]") == json("[2, 1]"));
   EXPECT_FALSE(json("1") == json("\"1\""));
   EXPECT_FALSE(json("18446744073709551616") == json("18446744073709551617"));
+  EXPECT_TRUE(json("1e16") == json("10000000000000000"));
   EXPECT_NE(to_canonical_json("\xfe"), to_canonical_json("\xff"));
 }
 
@@ -64,8 +65,40 @@ TEST(Json, ErrorsGiveTheLine) {
   EXPECT_EQ(error("{\"a\": 1,\n\"a\": 2}"), "f:2: the key \"a\" stands twice; keep one");
   EXPECT_TRUE(holds(error("{'a': 1}"), "straight double quotes"));
   EXPECT_TRUE(holds(error(std::string(100'000, '[')), "nested over 200 deep"));
-  for (const std::string& bad : {""s, "[,]"s, "[1,,]"s, "1 2"s, "1\0x"s})
+  EXPECT_TRUE(holds(error("[1, // a\r2,\r\n/*\n*/ x]"), "f:4: not JSON"));
+  EXPECT_TRUE(holds(error(R"(["C:\data"])"), R"(Write a backslash as \\)"));
+  EXPECT_TRUE(holds(error("[1, # a\n2]"), "A comment starts with //"));
+  EXPECT_TRUE(holds(error("[1, /* a\n2]"), "lacks its */"));
+  EXPECT_TRUE(holds(error("[1,\n"), "cut short"));
+  EXPECT_TRUE(holds(error("[\"caf\xe9\"]"), "Save the file as UTF-8"));
+  for (const std::string& bad : {"01"s, "1."s, "+1"s, "NaN"s, "1/**/2"s, "\"\t\""s, "1,"s, ""s,
+                                 "[,]"s, "[1,,]"s, "1 2"s, "1\0x"s})
     EXPECT_TRUE(holds(error(bad), "not JSON"));
+}
+
+Pointer pointer(const std::string& text) { return read_pointer({Value(text), "at", "f"}); }
+
+TEST(Pointer, IsReadAsItsStandardHasIt) {
+  const Value value = json(R"({"": {"": 1}, "a/b": 2, "~1": 3, "01": 4, "list": [5, 6]})");
+  for (const auto& [text, found] :
+       {std::pair{"//", 1}, {"/a~1b", 2}, {"/~01", 3}, {"/01", 4}, {"/list/1", 6}}) {
+    EXPECT_TRUE(*follow(value, pointer(text)) == found) << text;
+    EXPECT_EQ(to_string(pointer(text)), text);
+  }
+  for (const char* text : {"/list/01", "/list/-0", "/list/-", "/list/2", "/list/"}) {
+    EXPECT_EQ(follow(value, pointer(text)), nullptr) << text;
+  }
+  EXPECT_TRUE(holds(error_of<InputError>([] { pointer("/a~"); }), "Write ~ as ~0"));
+  EXPECT_TRUE(holds(error_of<InputError>([] { pointer("#/a"); }), R"(Write "/a")"));
+}
+
+TEST(Pointer, ManyWildcardsTakeNoSearch) {
+  Value value = json(std::string(150, '[') + R"({"a": 1, "b": 2})" + std::string(150, ']'));
+  Pointer pattern;
+  while (pattern.size() < 100) pattern.insert(pattern.end(), {"**", "*"});
+  pattern.insert(pattern.end(), {"**", "a"});
+  EXPECT_TRUE(drop(value, pattern));
+  EXPECT_EQ(to_json(value), std::string(150, '[') + R"({"b":2})" + std::string(150, ']'));
 }
 
 TEST(Pointer, DropsWhatPatternsMatch) {
