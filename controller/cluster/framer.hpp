@@ -11,7 +11,7 @@
 
 namespace met {
 
-inline constexpr size_t kMaxMessageBytes = size_t{1} << 30;
+inline constexpr size_t kMaxMessageBytes = size_t{256} << 20;
 
 // The bytes do not follow the framing. The message quotes them.
 class FramingError : public std::runtime_error {
@@ -19,30 +19,32 @@ class FramingError : public std::runtime_error {
   FramingError(std::string_view problem, std::string_view bytes);
 };
 
-class HttpScanner;
+// Finds the messages of one direction, and remembers how far it has looked.
+class Scanner {
+ public:
+  virtual ~Scanner() = default;
+  // `bytes` starts where the last message ended, and holds all that the last call had of this one.
+  // Gives the length that it will have, or 0 while that is not known. Throws FramingError.
+  virtual size_t message_length(std::string_view bytes) = 0;
+};
 
 class Framer {
  public:
   explicit Framer(const Framing& framing);
-  Framer(Framer&& other) noexcept;
-  Framer& operator=(Framer&& other) noexcept;
-  ~Framer();
 
   void append(std::string_view bytes);
-  // The next whole message, valid until `append`. A burst is all that has been appended, so call
-  // this when a step has ended. Throws FramingError.
+  // The next whole message, valid until the next call. A burst is all that has been appended, so
+  // call this when a step has ended. Throws FramingError.
   std::optional<std::string_view> next();
   // What is no whole message, when the stream ends.
   std::string_view take_rest();
   [[nodiscard]] size_t buffered() const { return bytes_.size() - start_; }
 
  private:
-  [[nodiscard]] size_t message_length(std::string_view bytes) const;
-
   Framing framing_;
+  std::unique_ptr<Scanner> scanner_;
   std::string bytes_;
   size_t start_ = 0;
-  std::unique_ptr<HttpScanner> http_;
 };
 
 }  // namespace met

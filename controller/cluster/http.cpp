@@ -5,10 +5,8 @@
 #include <strings.h>
 
 #include <algorithm>
-#include <cctype>
 #include <utility>
 
-#include "cluster/framer.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 #include "system/http_words.hpp"
@@ -16,20 +14,11 @@
 namespace met {
 namespace {
 
-void require_parsed(const http_parser& parser, std::string_view bytes) {
-  const auto error = static_cast<http_errno>(parser.http_errno);
-  if (error == HPE_OK || error == HPE_PAUSED) return;
-  throw FramingError(fmt::format("this is no HTTP ({})", http_errno_description(error)), bytes);
-}
-
-int mark_boundary(http_parser* parser) {
-  *static_cast<bool*>(parser->data) = true;
-  return 0;
-}
-
 struct Response {
   bool answers_head = false;
+  bool has_head = false;
   size_t length = 0;
+  bool ends_with_connection = false;
   int status = 0;
   std::string body;
 };
@@ -37,7 +26,9 @@ struct Response {
 Response parse_response(std::string_view bytes, bool answers_head) {
   http_parser_settings settings{};
   settings.on_headers_complete = [](http_parser* parser) {
-    return static_cast<Response*>(parser->data)->answers_head ? 1 : 0;
+    auto& response = *static_cast<Response*>(parser->data);
+    response.has_head = parser->status_code >= HTTP_STATUS_OK;
+    return response.answers_head || !http_status_has_body(parser->status_code) ? 1 : 0;
   };
   settings.on_body = [](http_parser* parser, const char* at, size_t count) {
     static_cast<Response*>(parser->data)->body.append(at, count);
@@ -52,9 +43,14 @@ Response parse_response(std::string_view bytes, bool answers_head) {
   http_parser_init(&parser, HTTP_RESPONSE);
   parser.data = &response;
   const size_t parsed = http_parser_execute(&parser, &settings, bytes.data(), bytes.size());
-  require_parsed(parser, bytes);
-  if (parser.http_errno == HPE_PAUSED) response.length = parsed;
+  require_http(parser, bytes);
   response.status = parser.status_code;
+  if (parser.http_errno == HPE_PAUSED) {
+    response.length = parsed;
+  } else {
+    http_parser_execute(&parser, &settings, nullptr, 0);
+    response.ends_with_connection = parser.http_errno == HPE_PAUSED;
+  }
   return response;
 }
 
@@ -70,42 +66,20 @@ std::string escaped_target(std::string_view target) {
 
 }  // namespace
 
-HttpScanner::HttpScanner() : parser_(std::make_unique<http_parser>()) {
-  http_parser_init(parser_.get(), HTTP_BOTH);
-  parser_->data = &at_boundary_;
+bool http_status_has_body(unsigned status) {
+  return status >= HTTP_STATUS_OK && status != HTTP_STATUS_NO_CONTENT &&
+         status != HTTP_STATUS_NOT_MODIFIED;
 }
 
-HttpScanner::~HttpScanner() = default;
-
-size_t HttpScanner::message_length(std::string_view bytes) {
-  if (upgraded_) return bytes.size();
-  http_parser_settings settings{};
-  settings.on_headers_complete = [](http_parser* parser) {
-    return (parser->flags & F_CHUNKED) != 0 ? mark_boundary(parser) : 0;
-  };
-  settings.on_chunk_complete = mark_boundary;
-  settings.on_message_complete = [](http_parser* parser) {
-    http_parser_pause(parser, 1);
-    return mark_boundary(parser);
-  };
-  // Line by line, as the callbacks are not told where they are.
-  while (scanned_ < bytes.size()) {
-    const size_t end = std::min(bytes.find('\n', scanned_), bytes.size() - 1) + 1;
-    scanned_ += http_parser_execute(parser_.get(), &settings, &bytes[scanned_], end - scanned_);
-    require_parsed(*parser_, bytes);
-    http_parser_pause(parser_.get(), 0);
-    if (std::exchange(at_boundary_, false)) {
-      upgraded_ = parser_->upgrade != 0;
-      return std::exchange(scanned_, 0);
-    }
-  }
-  return 0;
+void require_http(const http_parser& parser, std::string_view bytes) {
+  const auto error = static_cast<http_errno>(parser.http_errno);
+  if (error == HPE_OK || error == HPE_PAUSED) return;
+  throw FramingError(fmt::format("this is no HTTP ({})", http_errno_description(error)), bytes);
 }
 
 std::string encode_http(const std::vector<std::string>& words) {
-  const auto is_letter = [](unsigned char letter) { return std::isalpha(letter) != 0; };
   if (words.size() < 2 || words[0].empty() || words[1].empty() ||
-      !std::ranges::all_of(words[0], is_letter)) {
+      !std::ranges::all_of(words[0], is_http_token)) {
     throw InputError(fmt::format(R"(an HTTP request starts like "GET /path", not "{}")",
                                  printable(joined(words, " "))));
   }
@@ -144,6 +118,11 @@ size_t http_response_length(std::string_view bytes, bool answers_head) {
 
 Value decode_http_response(std::string_view bytes) {
   Response response = parse_response(bytes, false);
+  const bool may_answer_head = response.has_head && response.body.empty() &&
+                               (bytes.ends_with("\n\r\n") || bytes.ends_with("\n\n"));
+  if (response.length == 0 && !response.ends_with_connection && !may_answer_head) {
+    throw FramingError("the HTTP response is cut short", bytes);
+  }
   return Value::Object{{"status", response.status}, {"body", std::move(response.body)}};
 }
 

@@ -6,28 +6,21 @@
 #include <string_view>
 #include <vector>
 
+#include "cluster/framer.hpp"
 #include "trace/value.hpp"
 
 struct http_parser;
 
 namespace met {
 
-// Finds the messages of one direction. A chunked body may stream for ever, so its headers and
-// each chunk are messages. After an upgrade, each burst is.
-class HttpScanner {
- public:
-  HttpScanner();
-  ~HttpScanner();
+// A chunked body may stream for ever, so its headers and each chunk are messages. After an
+// upgrade, each burst is.
+std::unique_ptr<Scanner> http_scanner();
 
-  // `bytes` starts where the last message ended. 0 if none is whole. Throws FramingError.
-  size_t message_length(std::string_view bytes);
-
- private:
-  std::unique_ptr<http_parser> parser_;
-  size_t scanned_ = 0;
-  bool at_boundary_ = false;
-  bool upgraded_ = false;
-};
+// Whatever its headers say, an answer with some statuses ends with them.
+bool http_status_has_body(unsigned status);
+// Throws FramingError, quoting `bytes`, if the parser has met a mistake.
+void require_http(const http_parser& parser, std::string_view bytes);
 
 // The method, the path, any "Name: value" headers, then the body. Throws InputError.
 std::string encode_http(const std::vector<std::string>& words);
@@ -36,7 +29,7 @@ std::string encode_http(const std::vector<std::string>& words);
 // FramingError.
 size_t http_response_length(std::string_view bytes, bool answers_head);
 
-// {"status": N, "body": TEXT}.
+// {"status": N, "body": TEXT}. Throws FramingError, also if it is cut short.
 Value decode_http_response(std::string_view bytes);
 
 }  // namespace met

@@ -65,9 +65,7 @@ std::string reply_text(const ClientSettings& client, std::string_view reply) {
 }
 
 bool is_refusal(const ClientSettings& client, std::string_view reply) {
-  if (client.protocol == Protocol::kResp && (reply.starts_with('-') || reply.starts_with('!'))) {
-    return true;
-  }
+  if (client.protocol == Protocol::kResp && is_resp_error(reply)) return true;
   if (client.protocol == Protocol::kHttp) {
     const Value response = decode_reply(client, reply);
     const Value* status = response.find("status");

@@ -1,5 +1,8 @@
 #include "cluster/framer.hpp"
 
+#include <fmt/core.h>
+
+#include <functional>
 #include <random>
 
 #include "../helpers.hpp"
@@ -65,6 +68,78 @@ TEST(Framer, Http) {
                                          "HTTP/1.1 200 OK\r\nContent-Length: 1\r\n\r\nx"});
 }
 
+TEST(Framer, StreamedResp) {
+  expect_under_any_split({Kind::kResp}, {"$?\r\n;2\r\n.\n\r\n;1\r\nc\r\n;0\r\n", "*?\r\n.\r\n",
+                                         "*2\r\n%?\r\n+k\r\n~?\r\n:1\r\n.\r\n.\r\n_\r\n"});
+}
+
+TEST(Framer, HttpAsItsStandardHasIt) {
+  expect_under_any_split({Kind::kHttp}, {"\r\nQUERY / HTTP/1.1\r\nContent-Length: 1\r\n\r\n\r",
+                                         "GET / HTTP/1.0\nHost: a\n\n", "GET /2 HTTP/1.1\r\n\r\n"});
+  expect_under_any_split({Kind::kHttp},
+                         {"HTTP/1.1 304 Not Modified\r\nContent-Length: 9\r\n\r\n",
+                          "HTTP/1.1 304 Not Modified\r\nTransfer-Encoding: chunked\r\n\r\n",
+                          "HTTP/1.1 200 \r\nTransfer-Encoding: gzip, chunked\r\n\r\n",
+                          "A;name=value\r\n0123456789\r\n", "0\r\nTrailer: 1\r\n\r\n"});
+}
+
+TEST(Framer, MqttLengthsAtTheEdgesOfTheirSizes) {
+  for (const auto& [header, length] : {std::pair{"\x30\x7f"s, 127},
+                                       {"\x30\x80\x01"s, 128},
+                                       {"\x30\xff\x7f"s, 16'383},
+                                       {"\x30\x80\x80\x01"s, 16'384},
+                                       {"\x30\xff\xff\x7f"s, 2'097'151},
+                                       {"\x30\x80\x80\x80\x01"s, 2'097'152}}) {
+    Framer framer({Kind::kMqtt});
+    framer.append(header + std::string(length + 1, 'x'));
+    EXPECT_EQ(framer.next().value().size(), header.size() + length);
+  }
+}
+
+std::string random_bytes(std::mt19937& random) {
+  constexpr std::string_view kAwkward = "\r\n\r\n$*0 a\xff";
+  std::string bytes(random() % 20, ' ');
+  for (char& letter : bytes) letter = kAwkward[random() % kAwkward.size()];
+  return bytes;
+}
+
+std::string random_resp(std::mt19937& random, int depth) {
+  const std::string text = random_bytes(random);
+  switch (random() % (depth < 3 ? 7 : 3)) {
+    case 0: return fmt::format("${}\r\n{}\r\n", text.size(), text);
+    case 1: return fmt::format(":{}\r\n", random());
+    case 2: return "*-1\r\n";
+    case 3: return "*?\r\n" + random_resp(random, depth + 1) + ".\r\n";
+    case 4: return "|0\r\n" + random_resp(random, depth + 1);
+    default: break;
+  }
+  const size_t pairs = random() % 3;
+  std::string value =
+      random() % 2 == 0 ? fmt::format("%{}\r\n", pairs) : fmt::format("*{}\r\n", 2 * pairs);
+  for (size_t i = 0; i < 2 * pairs; ++i) value += random_resp(random, depth + 1);
+  return value;
+}
+
+TEST(Framer, FindsRandomMessages) {
+  std::mt19937 random(2);
+  const auto expect_found = [](const Framing& framing, const std::function<std::string()>& make) {
+    Messages messages(20);
+    for (std::string& message : messages) message = make();
+    expect_under_any_split(framing, messages);
+  };
+  const auto sized = [&] {
+    const std::string body = random_bytes(random);
+    return static_cast<char>(body.size()) + body;
+  };
+  expect_found({Kind::kResp}, [&] { return random_resp(random, 0); });
+  expect_found({Kind::kMqtt}, [&] { return '\x30' + sized(); });
+  expect_found({Kind::kLength, 2, 3}, [&] { return "ab\0\0"s + sized(); });
+  expect_found({Kind::kHttp}, [&] {
+    const std::string body = random_bytes(random);
+    return fmt::format("PUT / HTTP/1.1\r\nContent-Length: {}\r\n\r\n{}", body.size(), body);
+  });
+}
+
 TEST(Framer, SaysWhenBytesDoNotFit) {
   const auto error = [](const Framing& framing, const std::string& bytes) {
     return error_of<FramingError>([&] {
@@ -79,6 +154,18 @@ TEST(Framer, SaysWhenBytesDoNotFit) {
   EXPECT_TRUE(holds(error({Kind::kLength}, "HELO"), "the length field says 1212501071"));
   EXPECT_TRUE(holds(error({Kind::kLength, 0, 1, true, Framing::Counts::kAll}, "\0"s), "says 0"));
   EXPECT_TRUE(holds(error({Kind::kHttp}, "*1\r\n"), "no HTTP"));
+  EXPECT_TRUE(holds(error({Kind::kHttp}, "\x16\x03"), "no HTTP"));
+  EXPECT_TRUE(holds(error({Kind::kHttp}, "HEAD / HTTP/1.1\r\n\r\n"), "answer to HEAD"));
+  EXPECT_TRUE(holds(error({Kind::kHttp}, "GET / HTTP/1.1\r\n\rx\n"), "holds a CR"));
+  for (const char* value : {":1x\r\n", "#y\r\n", "_a\r\n", ",1.5.\r\n", "=2\r\nab\r\n"}) {
+    EXPECT_TRUE(holds(error({Kind::kResp}, value), "does not fit its type"));
+  }
+  EXPECT_TRUE(holds(error({Kind::kResp}, "%-1\r\n"), "no number"));
+  EXPECT_TRUE(holds(error({Kind::kResp}, "%?\r\n+k\r\n.\r\n"), "no RESP"));
+  EXPECT_TRUE(holds(error({Kind::kResp}, "*10000001\r\n"), "up to 10,000,000"));
+  std::string deep;
+  while (deep.size() < 4000) deep += "*1\r\n";
+  EXPECT_TRUE(holds(error({Kind::kResp}, deep), "nested over 200 deep"));
 }
 
 TEST(Protocol, DecodesRespAsJson) {
@@ -87,6 +174,32 @@ TEST(Protocol, DecodesRespAsJson) {
       R"([1,"a",null,{"error":"ERR x"},{"k":1.5}])");
   EXPECT_TRUE(is_refusal({}, "-ERR x\r\n"));
   EXPECT_FALSE(is_refusal({}, ":-1\r\n"));
+}
+
+TEST(Protocol, DecodesEveryTypeOfResp3) {
+  EXPECT_EQ(to_json(decode_reply(
+                {},
+                "~?\r\n:+5\r\n,+1e2\r\n,-inf\r\n(-99999999999999999999\r\n#f\r\n=5\r\ntxt:a\r\n"
+                "$?\r\n;1\r\na\r\n;2\r\nbc\r\n;0\r\n|1\r\n+a\r\n_\r\n>1\r\n!1\r\ne\r\n.\r\n")),
+            R"([5,100,"-inf","-99999999999999999999",false,"a","abc",[{"error":"e"}]])");
+  EXPECT_TRUE(is_refusal({}, "|1\r\n+a\r\n*1\r\n:1\r\n-ERR x\r\n"));
+  EXPECT_FALSE(is_refusal({}, "|1\r\n+a\r\n-b\r\n+OK\r\n"));
+}
+
+// A reply that is not whole is taken as it is when its connection closes.
+TEST(Protocol, AReplyThatIsCutShortIsNeverAccepted) {
+  const ClientSettings http{ClientSettings::Protocol::kHttp};
+  const std::string head = "HTTP/1.1 200 OK\r\nContent-Length: 3\r\n\r\n";
+  for (const auto& [client, reply] :
+       {std::pair{ClientSettings(), "*2\r\n+OK\r\n$1\r\na\r\n"s}, {http, head + "abc"}}) {
+    for (size_t size = 1; size <= reply.size(); ++size) {
+      // The head alone is a whole answer to HEAD.
+      const bool is_whole = size == reply.size() || reply.substr(0, size) == head;
+      EXPECT_NE(is_refusal(client, reply.substr(0, size)), is_whole) << reply.substr(0, size);
+    }
+  }
+  EXPECT_EQ(to_json(decode_reply(http, "HTTP/1.0 200 OK\r\n\r\nab")),
+            R"({"status":200,"body":"ab"})");
 }
 
 TEST(Protocol, AValueCannotBecomeASecondRequest) {
@@ -110,6 +223,8 @@ TEST(Protocol, TakesHttpRepliesWhole) {
   EXPECT_TRUE(is_refusal(http, reply));
   const std::string head = "HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\n";
   EXPECT_EQ(reply_length(http, "HEAD /", head), head.size());
+  const std::string cached = "HTTP/1.1 304 Not Modified\r\nContent-Length: 9\r\n\r\n";
+  EXPECT_EQ(reply_length(http, "GET /", cached), cached.size());
 }
 
 }  // namespace
