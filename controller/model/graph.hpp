@@ -13,6 +13,9 @@
 
 namespace met {
 
+// Of a graph's transitions, and of its states. So many transitions take 4 GB.
+inline constexpr uint32_t kMaxGraphCount = 500'000'000;
+
 struct Transition {
   // An index of Graph::events.
   uint32_t event = 0;

@@ -7,6 +7,7 @@
 
 #include "model/value_order.hpp"
 #include "support/errors.hpp"
+#include "support/text.hpp"
 #include "trace/json.hpp"
 #include "trace/trace_file.hpp"
 
@@ -26,7 +27,9 @@ Value sort_key(const Event& event) {
 }
 
 void require_room(size_t count) {
-  if (count >= kUnnumbered - 1) throw InputError("a graph holds at most 4 billion transitions");
+  if (count < kMaxGraphCount) return;
+  throw InputError("a graph holds at most " + with_commas(kMaxGraphCount) +
+                   " states or transitions");
 }
 
 }  // namespace

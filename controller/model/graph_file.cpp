@@ -1,10 +1,13 @@
 // The graph file, described in docs/model-formats.md.
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "model/graph.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
 #include "support/flat_map.hpp"
+#include "support/text.hpp"
 #include "trace/json.hpp"
 #include "trace/trace_file.hpp"
 
@@ -15,8 +18,8 @@ namespace {
 constexpr std::string_view kMagic = "\x89met-graph\r\n";
 constexpr uint64_t kVersion = 1;
 constexpr size_t kChecksumBytes = 8;
-// About 800 million transitions, which take 6 GiB once read.
-constexpr size_t kMaxFileBytes = size_t{2} << 30U;
+// As for any JSON document.
+constexpr size_t kMaxTextBytes = size_t{256} << 20U;
 
 enum Flags : uint8_t { kQuiet = 1, kConverged = 2 };
 
@@ -31,9 +34,9 @@ void put_json(const Value& value, std::string& out) {
   out += text;
 }
 
-std::string checksum_of(std::string_view bytes) {
+std::string checksum_bytes(uint64_t hash) {
   std::string checksum;
-  for (uint64_t hash = hash_bytes(bytes); checksum.size() < kChecksumBytes; hash >>= 8U) {
+  for (; checksum.size() < kChecksumBytes; hash >>= 8U) {
     checksum += static_cast<char>(hash);
   }
   return checksum;
@@ -52,12 +55,48 @@ struct Table {
   std::vector<const Entry*> entries;
 };
 
+// Takes a file piece by piece, so that one that is no graph is refused before it fills memory.
+class SummedBytes {
+ public:
+  explicit SummedBytes(InputFile& file) : file_(file) {}
+
+  // Nothing at the end.
+  std::optional<char> next() {
+    if (at_ == piece_.size()) {
+      sum_.add(std::string_view(piece_).substr(summed_));
+      piece_.resize(kPieceBytes);
+      piece_.resize(file_.read(piece_.data(), piece_.size()));
+      at_ = summed_ = 0;
+    }
+    return at_ < piece_.size() ? std::optional(piece_[at_++]) : std::nullopt;
+  }
+
+  // Of all that next() has given.
+  uint64_t sum() {
+    sum_.add(std::string_view(piece_).substr(summed_, at_ - summed_));
+    summed_ = at_;
+    return sum_.value();
+  }
+
+ private:
+  static constexpr size_t kPieceBytes = size_t{1} << 16U;
+
+  InputFile& file_;
+  RunningDigest sum_;
+  std::string piece_;
+  size_t at_ = 0;
+  size_t summed_ = 0;
+};
+
 class GraphReader {
  public:
-  GraphReader(std::string_view body, std::string origin)
-      : rest_(body), origin_(std::move(origin)) {}
+  explicit GraphReader(InputFile& file)
+      : bytes_(file),
+        name_(file.name()),
+        origin_(name_ + ": the graph file is cut short or corrupt") {}
 
   Graph read() {
+    read_header();
     graph_.storage = storage_;
     graph_.nodes = static_cast<int>(number_below(kMaxNodes + 1));
     for (uint64_t left = count(); left > 0; --left) read_event();
@@ -66,42 +105,77 @@ class GraphReader {
     const uint64_t states = count();
     graph_.first_transition.push_back(0);
     while (graph_.states.size() < states) read_state();
-    require(states == reached_ && rest_.empty());
+    require(states == reached_, "its states do not add up");
+    const std::string checksum = checksum_bytes(bytes_.sum());
+    require(text(kChecksumBytes) == checksum, "wrong checksum");
+    require(!bytes_.next(), "more follows its end");
     return std::move(graph_);
   }
 
  private:
-  void require(bool sound) const {
-    if (!sound) throw InputError(origin_ + ": the graph file is not well formed");
+  [[noreturn]] void fail(std::string_view problem) const {
+    throw InputError(fmt::format("{} ({})", origin_, problem));
+  }
+
+  void require(bool sound, const char* problem) const {
+    if (!sound) fail(problem);
+  }
+
+  char byte() {
+    const auto next = bytes_.next();
+    if (!next) fail("it ends too soon");
+    return *next;
+  }
+
+  std::string text(size_t length) {
+    std::string bytes;
+    while (bytes.size() < length) bytes += byte();
+    return bytes;
+  }
+
+  uint64_t number() {
+    uint64_t number = 0;
+    for (unsigned shift = 0;; shift += 7) {
+      require(shift < 63, "a number is too long");
+      const auto bits = static_cast<uint8_t>(byte());
+      number |= uint64_t{bits & 0x7fU} << shift;
+      if (bits < 0x80) return number;
+    }
   }
 
   uint64_t number_below(uint64_t bound) {
-    uint64_t number = 0;
-    for (unsigned shift = 0;; shift += 7) {
-      require(!rest_.empty() && shift < 35);
-      const auto byte = static_cast<uint8_t>(rest_.front());
-      rest_.remove_prefix(1);
-      number |= uint64_t{byte & 0x7fU} << shift;
-      if (byte < 0x80) break;
-    }
-    require(number < bound);
-    return number;
+    const uint64_t found = number();
+    require(found < bound, "a number is out of range");
+    return found;
   }
 
-  // Of things that follow and take a byte or more each.
-  uint64_t count() { return number_below(rest_.size()); }
+  // `held` is how many of the kind there are already.
+  uint64_t count(size_t held = 0) {
+    const uint64_t found = number();
+    if (found > kMaxGraphCount - held)
+      fail("a count is over the limit of " + with_commas(kMaxGraphCount));
+    return found;
+  }
 
   Value json() {
-    const uint64_t length = count();
-    require(length <= rest_.size());
-    const std::string_view text = rest_.substr(0, length);
-    rest_.remove_prefix(length);
-    return parse_json(text, origin_);
+    const uint64_t length = number();
+    require(length <= kMaxTextBytes, "a text is over the limit of 256 MiB");
+    return parse_json(text(length), origin_);
+  }
+
+  void read_header() {
+    require(text(kMagic.size()) == kMagic, "its line ends were changed");
+    const uint64_t version = number();
+    if (version == kVersion) return;
+    throw InputError(fmt::format(
+        "{}: the graph file has version {}, and this program reads version {}. Make it again with "
+        "`met-intercept model`",
+        name_, version, kVersion));
   }
 
   void read_event() {
     Event event = event_from_value(json(), origin_);
-    require(graph_.nodes == 0 || highest_node(event) <= graph_.nodes);
+    require(graph_.nodes == 0 || highest_node(event) <= graph_.nodes, "an event's node is missing");
     graph_.events.push_back(storage_->add(std::move(event)));
   }
 
@@ -109,6 +183,9 @@ class GraphReader {
     const uint64_t flags = number_below((kQuiet | kConverged) + 1);
     Expectation expected{.quiet = (flags & kQuiet) != 0, .converged = (flags & kConverged) != 0};
     expected.states.resize(number_below((graph_.nodes == 0 ? kMaxNodes : graph_.nodes) + 1));
+    // Zeros, as a damaged file has them, would otherwise read as any number of these.
+    const bool is_blank = flags == 0 && expected.states.empty();
+    require(!is_blank || !std::exchange(has_blank_, true), "an expectation stands twice");
     for (const Value*& state : expected.states) {
       const uint64_t number = number_below(values_.size() + 1);
       state = number == 0 ? nullptr : values_[number - 1];
@@ -117,9 +194,9 @@ class GraphReader {
   }
 
   void read_state() {
-    require(graph_.states.size() < reached_);
+    require(graph_.states.size() < reached_, "no transition leads to a state");
     graph_.states.push_back(expectations_[number_below(expectations_.size())]);
-    for (uint64_t left = count(); left > 0; --left) {
+    for (uint64_t left = count(graph_.transitions.size()); left > 0; --left) {
       const auto event = static_cast<uint32_t>(number_below(graph_.events.size()));
       const auto back = static_cast<uint32_t>(number_below(reached_ + 1));
       graph_.transitions.push_back({.event = event, .target = reached_ - back});
@@ -128,30 +205,18 @@ class GraphReader {
     graph_.first_transition.push_back(graph_.transitions.size());
   }
 
-  std::string_view rest_;
+  SummedBytes bytes_;
+  std::string name_;
+  // How every complaint about the content starts.
   std::string origin_;
   std::shared_ptr<TraceStorage> storage_ = std::make_shared<TraceStorage>();
   Graph graph_;
   std::vector<const Value*> values_;
   std::vector<const Expectation*> expectations_;
+  bool has_blank_ = false;
   // How many states the transitions so far lead to, with state 0.
   uint32_t reached_ = 1;
 };
-
-std::string read_all(InputFile& file) {
-  constexpr size_t kChunkBytes = 1U << 16U;
-  std::string bytes;
-  for (size_t got = kChunkBytes; got == kChunkBytes;) {
-    if (bytes.size() >= kMaxFileBytes) {
-      throw InputError(file.name() + ": a graph file may hold at most 2 GiB");
-    }
-    const size_t before = bytes.size();
-    bytes.resize(before + kChunkBytes);
-    got = file.read(bytes.data() + before, kChunkBytes);
-    bytes.resize(before + got);
-  }
-  return bytes;
-}
 
 }  // namespace
 
@@ -163,20 +228,7 @@ bool is_graph_file(InputFile& file) {
 
 Graph read_graph(InputFile& file) {
   if (!is_graph_file(file)) throw InputError(file.name() + ": this is not a graph file");
-  const std::string bytes = read_all(file);
-  const size_t header_bytes = kMagic.size() + 1;
-  if (bytes.starts_with(kMagic) && bytes.size() >= header_bytes &&
-      static_cast<uint8_t>(bytes[kMagic.size()]) != kVersion) {
-    throw InputError(fmt::format(
-        "{}: the graph file has version {}, and this program reads version {}. Make it again with "
-        "`met-intercept model`",
-        file.name(), static_cast<uint8_t>(bytes[kMagic.size()]), kVersion));
-  }
-  const std::string_view summed = std::string_view(bytes).substr(0, bytes.size() - kChecksumBytes);
-  if (summed.size() < header_bytes || !bytes.ends_with(checksum_of(summed))) {
-    throw InputError(file.name() + ": the graph file is cut short or corrupt (wrong checksum)");
-  }
-  return GraphReader(summed.substr(header_bytes), file.name()).read();
+  return GraphReader(file).read();
 }
 
 void write_graph(const Graph& graph, const std::string& path) {
@@ -214,7 +266,7 @@ void write_graph(const Graph& graph, const std::string& path) {
   for (const Value* value : values.entries) put_json(*value, bytes);
   bytes += expected;
   bytes += states;
-  bytes += checksum_of(bytes);
+  bytes += checksum_bytes(hash_bytes(bytes));
   write_file(path, bytes);
 }
 

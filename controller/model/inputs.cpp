@@ -4,6 +4,7 @@
 
 #include "model/foreign/readers.hpp"
 #include "model/graph_cache.hpp"
+#include "model/graph_worth.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 #include "trace/json.hpp"
@@ -20,8 +21,9 @@ constexpr size_t kPeekBytes = size_t{1} << 16U;
 bool starts_as_foreign_json(std::string_view start) {
   if (!start.starts_with('{')) return false;
   const std::string_view key = trimmed(start.substr(1));
-  const auto known = {R"("#meta")", R"("params")",         R"("vars")",   R"("states")",
-                      R"("loop")",  R"("counterexample")", R"("action")", R"("state")"};
+  const auto known = {R"("#meta")",  R"("params")", R"("vars")",
+                      R"("states")", R"("loop")",   R"("counterexample")",
+                      R"("action")", R"("state")",  R"("console")"};
   return std::ranges::any_of(known, [&](const char* name) { return key.starts_with(name); });
 }
 
@@ -62,11 +64,15 @@ ModelInput open_model_input(InputFile& file, const ModelOptions& options,
                             const ModelSection& section) {
   const Format format = format_of(file);
   if (format == Format::kOther) throw InputError(file.name() + ": this is no model's output");
-  if (format == Format::kGraph) return read_graph(file);
-  if (format == Format::kSpecification) return cached_graph(file, options);
+  const auto checked = [&](Graph graph) {
+    require_something_to_check(graph, file.name(), options);
+    return graph;
+  };
+  if (format == Format::kGraph) return checked(read_graph(file));
+  if (format == Format::kSpecification) return checked(cached_graph(file, options));
 
   const ModelMapping mapping(section, file.name());
-  if (format == Format::kDot) return read_tlc_dot(file, mapping);
+  if (format == Format::kDot) return checked(read_tlc_dot(file, mapping));
   if (format == Format::kJson) return std::vector{mapping.trace(read_foreign_json(file))};
   std::vector<Trace> traces;
   for (const Behaviour& behaviour : read_tlc_output(file))

@@ -147,7 +147,9 @@ class ModelChecker::Runs {
         builder.count_without_expectation() != 0) {
       throw ControlError(fmt::format(
           "TLC counted {} but printed {}, and {} of them only in part. Two may have had one "
-          "fingerprint; try again",
+          "fingerprint: try again. Or a variable holds a string that is not ASCII, which TLC "
+          "garbles "
+          "when it moves states to disk",
           counted(run.messages.distinct_states(), "state"), with_commas(builder.state_count()),
           with_commas(builder.count_without_expectation())));
     }

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <filesystem>
 
+#include "model/graph_worth.hpp"
 #include "model/model_checker.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
@@ -64,6 +65,7 @@ std::string report_counterexample(const Counterexample& counterexample,
 }
 
 std::string report_graph(const Graph& graph, const ModelRunOptions& options, Value& document) {
+  require_something_to_check(graph, options.specification, options.model);
   write_graph(graph, options.graph);
   const auto paths = count_paths(graph);
   document.set("states", graph.states.size());

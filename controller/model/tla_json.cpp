@@ -41,4 +41,8 @@ Value function_value(std::vector<std::pair<Value, Value>> pairs) {
 
 bool is_unchecked(const Value& value) { return value.find("metUnchecked") != nullptr; }
 
+bool is_empty(const Value& value) {
+  return value.is_null() || value == Value::Array() || value == Value::Object();
+}
+
 }  // namespace met

@@ -13,5 +13,7 @@ Value set_value(Value::Array members);
 Value function_value(std::vector<std::pair<Value, Value>> pairs);
 // Whether it is Met.tla's MetUnchecked.
 bool is_unchecked(const Value& value);
+// Null, or a list or object with nothing in it.
+bool is_empty(const Value& value);
 
 }  // namespace met

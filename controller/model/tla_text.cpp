@@ -12,12 +12,15 @@
 namespace met {
 namespace {
 
-// The members of all intervals in one value. A few bytes can ask for any number.
 constexpr uint64_t kMaxIntervalMembers = 100'000;
+// Leaves room for the levels of a trace file around a value, which must be read again.
+constexpr int kMaxDepth = kMaxNesting - 10;
 
+// TLC prints a function on words like "Zürich" as a record.
 bool is_word_letter(char letter) {
   return (letter >= 'a' && letter <= 'z') || (letter >= '0' && letter <= '9') ||
-         (letter >= 'A' && letter <= 'Z') || letter == '_';
+         (letter >= 'A' && letter <= 'Z') || letter == '_' ||
+         static_cast<unsigned char>(letter) >= 0x80;
 }
 
 std::string unescaped(std::string_view text) {
@@ -106,13 +109,14 @@ class Parser {
   explicit Parser(TlaText& text) : text_(text) {}
 
   Made parse(int depth = 0) {
-    if (depth > kMaxNesting) text_.fail(fmt::format("values nest deeper than {}", kMaxNesting));
+    if (depth > kMaxDepth) text_.fail(fmt::format("values nest deeper than {}", kMaxDepth));
     switch (text_.peek()) {
       case '"': return Maker::text(text_.quoted());
       case '{': return set(depth + 1);
       case '<': return tuple(depth + 1);
       case '[': return record(depth + 1);
-      case '(': return function(depth + 1);
+      // It may become a list of pairs.
+      case '(': return function(depth + 2);
       default: return atom();
     }
   }
@@ -144,6 +148,7 @@ class Parser {
   Made record(int depth) {
     typename Maker::Function made;
     text_.expect("[");
+    if (text_.accept("]")) return made.finish();
     do {
       Made key = Maker::text(text_.word());
       text_.expect("|->");
@@ -167,6 +172,8 @@ class Parser {
 
   Made atom() {
     const std::string_view word = text_.word();
+    if (word == "SUBSET")
+      text_.fail("TLC left a large SUBSET unlisted. Write {s : s \\in SUBSET S}");
     int64_t first = 0;
     const auto [end, error] = std::from_chars(word.begin(), word.end(), first);
     if (end != word.end()) return Maker::name(word);
@@ -179,18 +186,14 @@ class Parser {
     if (!last) text_.fail("an interval must end in a number");
     typename Maker::Set made;
     if (*last < first) return made.finish();
+    text_.count_interval(first, *last);
     for (int64_t member = first;; ++member) {
-      if (++interval_members_ > kMaxIntervalMembers) {
-        text_.fail(
-            fmt::format("intervals may have at most {}", counted(kMaxIntervalMembers, "member")));
-      }
       made.add(Maker::integer(member));
       if (member == *last) return made.finish();
     }
   }
 
   TlaText& text_;
-  uint64_t interval_members_ = 0;
 };
 
 }  // namespace
@@ -198,6 +201,14 @@ class Parser {
 Value TlaText::value() { return Parser<ValueMaker>(*this).parse(); }
 
 Digest TlaText::digest() { return Parser<DigestMaker>(*this).parse(); }
+
+void TlaText::count_interval(int64_t first, int64_t last) {
+  const uint64_t span = static_cast<uint64_t>(last) - static_cast<uint64_t>(first);
+  if (span >= kMaxIntervalMembers - interval_members_) {
+    fail(fmt::format("intervals may have at most {}", counted(kMaxIntervalMembers, "member")));
+  }
+  interval_members_ += span + 1;
+}
 
 void TlaText::expect_end() {
   if (peek() != 0) fail_expecting("the end");
@@ -243,11 +254,15 @@ TlaState::TlaState(std::string_view text) {
   do {
     const std::string name(cursor.word());
     if (variables.find(name) != nullptr) cursor.fail(name + " is there twice");
+    if (digests.size() == kMaxVariables) {
+      cursor.fail("there may be at most " + counted(kMaxVariables, "variable"));
+    }
     cursor.expect("=");
     digests.push_back(TlaText(cursor).digest());
     variables.set(name, cursor.value());
   } while (cursor.accept("/\\"));
   cursor.expect_end();
+  interval_members = cursor.interval_members();
 }
 
 }  // namespace met

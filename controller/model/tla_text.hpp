@@ -51,18 +51,26 @@ class TlaText {
     if (!accept(token)) fail_expecting(token);
   }
   void expect_end();
-  // Letters, digits and underscores, after a minus sign if there is one.
+  // Letters of any script, digits and underscores, after a minus sign if there is one.
   std::string_view word();
   // Without its quotes, and with its escapes as they are.
   std::string_view quoted();
   [[noreturn]] void fail(const std::string& problem) const;
+
+  // Of all intervals read so far. A few bytes can ask for any number of them.
+  [[nodiscard]] uint64_t interval_members() const { return interval_members_; }
+  void count_interval(int64_t first, int64_t last);
 
  private:
   [[noreturn]] void fail_expecting(std::string_view token) const;
 
   std::string_view text_;
   size_t at_ = 0;
+  uint64_t interval_members_ = 0;
 };
+
+// So that looking one up by name stays cheap.
+inline constexpr size_t kMaxVariables = 1000;
 
 // A state as TLC prints it: `/\ x = 1 /\ y = 2`, or `x = 1`.
 struct TlaState {
@@ -72,6 +80,7 @@ struct TlaState {
   Value variables = Value::Object();
   // In the same order.
   std::vector<Digest> digests;
+  uint64_t interval_members = 0;
 };
 
 }  // namespace met

@@ -43,15 +43,20 @@ def states_in(steps):
     return [step["expect"]["states"]["1"] for step in steps]
 
 
-def test_the_graph_is_the_same_for_any_workers_and_all_that_is_left(model, tmp_path):
-    folder = tmp_path / "späce and accent"
+def test_the_graph_is_the_same_for_any_workers_and_all_that_is_left(model, tmp_path, monkeypatch):
+    folder = tmp_path / "späce and $(accent)"
     folder.mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder))
+    monkeypatch.setenv("LC_ALL", "C")
     specification = write_counter(folder)
     # 4 choices for each request, and 3 orders of the deliveries after the first.
     assert model(specification, "--jobs", 1)[2] == 4 * 4 * 3
     alone = (tmp_path / "out.graph").read_bytes()
     specification.write_text(specification.read_text(), "utf-16", newline="\r\n")
-    model(specification, "--jobs", 4)
+    config = tmp_path / "out.cfg"
+    config.write_text("\\* Größe\nCONSTANT\tReplicas = 2", "utf-8-sig", newline="\r\n")
+    model(specification, "--jobs", 4, "--config", config)
+    config.unlink()
     assert (tmp_path / "out.graph").read_bytes() == alone
     assert list(folder.iterdir()) == [specification]
     assert {path.name for path in tmp_path.iterdir()} == {folder.name, "out.graph", "result.json"}
@@ -78,6 +83,16 @@ def test_constants_come_from_options_then_the_configuration_then_defaults(model,
     (tmp_path / "Counter.cfg").write_text("CONSTANT Replicas = 3")
     assert model(specification)[2] == 3 * 2 * 2
     assert model(specification, "-c", "Replicas=2 - 1")[2] == 2
+
+
+def test_strings_of_constants_and_accented_keys_arrive_unchanged(model, tmp_path):
+    specification = write_small(
+        tmp_path, "x = <<>> /\\ Go([key \\in {City} |-> Path])", init="x = <<>>"
+    )
+    text = specification.read_text().replace("VARIABLE", "CONSTANTS City, Path VARIABLE")
+    specification.write_text(text)
+    model(specification, "-c", 'City="Zürich"', "-c", r'Path="a\\b $(c) ===="')
+    assert r'{"Zürich":"a\\b $(c) ===="}'.encode() in (tmp_path / "out.graph").read_bytes()
 
 
 def test_several_initial_states_internal_steps_and_stuttering(model, tmp_path):
@@ -127,7 +142,11 @@ def test_pluscal_is_translated_on_a_copy(model, met, tmp_path):
 
 
 def test_a_violated_invariant_gives_the_shortest_counterexample(counterexample, tmp_path):
-    more = "Safe == x # 6\nMetInvariants == <<Safe>>"
+    # Those of a module that is included count too.
+    (tmp_path / "Rules.tla").write_text(
+        "---- MODULE Rules ----\nVARIABLE x\nSafe == x # 6\nMetInvariants == <<Safe>>\n===="
+    )
+    more = "INSTANCE Rules"
     specification = write_small(
         tmp_path, "x < 9 /\\ \\E step \\in {1, 3} : Go(x + step)", more=more
     )

@@ -7,6 +7,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from adder import write_system
 from conftest import STUCK_SECONDS
 from places import BUILD
 from specifications import needs_tlc, write_counter, write_small
@@ -21,6 +22,7 @@ pytestmark = needs_tlc
         (("sent < Requests", "sent < Request"), "Counter.tla:12: TLC rejects"),
         (("sent < Requests", "count[9] < Requests"), "Counter.tla:12: TLC cannot evaluate"),
         (("/\\ sent = 0", "/\\ sent \\in {}"), "no state satisfies"),
+        (("sent < Requests", "FALSE"), "no traces"),
         (("to |-> message.to", "too |-> message.to"), 'Did you mean "to"?'),
         (("<<Convergence>>", "<<Convergense>>"), "Convergense"),
         (("Integers, Met", "Integers"), "must extend Met"),
@@ -30,9 +32,18 @@ pytestmark = needs_tlc
     ],
 )
 def test_a_bad_specification_is_refused_with_the_cause(met, tmp_path, change, said):
-    done = met("model", write_counter(tmp_path, change), "-o", "out.graph", status=2)
-    assert said in done.stderr
-    assert not (tmp_path / "out.graph").exists()
+    earlier = [tmp_path / "out.graph", tmp_path / "result.json"]
+    for path in earlier:
+        path.write_text("of an earlier run")
+    outputs = ["-o", "out.graph", "--json", "result.json"]
+    assert said in met("model", write_counter(tmp_path, change), *outputs, status=2).stderr
+    assert not any(path.exists() for path in earlier)
+
+
+def test_a_model_that_would_compare_nothing_is_refused(met, tmp_path):
+    changes = [("[total |-> count[node]]", "MetUnchecked"), ("TRUE)", "MetUnchecked)")]
+    done = met("run", write_system(tmp_path), write_counter(tmp_path, *changes), status=2)
+    assert "nothing is checked" in done.stderr
 
 
 def test_an_error_in_another_module_names_that_file(met, tmp_path):
@@ -47,6 +58,7 @@ def test_an_error_in_another_module_names_that_file(met, tmp_path):
         (["-o", "g", "-c", "Replica=3"], 'Did you mean "Replicas"?'),
         (["-o", "g", "-c", "Replicas"], "NAME=VALUE"),
         (["-o", "g", "-c", "Replicas=1", "-c", "Replicas=2"], "twice"),
+        (["-o", "g", "-c", "Replicas=1) MetHasEvent == (FALSE"], "one expression"),
         (["-o", "g", "--tlc", "Counter.tla"], "no jar"),
         (["-o", "missing/g"], "cannot write missing/g"),
         (["-o", "Counter.tla"], "not written over"),
@@ -67,6 +79,30 @@ def test_tlc_that_is_told_to_stop_makes_no_graph(met, tmp_path):
     done = met("model", specification, "-o", "out.graph", status=3)
     assert "TLC stopped before" in done.stderr
     assert not (tmp_path / "out.graph").exists()
+
+
+@pytest.mark.parametrize(
+    ("next_state", "java_options", "status", "said"),
+    [
+        (
+            "Go(x + 1) /\\ (x = 50 => Huge[1][1] = 0)",
+            "-Xmx24m -XX:GCTimeLimit=20 -XX:GCHeapFreeLimit=50",
+            3,
+            "memory",
+        ),
+        ("Go(x + 1) /\\ (x = 50 => <<1>>[x] = 1)", "", 2, "cannot evaluate"),
+    ],
+    ids=["out of memory", "failing"],
+)
+def test_tlc_that_stops_half_way_leaves_nothing_in_the_cache(
+    met, tmp_path, monkeypatch, next_state, java_options, status, said
+):
+    monkeypatch.setenv("JAVA_TOOL_OPTIONS", java_options)
+    specification = write_small(tmp_path, next_state)
+    huge = "Huge == TLCEval([i \\in 1..99 |-> TLCEval([j \\in 1..999999 |-> x])])\nGo(new) =="
+    specification.write_text(specification.read_text().replace("Go(new) ==", huge))
+    assert said in met("run", write_system(tmp_path), specification, status=status).stderr
+    assert not list(Path(os.environ["XDG_CACHE_HOME"]).glob("*/graphs/*"))
 
 
 def children_of(pid):

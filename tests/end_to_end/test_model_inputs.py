@@ -41,6 +41,13 @@ def conforms(met, tmp_path):
     return run
 
 
+def as_saved_on_windows(path, folder):
+    """PowerShell's `>` writes UTF-16."""
+    copy = folder / f"Kopie für {path.name}"
+    copy.write_text(path.read_text(), "utf-16", newline="\r\n")
+    return copy
+
+
 def run_tlc(folder, module, config, *options):
     (folder / f"{module}.cfg").write_text("INIT Init NEXT Next " + config)
     # Newer TLCs would look up a server for their statistics.
@@ -109,8 +116,12 @@ def test_tlc_output_of_a_met_specification_needs_no_events(conforms, tmp_path):
 
 @needs_tlc
 @pytest.mark.parametrize("options", [[], ["-tool"]])
-def test_a_counterexample_as_tlc_prints_it(conforms, tmp_path, options):
-    assert conforms(run_tally(tmp_path, "INVARIANT NeverThree", *options), model=BY_VARIABLE) == 1
+def test_a_counterexample_as_tlc_prints_it(met, conforms, tmp_path, options):
+    output = run_tally(tmp_path, "INVARIANT NeverThree", *options)
+    assert conforms(output, model=BY_VARIABLE) == 1
+    text = output.read_text()
+    output.write_text(text[: re.search(r"^(State )?3: <", text, re.MULTILINE).start()])
+    assert "cut short" in met("run", "system.json", output, status=2).stderr
 
 
 @needs_tlc
@@ -118,13 +129,28 @@ def test_the_graph_as_tlc_draws_it(conforms, tmp_path):
     run_tally(tmp_path, "", "-workers", "2", "-dump", "dot,actionlabels,colorize", "tally.dot")
     model = with_events(Add={**BY_VARIABLE["events"]["Add"], "number": "${sent}"})
     assert conforms("tally.dot", model=model) == 48
+    assert conforms(as_saved_on_windows(tmp_path / "tally.dot", tmp_path), model=model) == 48
 
 
 # TLC 2.15 has no JSON and prints no parameters, so later builds wrote these from Tally.tla.
 @pytest.mark.parametrize("name", ["tally-bare.json", "tally-wrapped.json", "tally-printed.txt"])
-def test_what_only_newer_tlcs_write(conforms, name):
+def test_what_only_newer_tlcs_write(conforms, tmp_path, name):
     model = with_events(Add={**ADD, "parameters": ["node", "amount"]})
-    assert conforms(MODELS / name, model=model) == 1
+    assert conforms(MODELS / name, as_saved_on_windows(MODELS / name, tmp_path), model=model) == 2
+
+
+def test_a_graph_cut_or_changed_at_any_byte_is_an_error(met, tmp_path):
+    event, value = b'{"event":"settle"}', b'{"total":0}'
+    tables = b"\1%c%s\1%c%s\1\0\1\1" % (len(event), event, len(value), value)
+    body = b"\x89met-graph\r\n\1\2" + tables + b"\2\0\1\0\0\0\0"
+    whole = body + bytes.fromhex("bc550b62ad058c81")
+    system, graph = write_system(tmp_path), tmp_path / "small.graph"
+    graph.write_bytes(whole)
+    met("run", system, graph)
+    for at, byte in enumerate(whole):
+        for damaged in (whole[:at], whole[:at] + bytes([byte ^ 1]) + whole[at + 1 :]):
+            graph.write_bytes(damaged)
+            assert "small.graph" in met("run", system, graph, status=2).stderr
 
 
 @pytest.mark.skipif(not QUINT.exists(), reason="no Quint: scripts/test fetches it")

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "model/met_event.hpp"
+#include "model/tla_json.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 #include "trace/json.hpp"
@@ -15,7 +16,11 @@ namespace met {
 namespace {
 
 bool is_nothing(const Value& value) {
-  return value == Value::Array() || value == Value::Object() || value == 0 || value == false;
+  return (is_empty(value) && !value.is_null()) || value == 0 || value == false;
+}
+
+bool names_nodes(std::string_view key) {
+  return key == "node" || key == "peer" || key == "from" || key == "to";
 }
 
 }  // namespace
@@ -29,7 +34,7 @@ ModelMapping::ModelMapping(const ModelSection& section, std::string origin)
   }
   section_.allow_keys({"nodes", "action", "events", "state", "pending"});
   read_node_names();
-  if (section_["state"].value().is_null()) section_["state"].fail("null would check nothing");
+  if (is_empty(section_["state"].value())) section_["state"].fail("this would check nothing");
   if (maps_events()) check_events();
   check_references(section_);
 }
@@ -53,7 +58,8 @@ void ModelMapping::read_node_names() {
 void ModelMapping::check_events() const {
   for (const Field& rule : section_["events"].members()) {
     rule.allow_keys({"parameters", "event", "number", "node", "action", "arguments", "send",
-                     "accepted", "reply", "cause", "from", "to", "containing", "for"});
+                     "accepted", "reply", "cause", "from", "to", "containing", "nth", "for", "peer",
+                     "one_way", "ahead", "behind"});
     static_cast<void>(rule["event"].text());
   }
 }
@@ -70,6 +76,9 @@ Value ModelMapping::fill(const Field& pattern, const ForeignStep& step, const Va
     if (const Value* own = names.find(name)) return *own;
     if (name == "before" && before != nullptr) return *before;
     if (const Value* variable = step.variables.find(name)) return *variable;
+    if (const Value* constant = step.constants ? step.constants->find(name) : nullptr) {
+      return *constant;
+    }
     throw ReferenceError(missing_key(name, {&names, &step.variables}));
   };
   try {
@@ -119,6 +128,17 @@ int ModelMapping::node_number(const Value& name, const ForeignStep& step,
   return static_cast<int>(found - node_names_.begin()) + 1;
 }
 
+// A node's name may itself be a list.
+Value ModelMapping::node_numbers(const Value& names, const ForeignStep& step,
+                                 const Field& cause) const {
+  if (names.array() == nullptr || std::ranges::count(node_names_, names) != 0) {
+    return node_number(names, step, cause);
+  }
+  Value::Array numbers;
+  for (const Value& name : *names.array()) numbers.emplace_back(node_number(name, step, cause));
+  return numbers;
+}
+
 Event ModelMapping::event(const Value& before, const ForeignStep& step) const {
   const Value* declared_before = before.find(kEventVariable);
   const Value* declared = step.variables.find(kEventVariable);
@@ -132,9 +152,7 @@ Event ModelMapping::event(const Value& before, const ForeignStep& step) const {
   for (const Field& field : rule.members()) {
     if (field.name() == "parameters") continue;
     Value value = fill(field, step, parameters, &before);
-    if (field.name() == "node" || field.name() == "from" || field.name() == "to") {
-      value = node_number(value, step, field);
-    }
+    if (names_nodes(field.name())) value = node_numbers(value, step, field);
     value.set_line(field.value().line());
     written.set(field.name(), std::move(value));
   }

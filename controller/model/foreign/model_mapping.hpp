@@ -2,6 +2,7 @@
 // of the system file says.
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,8 @@ struct ForeignStep {
   Value parameters;
   // An object.
   Value variables;
+  // An object that all steps share, where the file gives constants.
+  std::shared_ptr<const Value> constants;
   size_t line = 0;
 };
 
@@ -52,6 +55,8 @@ class ModelMapping {
   [[nodiscard]] Value parameters_of(const ForeignStep& step, const Field& rule) const;
   [[nodiscard]] int node_number(const Value& name, const ForeignStep& step,
                                 const Field& cause) const;
+  [[nodiscard]] Value node_numbers(const Value& names, const ForeignStep& step,
+                                   const Field& cause) const;
 
   Field section_;
   std::string origin_;

@@ -5,14 +5,15 @@
 #include <cctype>
 
 #include "model/foreign/readers.hpp"
-#include "model/foreign/tlc_labels.hpp"
+#include "model/foreign/tlc_printed.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 
 namespace met {
 namespace {
 
-constexpr size_t kMaxStateBytes = size_t{64} << 20U;
+// All of a file's states are kept as values until the last is read.
+constexpr size_t kMaxBytesOfAllStates = size_t{64} << 20U;
 
 struct Heading {
   int64_t number = 0;
@@ -47,65 +48,106 @@ bool continues_state(std::string_view line, size_t indent) {
          static_cast<size_t>(content.data() - line.data()) > indent;
 }
 
+bool contains(std::string_view line, std::string_view part) {
+  return line.find(part) != std::string_view::npos;
+}
+
+// States alone may have been pasted. With one of these it is TLC's output, which has an end.
+bool announces_more(std::string_view line) {
+  return contains(line, "TLC2 Version ") || contains(line, "behavior up to this point is:") ||
+         contains(line, "constitutes a counter-example:");
+}
+
+bool is_summary(std::string_view line) {
+  return line.starts_with("Finished in ") ||
+         (contains(line, " states generated") && !line.starts_with("Progress") &&
+          !line.starts_with("Finished computing"));
+}
+
 class OutputReader {
  public:
-  explicit OutputReader(InputFile& file) : file_(file) {}
+  explicit OutputReader(InputFile& file) : file_(file), printed_(file.name(), false) {}
 
   std::vector<Behaviour> read() {
     while (const auto coloured = file_.next_line()) {
       const std::string line = without_colours(*coloured);
       const std::string_view content = trimmed(line);
-      const bool starts_state = trimmed(text_).empty() && !heading_of(content);
-      if (in_state_ && (starts_state || continues_state(line, indent_))) {
-        text_.append(line) += '\n';
-        if (text_.size() > kMaxStateBytes) fail(step().line, "a state may take at most 64 MiB");
+      if (in_state_ && (has_text_ ? continues_state(line, indent_) : !heading_of(content))) {
+        add_to_state(line);
         continue;
       }
       end_state();
       if (const auto heading = heading_of(content)) {
         indent_ = content.data() - line.data();
         begin_state(*heading);
+      } else if (!content.empty()) {
+        read_remark(content);
       }
     }
     end_state();
     if (behaviours_.empty()) {
       throw InputError(file_.name() + ": no traces: TLC printed no counterexample here");
     }
+    require_end();
     return std::move(behaviours_);
   }
 
  private:
-  [[noreturn]] void fail(size_t line, std::string_view problem) const {
-    throw InputError(fmt::format("{}:{}: {}", file_.name(), line, problem));
-  }
-
   ForeignStep& step() { return behaviours_.back().back(); }
 
   void begin_state(const Heading& heading) {
     if (heading.number == 1) behaviours_.emplace_back();
     const int64_t wanted = behaviours_.empty() ? 1 : std::ssize(behaviours_.back()) + 1;
     if (heading.number != wanted) {
-      fail(file_.line_number(), fmt::format("state {} is missing before this one", wanted));
+      printed_.fail(file_.line_number(),
+                    fmt::format("state {} is missing before this one", wanted));
     }
     behaviours_.back().push_back({.line = file_.line_number()});
-    if (heading.number > 1) read_action_label(heading.label, step(), file_.name());
+    if (heading.number > 1) printed_.action(heading.label, step());
     in_state_ = true;
+    ends_in_heading_ = false;
+  }
+
+  void add_to_state(std::string_view line) {
+    text_.append(line) += '\n';
+    has_text_ = has_text_ || !trimmed(line).empty();
+    printed_.require_size(text_, step().line);
+    bytes_of_states_ += line.size() + 1;
+    if (bytes_of_states_ > kMaxBytesOfAllStates) {
+      printed_.fail(step().line, "the states of one file may take at most 64 MiB");
+    }
   }
 
   void end_state() {
     if (!std::exchange(in_state_, false)) return;
-    step().variables = read_printed_state(text_, file_.name(), step().line + 1, false).variables;
+    step().variables = printed_.state(text_, step().line + 1).variables;
     text_.clear();
-    for (const Value::Member& variable : *behaviours_.back().front().variables.object()) {
-      if (step().variables.find(variable.key) != nullptr) continue;
-      fail(step().line,
-           fmt::format("the state lacks {}: it is cut short, or TLC had -difftrace", variable.key));
-    }
+    has_text_ = false;
+  }
+
+  void read_remark(std::string_view line) {
+    // The output of another run follows.
+    if (contains(line, "TLC2 Version ") && !behaviours_.empty()) require_end();
+    awaits_summary_ = announces_more(line) || (awaits_summary_ && !is_summary(line));
+    ends_in_heading_ = !behaviours_.empty() &&
+                       fmt::format("State {}: <", behaviours_.back().size() + 1).starts_with(line);
+  }
+
+  void require_end() const {
+    if (!awaits_summary_ && !ends_in_heading_) return;
+    printed_.fail(file_.line_number(),
+                  R"(TLC's output is cut short. Keep all up to its "states generated", or else )"
+                  "only the states");
   }
 
   InputFile& file_;
+  PrintedValues printed_;
   std::vector<Behaviour> behaviours_;
+  bool awaits_summary_ = false;
+  bool ends_in_heading_ = false;
+  size_t bytes_of_states_ = 0;
   bool in_state_ = false;
+  bool has_text_ = false;
   // Of the heading, where a counterexample was pasted with an indent.
   size_t indent_ = 0;
   std::string text_;

@@ -29,7 +29,7 @@ bool ExportReader::read_line(std::string_view line) {
   } catch (const TlaError& error) {
     throw InputError(fmt::format(
         "{}: TLC printed a value that cannot be read: {}. Variables, events and MetState may hold "
-        "only finite values",
+        "only finite values that TLC lists in full",
         origin_, error.what()));
   }
   return true;

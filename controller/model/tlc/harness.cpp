@@ -6,7 +6,7 @@
 #include <filesystem>
 
 #include "model/met_event.hpp"
-#include "model/tlc/tokens.hpp"
+#include "model/tlc/constant_value.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 
@@ -19,19 +19,6 @@ bool contains(const std::vector<std::string>& names, std::string_view name) {
 
 std::string tuple_of(const std::vector<std::string>& items) {
   return "<<" + joined(items, ", ") + ">>";
-}
-
-// Whether a configuration can hold it: numbers, strings, model values and sets of them.
-bool is_config_value(const std::string& value, const Outline& outline) {
-  for (Tokens tokens(value); !tokens.at_end();) {
-    const Token token = tokens.take();
-    const std::string text(token.text);
-    if (outline.definitions.contains(text) || contains(outline.constants, text)) return false;
-    if (!token.is_word() && text != "{" && text != "}" && text != "," && text.front() != '"') {
-      return false;
-    }
-  }
-  return value != "BOOLEAN" && Tokens(value).peek(Tokens(value).group_size(0)).text.empty();
 }
 
 }  // namespace
@@ -88,8 +75,13 @@ void Harness::set_constant(const std::string& assignment) {
   const size_t sign = std::min(assignment.find('='), assignment.size());
   const std::string name(trimmed(assignment.substr(0, sign)));
   const std::string value(trimmed(assignment.substr(std::min(sign + 1, assignment.size()))));
-  if (name.empty() || Tokens(value).at_end() || value.find('\n') != std::string::npos) {
+  if (name.empty() || value.empty() || value.find_first_of("\r\n") != std::string::npos) {
     throw InputError("-c takes NAME=VALUE on one line, not: " + printable(assignment));
+  }
+  if (!is_self_contained(value)) {
+    throw InputError(fmt::format(
+        "-c {}: the value must be one expression, with its brackets, strings and comments closed",
+        printable(assignment)));
   }
   if (!contains(outline_.constants, name)) {
     throw InputError(fmt::format(R"({}: there is no constant "{}". {})", specification_.path(),
@@ -104,7 +96,7 @@ void Harness::set_constant(const std::string& assignment) {
 }
 
 void Harness::define_constant(const std::string& name, const std::string& expression) {
-  constant_definitions_ += fmt::format("MetValueOf{} == {}\n", name, expression);
+  constant_definitions_ += fmt::format("MetValueOf{} == ( {} )\n", name, expression);
   config_.constants.push_back({name, "<- MetValueOf" + name});
 }
 

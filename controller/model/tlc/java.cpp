@@ -59,16 +59,32 @@ std::vector<std::string> command_for(const JavaJob& job, const std::string& fold
   return command;
 }
 
+// In any other locale Java cannot open a folder with an accent in its path, as $TMPDIR may have.
+std::vector<std::string> environment_for_java() {
+  std::vector<std::string> entries{"LC_ALL=C.UTF-8"};
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    if (!std::string_view(*entry).starts_with("LC_ALL=")) entries.emplace_back(*entry);
+  }
+  return entries;
+}
+
+std::vector<char*> pointers_to(std::vector<std::string>& words) {
+  std::vector<char*> pointers;
+  pointers.reserve(words.size() + 1);
+  for (std::string& word : words) pointers.push_back(word.data());
+  pointers.push_back(nullptr);
+  return pointers;
+}
+
 // Process cannot do here: this child must die with us, and tell how it ended.
 class Child {
  public:
   // The descriptors become the child's 0, 1 and so on.
   Child(std::vector<std::string> command, const std::string& folder,
         const std::vector<int>& descriptors) {
-    std::vector<char*> arguments;
-    arguments.reserve(command.size() + 1);
-    for (std::string& word : command) arguments.push_back(word.data());
-    arguments.push_back(nullptr);
+    const std::vector<char*> arguments = pointers_to(command);
+    std::vector<std::string> entries = environment_for_java();
+    const std::vector<char*> environment = pointers_to(entries);
     const int count = static_cast<int>(descriptors.size());
     std::vector<Descriptor> copies;
     copies.reserve(descriptors.size());
@@ -81,7 +97,9 @@ class Child {
     setsid();
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     for (int target = 0; target < count; ++target) dup2(copies[target].get(), target);
-    if (getppid() == parent && chdir(folder.c_str()) == 0) execv(arguments[0], arguments.data());
+    if (getppid() == parent && chdir(folder.c_str()) == 0) {
+      execve(arguments[0], arguments.data(), environment.data());
+    }
     _exit(127);
   }
   Child(const Child&) = delete;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "support/errors.hpp"
 #include "support/text.hpp"
 
 namespace met {
@@ -21,7 +22,13 @@ enum Code : uint16_t {
   kTemporalPropertyViolated = 2116,
   kBehaviourFollows = 2121,
   kBackToState = 2122,
+  kCannotReadPool = 2125,
+  kCannotWritePool = 2127,
+  kCannotUseDiskGraph = 2129,
   kAssertionFailed = 2132,
+  kDiskError = 2161,
+  kCannotReadStates = 2174,
+  kCannotWriteStates = 2175,
   kFinished = 2186,
   kComputingInitialStates = 2189,
   kSuccess = 2193,
@@ -32,6 +39,7 @@ enum Code : uint16_t {
   kStuttering = 2218,
   kVersion = 2262,
   kCounterexampleFollows = 2264,
+  kPostconditionFalse = 2404,
 };
 constexpr std::array kViolations{kInitialStateViolatesInvariant,
                                  kInitialStateViolatesProperty,
@@ -39,10 +47,17 @@ constexpr std::array kViolations{kInitialStateViolatesInvariant,
                                  kActionPropertyViolated,
                                  kTemporalPropertyViolated,
                                  kDeadlock,
-                                 kAssertionFailed};
+                                 kAssertionFailed,
+                                 kPostconditionFalse};
+// The machine's fault, not the specification's.
+constexpr std::array kShortages{kOutOfMemory,    kOutOfMemoryInInit, kOutOfMemoryInLiveness,
+                                kCannotReadPool, kCannotWritePool,   kCannotUseDiskGraph,
+                                kDiskError,      kCannotReadStates,  kCannotWriteStates};
 
 enum Severity : uint8_t { kError = 1, kBugInTlc = 2 };
 
+// A counterexample's states are kept.
+constexpr size_t kMaxBytesOfMessages = size_t{256} << 20U;
 constexpr size_t kMaxProblemBytes = 8000;
 constexpr size_t kMaxProblemLines = 30;
 
@@ -100,6 +115,9 @@ void TlcMessages::read_line(std::string_view line) {
     if (open_messages_ == 1) end_message();
     open_messages_ = std::max(open_messages_ - 1, 0);
   } else if (open_messages_ > 0) {
+    bytes_of_messages_ += line.size() + 1;
+    if (bytes_of_messages_ > kMaxBytesOfMessages)
+      throw InputError("TLC's messages take over 256 MiB");
     text_.append(line) += '\n';
   } else if (!is_chatter(line) && loose_text_.size() < kMaxProblemBytes) {
     loose_text_.append(line) += '\n';
@@ -131,13 +149,13 @@ void TlcMessages::end_message() {
 void TlcMessages::add_error() {
   if (code_ == kInitialStateViolatesInvariant || code_ == kInitialStateViolatesProperty) {
     states_.emplace_back(after(text_, "\n"));
-    text_.resize(text_.find_last_of(':', text_.find('\n')));
+    text_.resize(std::min(text_.find_last_of(':', text_.find('\n')), text_.size()));
   }
   if (errors_.size() < kMaxProblemBytes) errors_.append(trimmed(text_)) += '\n';
   if (failure_) return;
   failure_ = started_ ? Outcome::kEvaluationError : Outcome::kRejected;
   if (std::ranges::find(kViolations, code_) != kViolations.end()) failure_ = Outcome::kViolation;
-  if (code_ >= kOutOfMemory && code_ <= kOutOfMemoryInLiveness) failure_ = Outcome::kStopped;
+  if (std::ranges::find(kShortages, code_) != kShortages.end()) failure_ = Outcome::kStopped;
 }
 
 TlcMessages::Outcome TlcMessages::outcome(int wait_status) const {

@@ -30,6 +30,7 @@ class TlcMessages {
     kStopped,
   };
 
+  // Throws InputError past a limit on their size.
   void read_line(std::string_view line);
 
   // Once all is read.
@@ -53,6 +54,7 @@ class TlcMessages {
   // Older TLCs wrap the message that says what happened in a general one.
   int open_messages_ = 0;
   std::string text_;
+  size_t bytes_of_messages_ = 0;
   // What stands outside messages: the words of the parser, and those of Java.
   std::string loose_text_;
   std::string errors_;

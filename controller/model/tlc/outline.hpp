@@ -12,6 +12,8 @@ struct Outline {
   std::string name;
   std::vector<std::string> extended;
   std::vector<std::string> instanced;
+  // Those of them with no name and no LOCAL, whose definitions become this module's.
+  std::vector<std::string> included;
   std::vector<std::string> constants;
   std::vector<std::string> variables;
   std::set<std::string> definitions;
@@ -19,8 +21,10 @@ struct Outline {
   std::vector<std::string> defaults;
   std::vector<std::string> invariants;
 
-  // Takes in what a module that this one extends has.
-  void inherit(const Outline& other);
+  // From a module that this one extends or includes.
+  void inherit_definitions(const Outline& other);
+  // From one that it extends.
+  void inherit_declarations(const Outline& other);
 };
 
 // Throws InputError, naming `origin`.

@@ -15,8 +15,8 @@
 namespace met {
 namespace {
 
-// Several hundred times the largest specifications that people write.
-constexpr size_t kMaxSourceBytes = size_t{16} << 20U;
+// Dozens of times the largest modules that people write. Its tokens take 24 times as much.
+constexpr size_t kMaxSourceBytes = size_t{4} << 20U;
 
 // Translating changes one stretch of lines. Those before and after it are the user's own.
 std::string place_before_translation(const std::string& path, std::string_view original,
@@ -39,13 +39,12 @@ std::string place_before_translation(const std::string& path, std::string_view o
 }  // namespace
 
 std::string read_source(InputFile& file) {
-  std::string text;
-  while (const auto line = file.next_line()) {
-    text.append(*line) += '\n';
-    if (text.size() > kMaxSourceBytes) {
-      throw InputError(file.name() + ": a module or configuration may hold at most 16 MiB");
-    }
+  file.decode_as_text();
+  if (file.peek(kMaxSourceBytes + 1).size() > kMaxSourceBytes) {
+    throw InputError(file.name() + ": a module or configuration may hold at most 4 MiB");
   }
+  std::string text;
+  while (const auto line = file.next_line()) text.append(*line) += '\n';
   return text;
 }
 
@@ -54,8 +53,8 @@ Specification::Specification(InputFile& file, std::string tlc_jar)
   add("", std::string(met_module_text()));
   add("", std::string(export_module_text()));
   outline_ = add(path_, read_source(file)).outline;
-  std::set<std::string> inherited{outline_.name};
-  inherit_from(modules_.at(outline_.name).outline, inherited);
+  for (const Outline* parent : ancestors(false)) outline_.inherit_declarations(*parent);
+  for (const Outline* parent : ancestors(true)) outline_.inherit_definitions(*parent);
 }
 
 const Specification::Module& Specification::add(std::string path, const std::string& text) {
@@ -112,13 +111,20 @@ std::string Specification::translated(const Module& module) const {
   return read_source(file);
 }
 
-void Specification::inherit_from(const Outline& child, std::set<std::string>& inherited) {
-  for (const std::string& name : child.extended) {
-    const auto parent = modules_.find(name);
-    if (parent == modules_.end() || !inherited.insert(name).second) continue;
-    outline_.inherit(parent->second.outline);
-    inherit_from(parent->second.outline, inherited);
+std::vector<const Outline*> Specification::ancestors(bool with_included) const {
+  std::vector<const Outline*> found{&modules_.at(outline_.name).outline};
+  for (size_t next = 0; next < found.size(); ++next) {
+    std::vector<std::string> names = found[next]->extended;
+    if (with_included) std::ranges::copy(found[next]->included, std::back_inserter(names));
+    for (const std::string& name : names) {
+      const auto parent = modules_.find(name);
+      if (parent == modules_.end()) continue;
+      const Outline* outline = &parent->second.outline;
+      if (std::ranges::find(found, outline) == found.end()) found.push_back(outline);
+    }
   }
+  found.erase(found.begin());
+  return found;
 }
 
 Digest Specification::digest() const {

@@ -3,6 +3,7 @@
 
 #include <map>
 #include <string>
+#include <vector>
 
 #include "cluster/scratch.hpp"
 #include "model/tlc/outline.hpp"
@@ -45,7 +46,8 @@ class Specification {
   const Module& add(std::string path, const std::string& text);
   void add_named(const std::string& name);
   [[nodiscard]] std::string translated(const Module& module) const;
-  void inherit_from(const Outline& child, std::set<std::string>& inherited);
+  // The modules that the specification extends, at any remove. Perhaps also those that it includes.
+  [[nodiscard]] std::vector<const Outline*> ancestors(bool with_included) const;
 
   std::string path_;
   std::string tlc_jar_;

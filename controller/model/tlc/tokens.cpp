@@ -1,12 +1,16 @@
 #include "model/tlc/tokens.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 
 namespace met {
 namespace {
 
 using namespace std::string_view_literals;
+
+constexpr std::array<std::pair<std::string_view, std::string_view>, 5> kUnicodeSymbols{
+    {{"≜", "=="}, {"⟨", "<<"}, {"⟩", ">>"}, {"↦", "|->"}, {"∘", "\\o"}}};
 
 bool is_word_letter(char letter) {
   return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_';
@@ -31,6 +35,9 @@ size_t token_length(std::string_view text) {
   for (const auto symbol : {"|->"sv, "=="sv, "<<"sv, ">>"sv, "<-"sv, "/\\"sv, "\\/"sv}) {
     if (text.starts_with(symbol)) return symbol.size();
   }
+  for (const auto& [symbol, ascii] : kUnicodeSymbols) {
+    if (text.starts_with(symbol)) return symbol.size();
+  }
   size_t at = 1;
   if (text.front() == '"') {
     while (at < text.size() && text[at] != '"' && text[at] != '\n') at += text[at] == '\\' ? 2 : 1;
@@ -41,22 +48,29 @@ size_t token_length(std::string_view text) {
   return at;
 }
 
-int change_of_depth(std::string_view text) {
-  if (text == "(" || text == "[" || text == "{" || text == "<<") return 1;
-  return text == ")" || text == "]" || text == "}" || text == ">>" ? -1 : 0;
+std::string_view plain_form(std::string_view token) {
+  if (token.starts_with("----") || token.starts_with("====")) return token.substr(0, 4);
+  for (const auto& [symbol, ascii] : kUnicodeSymbols) {
+    if (token == symbol) return ascii;
+  }
+  return token;
 }
 
 }  // namespace
 
 bool Token::is_word() const { return !text.empty() && is_word_letter(text.front()); }
 
+int Token::change_of_depth() const {
+  if (text == "(" || text == "[" || text == "{" || text == "<<") return 1;
+  return text == ")" || text == "]" || text == "}" || text == ">>" ? -1 : 0;
+}
+
 Tokens::Tokens(std::string_view text, int first_line) : last_line_(first_line) {
   for (int line = first_line; !text.empty();) {
     size_t length = static_cast<unsigned char>(text.front()) <= ' ' ? 1 : comment_length(text);
     if (length == 0) {
       length = token_length(text);
-      const bool is_rule = text.starts_with("----") || text.starts_with("====");
-      tokens_.push_back({.text = text.substr(0, is_rule ? 4 : length), .line = line});
+      tokens_.push_back({.text = plain_form(text.substr(0, length)), .line = line});
       last_line_ = line;
     }
     line += static_cast<int>(std::ranges::count(text.substr(0, length), '\n'));
@@ -84,7 +98,7 @@ size_t Tokens::group_size(size_t ahead) const {
   size_t size = 0;
   for (int depth = 0; size == 0 || depth > 0; ++size) {
     if (next_ + ahead + size >= tokens_.size()) break;
-    depth += change_of_depth(peek(ahead + size).text);
+    depth += peek(ahead + size).change_of_depth();
   }
   return size;
 }

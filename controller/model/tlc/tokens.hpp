@@ -14,9 +14,12 @@ struct Token {
 
   // A name, a keyword or a number.
   [[nodiscard]] bool is_word() const;
+  // 1 for a bracket that opens, -1 for one that closes, or else 0.
+  [[nodiscard]] int change_of_depth() const;
 };
 
 // Borrows the text. Leaves out comments. A rule of dashes is "----", and a module's end "====".
+// The Unicode symbols that declarations use come as their ASCII forms.
 class Tokens {
  public:
   explicit Tokens(std::string_view text, int first_line = 1);

@@ -52,6 +52,21 @@ TEST(Itf, WithNoActionNamesTakesThemFromAVariable) {
             "check > 0; request 1 at node 1: Set 0 > 1; ");
 }
 
+TEST(Itf, GivesConstantsInTheFirstStateAndVariablesInEach) {
+  const std::string start = R"({"params": ["n"], "vars": ["x"], "states": [{"n": 7, "x": 0},)";
+  const std::string section = R"({"nodes": 1, "action": "Go", "state": ["${x}", "${n}"],
+                                  "events": {"Go": {"event": "settle"}}})";
+  EXPECT_TRUE(holds(steps_in(start + R"({"x": 1}]})", section), " > [1,7]; "));
+  EXPECT_TRUE(holds(refusal_of(start + "\n{\"y\": 1}]}", section), R"(:2: the state lacks "x")"));
+  EXPECT_TRUE(holds(refusal_of(R"({"params": ["n"], "states": [{"x": 0}]})"), R"(lacks "n")"));
+}
+
+TEST(Itf, SetsAndMapsHoldNothingTwice) {
+  EXPECT_EQ(steps_in(R"({"states": [{"x": {"#set": [2, 1, {"#bigint": "2"}]}}]})"),
+            "check > [1,2]; ");
+  EXPECT_TRUE(holds(refusal_of(R"({"states": [{"x": {"#map": [[1, 2], [1, 3]]}}]})"), "key twice"));
+}
+
 TEST(TlcJson, GoesByTheNumbersOfStatesAndLeavesOutALoop) {
   EXPECT_EQ(steps_in(R"({"action": [[[2, {}], {"name": "Back"}, [1, {}]],
                                     [[1, {}], {"name": "Set"}, [2, {}]]],
@@ -82,7 +97,7 @@ TEST(TlcOutput, MayBeColoured) {
 
 TEST(TlcOutput, IsRefusedWithItsLine) {
   const std::string first = "State 1: <Initial predicate>\n/\\ x = 1\n/\\ y = 1\n\n";
-  EXPECT_TRUE(holds(refusal_of(first + "State 2: <Set>\n/\\ x = 2\n"), ":5: the state lacks y"));
+  EXPECT_TRUE(holds(refusal_of(first + "State 2: <Set>\n/\\ x = 2\n"), ":6: the state lacks y"));
   EXPECT_TRUE(holds(refusal_of(first + "State 2: <Set>\n/\\ x = 2\n/\\ y = {1,"), ":7: in the st"));
   EXPECT_TRUE(holds(refusal_of(first + "State 3: <Set>\n"), ":5: state 2 is missing"));
   EXPECT_TRUE(holds(refusal_of(first + "State 2: <Sett>\n/\\ x = 2\n/\\ y = 1"),
@@ -104,6 +119,53 @@ TEST(TlcDot, TakesEdgesBeforeStatesAndIsRefusedIfIncomplete) {
   EXPECT_TRUE(holds(refusal_of(start + "}"), ":3: there is no state -2"));
 }
 
+TEST(TlcDot, KeepsStatesApartThatLookAlikeAndRefusesLostLines) {
+  const std::string start = "digraph G {\n1 [label=\"x = 0\",style = filled]\n";
+  const std::string edge = "1 -> 2 [label=\"Set\"];\n";
+  const std::string alike = "2 [label=\"x = 0\"];\n";
+  const std::string legend = "subgraph cluster_legend {\n2Phase [label=\"2Phase\"]\n}";
+  const Graph graph = std::get<Graph>(open(start + edge + alike + legend + "}"));
+  EXPECT_EQ(graph.states.size(), 2);
+  EXPECT_TRUE(holds(refusal_of(start + alike + "}"), ":3: no edge leads here"));
+  EXPECT_TRUE(holds(refusal_of(start + edge + "2 [label=\"y = 0\"];\n}"), ":4: the state lacks x"));
+  EXPECT_TRUE(holds(refusal_of(start + edge + alike + alike + "}"), ":5: another state has"));
+  EXPECT_TRUE(holds(refusal_of(start + "}\n" + edge + alike), ":4: this stands outside"));
+  EXPECT_TRUE(holds(refusal_of(start + "}"), "no traces"));
+}
+
+TEST(ModelInputs, AreRefusedIfCutAtAnyByte) {
+  // Each, and what may be lost at its end.
+  const std::vector<std::pair<std::string, std::string>> files{
+      {R"({"states": [{"x": 1}, {"x": 22, "mbt::actionTaken": "Set"}]})", "\n"},
+      {R"({"state": [[1, {"x": 1}], [2, {"x": 22}]], "action": [[[1, 0], {"name": "Set"}, [2, 0]]]})",
+       "\n"},
+      {"strict digraph G {\nsubgraph g {\n1 [label=\"x = 1\",style = filled]\n"
+       "1 -> 2 [label=\"Set\"];\n2 [label=\"x = 22\"];\n{rank = same; 1;}\n}\n}",
+       "\n"},
+      {"Error: The behavior up to this point is:\nState 1: <Initial predicate>\nx = 1\n\n"
+       "Progress(2): 2 states generated\nState 2: <Set>\nx = 22\n\n2 states generated",
+       ", 2 distinct states found\n"}};
+  for (const auto& [text, rest] : files) {
+    EXPECT_EQ(refusal_of(text), "(no error)");
+    EXPECT_EQ(refusal_of(text + rest), "(no error)");
+    for (size_t size = 0; size < text.size(); ++size) {
+      EXPECT_NE(refusal_of(text.substr(0, size)), "(no error)") << text.substr(0, size);
+    }
+  }
+  EXPECT_TRUE(holds(refusal_of("State 1: <Init>\nx = 1\n\nState 2"), ":4: TLC's output is cut"));
+}
+
+TEST(ModelSection, MapsFaultsWithTheModelsNamesForNodes) {
+  const std::string trace = R"({"states": [{"x": 0}, {"x": ["c", "b"], "action_taken": "Cut"},
+                                           {"x": "b", "action_taken": "Drop"}]})";
+  const ModelInput input = open(trace, R"({"nodes": ["a", "b", "c"], "state": "${x}", "events": {
+      "Cut": {"event": "partition", "from": "${x}", "one_way": true},
+      "Drop": {"event": "reset", "node": "c", "peer": "${x}"}}})");
+  const std::vector<Step>& steps = std::get<std::vector<Trace>>(input).front().steps;
+  EXPECT_EQ(std::get<Fault>(*steps[1].event).from, (std::vector{2, 3}));
+  EXPECT_EQ(std::get<Fault>(*steps[2].event).peer, 2);
+}
+
 TEST(ModelSection, FollowsReferencesAndNamesItsMistakes) {
   const std::string trace = R"({"states": [{"x": {"a": [[3, 1], 2]}, "one": 1}]})";
   const auto with_state = [](const std::string& state) {
@@ -115,7 +177,9 @@ TEST(ModelSection, FollowsReferencesAndNamesItsMistakes) {
   EXPECT_TRUE(holds(refusal_of(trace, with_state(R"("${on}")")),
                     R"(Did you mean "one"? (mapped at system.json:2))"));
   EXPECT_TRUE(holds(refusal_of(trace, with_state(R"("${x}!")")), "system.json:2: "));
-  EXPECT_TRUE(holds(refusal_of(trace, with_state("null")), "check nothing"));
+  for (const char* empty : {"null", "{}", "[]"}) {
+    EXPECT_TRUE(holds(refusal_of(trace, with_state(empty)), "check nothing"));
+  }
   EXPECT_TRUE(holds(refusal_of(trace, R"({"nodes": 1})"), "state"));
   EXPECT_TRUE(holds(refusal_of(trace, "null"), R"(needs a "model" section)"));
 }

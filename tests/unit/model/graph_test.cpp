@@ -8,6 +8,7 @@
 
 #include "../helpers.hpp"
 #include "model/graph_builder.hpp"
+#include "model/graph_worth.hpp"
 #include "support/errors.hpp"
 #include "trace/json.hpp"
 #include "trace/trace_file.hpp"
@@ -151,6 +152,28 @@ TEST(GraphBuilder, HangsSeveralInitialStatesUnderTheStart) {
   EXPECT_TRUE(std::holds_alternative<Check>(*graph.events[graph.transitions[0].event]));
 }
 
+TEST(Graph, MustCompareAStateOrAReplyAfterSomeStep) {
+  const auto judged = [](const std::optional<Value>& after, std::optional<bool> accepted) {
+    GraphBuilder builder;
+    const uint32_t start = builder.state({.low = 1});
+    const uint32_t end = builder.state({.low = 2});
+    builder.add_initial(start);
+    builder.expect(start, {.states = {builder.value(1)}});
+    builder.expect(end, {.states = {after ? builder.value(*after) : nullptr}});
+    const Request request{.node = 1, .action = "Go", .accepted = accepted};
+    builder.add_transition(start, builder.event(request), end);
+    std::string told;
+    const ModelOptions options{.tell = [&](const std::string& note) { told = note; }};
+    const std::string error = error_of<InputError>(
+        [&] { require_something_to_check(builder.finish(1, true), "G", options); });
+    return error + told;
+  };
+  EXPECT_EQ(judged(Value(0), {}), "(no error)");
+  EXPECT_TRUE(holds(judged({}, {}), "nothing is checked"));
+  EXPECT_TRUE(holds(judged(Value(Value::Array()), {}), "nothing is checked"));
+  EXPECT_TRUE(holds(judged({}, false), "(no error)G: after every step"));
+}
+
 TEST(GraphFile, IsTheSameForAnyOrderOfDiscoveryAndComesBackWhole) {
   std::mt19937 random(3);
   for (int round = 0; round < 10; ++round) {
@@ -171,9 +194,11 @@ TEST(GraphFile, IsRefusedIfCutOrChangedAnywhere) {
   const std::string bytes = bytes_of_graph(graph_of({{0, 1}, {0, 2}, {1, 2}}));
   for (size_t at = 0; at < bytes.size(); ++at) {
     EXPECT_TRUE(holds(refusal_of(bytes.substr(0, at)), at < 10 ? "not a graph" : "cut short"));
-    std::string changed = bytes;
-    ++changed[at];
-    EXPECT_TRUE(holds(refusal_of(changed), at == 12 ? "version 2" : "graph file"));
+    for (const unsigned bit : {0U, 7U}) {
+      std::string changed = bytes;
+      changed[at] = static_cast<char>(changed[at] ^ (1U << bit));
+      EXPECT_TRUE(holds(refusal_of(changed), at == 12 ? "has version" : "graph file"));
+    }
   }
   EXPECT_TRUE(holds(refusal_of(bytes + "x"), "corrupt"));
 }
