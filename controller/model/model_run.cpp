@@ -19,17 +19,28 @@ namespace {
 
 namespace fs = std::filesystem;
 
+// After an error or a kill, an earlier run's file must not be taken for this one's.
+void remove_earlier(const std::string& path) {
+  std::error_code missing;
+  // A link is written through, so it stays, and leads to nothing that can be read.
+  if (fs::is_symlink(path, missing)) return write_file(path, "");
+  fs::remove(path, missing);
+}
+
 // Before TLC has spent its time.
-void require_usable_outputs(const ModelRunOptions& options) {
+void prepare_outputs(const ModelRunOptions& options) {
   if (options.graph.empty() != options.check_only) {
     throw InputError("give either -o GRAPH, to say where the graph goes, or --check-only");
   }
+  require_apart({{"-o", options.graph}, {"--json", options.json}},
+                {options.specification, options.model.config, options.model.tlc_jar});
   for (const std::string& path : {options.graph, options.json}) {
     if (path.empty()) continue;
     if (path.ends_with(".tla") || path.ends_with(".cfg")) {
       throw InputError(path + ": a result is not written over a specification's files");
     }
     const AtomicFile trial(path);
+    if (is_replaceable(path)) remove_earlier(path);
   }
   if (!options.out.empty()) make_folder(options.out);
 }
@@ -37,7 +48,7 @@ void require_usable_outputs(const ModelRunOptions& options) {
 std::string save_counterexample(const Counterexample& counterexample,
                                 const ModelRunOptions& options) {
   const bool is_beside_graph =
-      !options.graph.empty() && !options.graph.starts_with("/dev/") && options.out.empty();
+      !options.graph.empty() && is_replaceable(options.graph) && options.out.empty();
   fs::path path = is_beside_graph ? options.graph : options.specification;
   if (!is_beside_graph) {
     path = (options.out.empty() ? cache_folder("counterexamples") : options.out) / path.filename();
@@ -82,7 +93,7 @@ std::string report_graph(const Graph& graph, const ModelRunOptions& options, Val
 
 ModelReport run_model(const ModelRunOptions& options) {
   const auto start = std::chrono::steady_clock::now();
-  require_usable_outputs(options);
+  prepare_outputs(options);
   InputFile file(options.specification);
   const ModelChecker checker(file, options.model);
   const ModelResult result = options.check_only ? checker.check_only() : checker.make_graph();

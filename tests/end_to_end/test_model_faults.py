@@ -61,7 +61,9 @@ def test_an_error_in_another_module_names_that_file(met, tmp_path):
         (["-o", "g", "-c", "Replicas=1) MetHasEvent == (FALSE"], "one expression"),
         (["-o", "g", "--tlc", "Counter.tla"], "no jar"),
         (["-o", "missing/g"], "cannot write missing/g"),
-        (["-o", "Counter.tla"], "not written over"),
+        (["-o", "Counter.tla"], "would replace an input"),
+        (["-o", "Other.tla"], "not written over"),
+        (["-o", "g", "--json", "g"], "would replace"),
         ([], "-o GRAPH"),
     ],
 )
