@@ -34,7 +34,8 @@ bool gains_privileges(const std::string& path) {
   struct stat status{};
   if (stat(path.c_str(), &status) != 0) return false;
   return ((status.st_mode & S_ISUID) != 0 && status.st_uid != getuid()) ||
-         ((status.st_mode & S_ISGID) != 0 && status.st_gid != getgid()) ||
+         ((status.st_mode & (S_ISGID | S_IXGRP)) == (S_ISGID | S_IXGRP) &&
+          status.st_gid != getgid()) ||
          (getuid() != 0 && getxattr(path.c_str(), "security.capability", nullptr, 0) > 0);
 }
 
@@ -57,6 +58,7 @@ std::string obstacle(const std::string& path, int depth) {
   Elf64_Ehdr header{};
   std::memcpy(&header, start.data(), sizeof header);
   if (header.e_ident[EI_CLASS] != ELFCLASS64) return path + " is not a 64-bit program";
+  if (header.e_machine != EM_X86_64) return path + " is not an x86-64 program";
   if (!has_loader(file.get(), header)) {
     return path + " is statically linked, so no library can be loaded into it. Link it " +
            "dynamically (for Go: -ldflags=-linkmode=external)";

@@ -119,7 +119,8 @@ def test_what_is_not_emulated_is_reported_by_name(met):
     names = (
         "SO_TIMESTAMP, IP_RECVTTL, UDP_CORK, SO_PEEK_OFF, MSG_MORE, MSG_ERRQUEUE, control data, "
         "multicast, O_ASYNC, ioctl 35078, protocol 132, netlink, processor time, /dev/urandom, "
-        "/dev/rtc, perf_event_open, userfaultfd, mq_notify, sethostname, unshare"
+        "/dev/rtc, perf_event_open, userfaultfd, mq_notify, sethostname, unshare, binding one of, "
+        "another peer, semop"
     )
     assert [name for name in names.split(", ") if name not in reports] == []
 

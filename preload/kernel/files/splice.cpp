@@ -76,7 +76,11 @@ long sys_sendfile(const Call& call) {
   const int source = call.arguments[1];
   off_t* offset = call.arguments[2];
   const size_t count = call.arguments[3];
-  if (file_at(source) != nullptr) return -EINVAL;
+  if (file_at(source) != nullptr) {
+    if (!is_pipe(destination)) return -EINVAL;
+    return offset != nullptr ? -ESPIPE
+                             : sys_splice({SYS_splice, {source, 0, destination, 0, count, 0}});
+  }
   if (file_at(destination) == nullptr) return transfer_real(call, source, destination, 0);
   if (const long error = wrong_kind(source, 0)) return error;
 

@@ -178,8 +178,9 @@ long sys_recvfrom(const Call& call) {
 long sys_sendto(const Call& call) {
   Socket* socket = socket_of(call);
   if (socket == nullptr) {
-    return call.arguments[4].value != 0 && is_network_socket(call.arguments[0]) ? -EISCONN
-                                                                                : write_real(call);
+    return call.arguments[4].value != 0 && is_network_socket(call.arguments[0])
+               ? refuse_other_peer(call.arguments[0])
+               : write_real(call);
   }
   const iovec part = {call.arguments[1], call.arguments[2]};
   Buffers buffers(&part, 1);
@@ -225,7 +226,7 @@ long sys_sendmsg(const Call& call) {
     Buffers buffers(message.msg_iov, message.msg_iovlen);
     return send_message(*socket, buffers, call.arguments[2], message);
   }
-  if (has_name && is_network_socket(call.arguments[0])) return -EISCONN;
+  if (has_name && is_network_socket(call.arguments[0])) return refuse_other_peer(call.arguments[0]);
   hold_passed_files(*given);
   translate_credentials(*given, real_id_of);
   const long result = write_real(call);

@@ -151,7 +151,7 @@ long bind_unix(Socket& socket, const void* name, socklen_t name_bytes) {
 }
 
 bool receives(const Socket& socket) {
-  return !socket.is_stream() || socket.phase == Phase::kListening;
+  return !socket.is_stream() || (socket.phase == Phase::kListening && !socket.read_shut);
 }
 
 long parse_unix_destination(const Socket& socket, const void* name, socklen_t name_bytes,

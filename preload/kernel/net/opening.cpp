@@ -170,6 +170,16 @@ void stop_listening(Socket& listener) {
   resume_stalled(listener);
 }
 
+void shut_listener_down(Socket& listener, bool reading, bool writing) {
+  if (!listener.is_unix()) return reading ? stop_listening(listener) : void();
+  // A Unix listener only refuses new connections, and still hands out those that wait.
+  if (reading && !listener.read_shut) announce(listener, Output::kUnlisten);
+  listener.read_shut = listener.read_shut || reading;
+  listener.write_shut = listener.write_shut || writing;
+  notify(listener, kAnyEvent);
+  resume_stalled(listener);
+}
+
 long sys_listen(Socket& socket, uint32_t backlog) {
   if (!socket.is_stream()) return -EOPNOTSUPP;
   socket.backlog = std::min(backlog, kLargestBacklog);
@@ -195,6 +205,7 @@ long sys_accept(Socket& listener, void* name, socklen_t* name_bytes, int flags) 
   const int64_t deadline_ns = deadline_after(listener.options.receive_timeout_ns);
   while (listener.unaccepted.empty()) {
     if (listener.phase != Phase::kListening) return -EINVAL;
+    if (listener.read_shut && !listener.nonblocking) return -EINVAL;
     if (const long error = await_change(listener, listener.nonblocking, deadline_ns)) return error;
   }
   const long number = real(SYS_socket, listener.domain, SOCK_STREAM | flags, 0);

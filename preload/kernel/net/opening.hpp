@@ -18,6 +18,7 @@ void refuse_connect(Socket& socket, int error);
 
 // Resets the connections that were never accepted.
 void stop_listening(Socket& listener);
+void shut_listener_down(Socket& listener, bool reading, bool writing);
 
 long sys_listen(Socket& socket, uint32_t backlog);
 long sys_accept(Socket& listener, void* name, socklen_t* name_bytes, int flags);

@@ -58,8 +58,17 @@ bool is_network_socket(int number) {
 
 long pass_unless_network(const Call& call) {
   if (!is_network_socket(call.arguments[0])) return real(call);
-  // The only real ones are socket pairs, and these are Linux's answers for them.
-  return call.number == SYS_connect ? -EISCONN : -EINVAL;
+  // The only real ones are socket pairs.
+  if (call.number == SYS_bind) return refuse("binding one of a socket pair", -EINVAL);
+  return call.number == SYS_connect ? refuse_other_peer(call.arguments[0]) : -EINVAL;
+}
+
+long refuse_other_peer(int number) {
+  int type = SOCK_STREAM;
+  socklen_t size = sizeof type;
+  real(SYS_getsockopt, number, SOL_SOCKET, SO_TYPE, &type, &size);
+  // Linux itself allows it for datagrams alone.
+  return type == SOCK_DGRAM ? refuse("another peer for one of a socket pair", -EISCONN) : -EISCONN;
 }
 
 long sys_socket(int domain, int type, int protocol) {

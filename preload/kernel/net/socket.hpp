@@ -116,6 +116,9 @@ bool is_network_socket(int number);
 // Passes a call on a real descriptor on, unless it could bind or connect a real socket.
 long pass_unless_network(const struct Call& call);
 
+// The error for a call that names a peer on one of a socket pair.
+long refuse_other_peer(int number);
+
 long sys_socket(int domain, int type, int protocol);
 long sys_getsockname(const Socket& socket, void* name, socklen_t* name_bytes);
 long sys_getpeername(const Socket& socket, void* name, socklen_t* name_bytes);

@@ -143,7 +143,10 @@ void lose_unix_peer(Socket& socket, bool with_unread_data) {
 size_t send_room(const Socket& socket) { return room_of(socket); }
 
 uint32_t stream_readiness(Socket& socket) {
-  if (socket.phase == Phase::kListening) return socket.unaccepted.empty() ? 0 : kReadable;
+  if (socket.phase == Phase::kListening) {
+    if (socket.read_shut) return kReadable | POLLRDHUP | (socket.write_shut ? POLLHUP : 0);
+    return socket.unaccepted.empty() ? 0 : kReadable;
+  }
   uint32_t events = socket.error != 0 ? POLLERR : 0;
   if (socket.received.size() >= socket.options.readable_bytes) events |= kReadable;
   if (socket.read_shut) events |= kReadable | POLLRDHUP;
@@ -209,7 +212,7 @@ long stream_send(Socket& socket, Buffers& buffers, int flags) {
 
 long stream_shutdown(Socket& socket, bool reading, bool writing) {
   if (socket.phase == Phase::kListening) {
-    if (reading) stop_listening(socket);
+    shut_listener_down(socket, reading, writing);
     return 0;
   }
   if (socket.phase == Phase::kConnecting) {

@@ -1,6 +1,7 @@
 #include "kernel/tasks/ipc.hpp"
 
 #include "kernel/files/real_files.hpp"
+#include "kernel/outputs.hpp"
 #include "kernel/time/clock.hpp"
 
 namespace met::kernel {
@@ -32,9 +33,14 @@ long sys_semtimedop(int set, sembuf* operations, unsigned count, const timespec*
     note_real_change();
     return result;
   }
-  const bool waits = std::none_of(operations, operations + count, [](const sembuf& operation) {
-    return (operation.sem_flg & IPC_NOWAIT) != 0;
-  });
+  const auto may_wait = [](const sembuf& operation) {
+    return (operation.sem_flg & IPC_NOWAIT) == 0;
+  };
+  const bool waits = std::all_of(operations, operations + count, may_wait);
+  if (!waits && std::any_of(operations, operations + count, may_wait)) {
+    // Linux does not tell which of them could not go on.
+    report_unsupported("semop with IPC_NOWAIT on only some operations: none waits");
+  }
   return retry_system_v(call, -EAGAIN, waits, deadline_after(timeout_ns));
 }
 

@@ -3,6 +3,7 @@
 #include <linux/sockios.h>
 #include <netinet/udp.h>
 #include <sys/ioctl.h>
+#include <sys/sem.h>
 
 #include "support.h"
 
@@ -29,6 +30,14 @@ int main(void) {
   timer_t timer = NULL;
   int ends[2];
   CHECK(pipe(ends) == 0);
+  int pair[2];
+  const Name nobody = unix_name("missing/socket");
+  CHECK(socketpair(AF_UNIX, SOCK_DGRAM, 0, pair) == 0);
+  SHOW(bind(pair[0], &nobody.any, nobody.size));
+  SHOW(send_to(pair[0], "x", nobody));
+  const int semaphores = semget(IPC_PRIVATE, 2, 0600);
+  SHOW(semop(semaphores, (struct sembuf[]){{0, -1, IPC_NOWAIT}, {1, -1, 0}}, 2));
+  CHECK(semctl(semaphores, 0, IPC_RMID) == 0);
   SHOW(timer_create(CLOCK_PROCESS_CPUTIME_ID, NULL, &timer));
   SHOW(splice(open("/dev/urandom", O_RDONLY), NULL, ends[1], NULL, 8, 0));
   SHOW(open("/dev/rtc-that-is-missing", O_RDONLY));
