@@ -82,6 +82,12 @@ uint64_t distinct_in(std::string_view text) {
   return number_at(digits);
 }
 
+// Inside an operator that is written in Java, TLC reports it as that operator's error.
+bool tells_of_full_heap(std::string_view text) {
+  return text.find("Java heap space") != std::string_view::npos ||
+         text.find("GC overhead limit exceeded") != std::string_view::npos;
+}
+
 bool is_chatter(std::string_view line) {
   return trimmed(line).empty() || line.starts_with("Parsing file ") ||
          line.starts_with("Semantic processing of ") || line.starts_with("Linting of ") ||
@@ -156,6 +162,10 @@ void TlcMessages::add_error() {
   failure_ = started_ ? Outcome::kEvaluationError : Outcome::kRejected;
   if (std::ranges::find(kViolations, code_) != kViolations.end()) failure_ = Outcome::kViolation;
   if (std::ranges::find(kShortages, code_) != kShortages.end()) failure_ = Outcome::kStopped;
+  if (failure_ != Outcome::kViolation && tells_of_full_heap(text_)) {
+    failure_ = Outcome::kStopped;
+    errors_.insert(0, "Java ran out of memory. JAVA_TOOL_OPTIONS=-Xmx16g gives it more.\n");
+  }
 }
 
 TlcMessages::Outcome TlcMessages::outcome(int wait_status) const {
