@@ -26,13 +26,9 @@ int workers_for(const ModelOptions& options) {
 }
 
 Digest digest_of_file(const std::string& path) {
-  InputFile file(path);
-  Digest digest;
-  std::string chunk(size_t{1} << 20U, '\0');
-  while (const size_t got = file.read(chunk.data(), chunk.size())) {
-    digest = chained(digest, digest_bytes({chunk.data(), got}));
-  }
-  return digest;
+  RunningDigest digest;
+  digest.add_file(path);
+  return {.low = digest.value()};
 }
 
 struct Run {

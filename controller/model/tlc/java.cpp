@@ -15,7 +15,6 @@
 
 #include "support/errors.hpp"
 #include "support/files.hpp"
-#include "support/input_file.hpp"
 #include "support/interrupt.hpp"
 #include "support/process.hpp"
 
@@ -183,7 +182,13 @@ std::string find_tlc_jar(const std::string& given) {
           path);
     }
   }
-  if (!InputFile(path).peek(2).starts_with("PK")) {
+  // Not through InputFile, which refuses a zip archive.
+  const Descriptor jar(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  std::array<char, 2> start{};
+  if (!jar.is_open() || read(jar.get(), start.data(), start.size()) < 0) {
+    throw InputError(with_errno(path));
+  }
+  if (start != std::array{'P', 'K'}) {
     throw InputError(path + ": this is no jar file; TLC comes as tla2tools.jar");
   }
   return std::filesystem::absolute(path);
