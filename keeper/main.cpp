@@ -18,7 +18,7 @@ namespace {
 int keep_helper(char** command) {
   const pid_t first = start_family();
   if (first > 0) return see_family_out(first, nullptr) == 0 ? 0 : 1;
-  if (first == 0) execvp(command[0], command);
+  if (first == 0) execv(command[0], command);
   std::perror(command[0]);
   return 1;
 }

@@ -44,8 +44,8 @@ void report(Segment& segment, Fate fate, int detail) {
   setenv(kDescriptorVariable, std::to_string(kSegmentDescriptor).c_str(), 1);
   for (const int own : {kSweepDescriptor, kLogDescriptor}) close(own);
 
-  // execvp runs a script that has no #! line, as a shell would.
-  if (chdir(command.folder) == 0) execvp(command.program, command.arguments);
+  // Not execvp, which hands any file that Linux cannot execute to a shell.
+  if (chdir(command.folder) == 0) execv(command.program, command.arguments);
   report(segment, Fate::kNotExecuted, errno);
   _exit(1);
 }

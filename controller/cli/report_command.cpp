@@ -1,4 +1,3 @@
-#include <filesystem>
 #include <memory>
 
 #include "cluster/warnings.hpp"
@@ -36,11 +35,8 @@ int report(const Arguments& arguments) {
   if (arguments.system.empty() && !arguments.overrides.empty()) {
     throw InputError("--set needs the --system whose variable it sets");
   }
-  std::error_code ignored;
-  if (std::filesystem::equivalent(arguments.trace, arguments.output, ignored)) {
-    throw InputError(arguments.output + ": the report would overwrite the trace");
-  }
   const bool prints = arguments.output.empty() || arguments.output == "-";
+  if (!prints) require_apart({{"-o", arguments.output}}, {arguments.trace, arguments.system});
   std::string format = arguments.format;
   if (format.empty()) format = prints ? "text" : format_for(arguments.output);
 

@@ -113,7 +113,8 @@ void Node::require_control(StepEnd end) {
   std::string problem;
   if (segment.fate == channel::Fate::kNotExecuted) {
     throw ControlError(with_errno(fmt::format("node {} cannot start: {}", number_, program_),
-                                  segment.fate_detail));
+                                  segment.fate_detail) +
+                       (segment.fate_detail == ENOEXEC ? ". A script needs a #! line" : ""));
   }
   if (end == StepEnd::kCorrupt) {
     problem = "it wrote over the memory that it shares with the controller";

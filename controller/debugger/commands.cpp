@@ -85,6 +85,15 @@ void help(Workbench& bench, Arguments& arguments) {
   bench.screen.say(prompt_help());
 }
 
+// In a file saved in a code page, a letter would reach a node as other bytes than were meant.
+void require_utf8(std::string_view text) {
+  for (; !text.empty(); text.remove_prefix(utf8_length(text))) {
+    if (utf8_length(text) != 0) continue;
+    throw InputError(fmt::format("the byte {} is not UTF-8. Save the script as UTF-8",
+                                 printable(text.substr(0, 1))));
+  }
+}
+
 void add_values(const Workbench& bench, std::string_view kind, std::vector<std::string>& words) {
   if (kind.starts_with("NODE")) {
     for (int node = 1; node <= bench.cluster.node_count(); ++node) {
@@ -122,6 +131,8 @@ std::string prompt_help() {
 void run_command(Workbench& bench, std::string_view line) {
   line = trimmed(line);
   if (line.empty() || line.starts_with('#')) return;
+  bench.has_had_command = true;
+  require_utf8(without_comment(line));
   const std::string_view name = line.substr(0, line.find_first_of(" \t"));
   const PromptCommand& command = command_named(name);
   if (!bench.session.has_nodes() && command.name != "goto" && command.name != "back" &&

@@ -41,6 +41,7 @@ class Prompt {
       bench_.screen.set_place("");
     }
     if (bench_.screen.is_interactive() && !bench_.screen.has_lost_output()) return kExitPassed;
+    if (!bench_.has_had_command) bench_.screen.complain("warning: the script has no commands");
     const bool has_failed = bench_.has_failed || bench_.session.first_failure();
     return status_ == kExitPassed && has_failed ? kExitFailed : status_;
   }

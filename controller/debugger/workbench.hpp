@@ -36,6 +36,7 @@ class Workbench {
   Session session;
   // Nodes whose hang timer is off.
   std::set<int> held;
+  bool has_had_command = false;
   bool has_quit = false;
   // Whether a failure has been told, even one that was undone since.
   bool has_failed = false;

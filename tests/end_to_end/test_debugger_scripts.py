@@ -115,6 +115,17 @@ def test_a_script_that_is_cut_inside_a_letter_is_an_error():
     assert b"broken or cut short" in done.stderr
 
 
+def test_a_script_in_a_code_page_is_refused_where_that_matters():
+    commands = "# café\nsettle # café\nsend 1 get café\n".encode("cp1252")
+    done = subprocess.run(DEBUG, input=commands, capture_output=True)
+    assert done.returncode == 2
+    assert done.stderr.startswith(rb"standard input:3: the byte \xe9 is not UTF-8. Save the")
+
+
+def test_an_empty_script_is_pointed_out(met):
+    assert "the script has no commands" in met("debug", QUEUE, input="# nothing\n").stderr
+
+
 def test_an_endless_line_is_refused_at_its_limit():
     def limit_memory():
         resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))

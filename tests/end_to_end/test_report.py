@@ -173,7 +173,8 @@ def test_mermaid_keeps_the_end_of_a_long_trace_within_its_limit(met, tmp_path):
     [
         (["one.trace.json", "-o", "page.png"], "the name tells no format"),
         (["one.trace.json", "-o", "nowhere/page.html"], "cannot write nowhere/page.html"),
-        (["one.trace.json", "-o", "one.trace.json", "--format", "svg"], "would overwrite"),
+        (["one.trace.json", "-o", "one.trace.json", "--format", "svg"], "would replace an input"),
+        (["x", "--system", "system.json", "-o", "system.json"], "would replace an input"),
         (["one.trace.json", "--set", "bug=4"], "--set needs the --system"),
         (["system.json"], "this is no .trace.json"),
         (["absent.json"], "absent.json"),

@@ -8,7 +8,7 @@ import sys
 from urllib.parse import quote
 
 import pytest
-from adder import SERVER, send, write_system, write_trace
+from adder import SERVER, check, send, write_system, write_trace
 from awkward import NOT_UTF8, TEXTS, WITH_NUL, has_control_codes
 from lxml import etree
 from places import BUILD, ROOT
@@ -76,6 +76,8 @@ def test_a_file_that_is_no_program_is_not_given_to_a_shell(met, tmp_path):
     (tmp_path / "notes").write_text("touch ran\n")
     (tmp_path / "notes").chmod(0o755)
     assert "needs a #! line" in met("wrap", "--auto", "--", "./notes", status=3).stderr
+    system, trace = write_system(tmp_path, adapter="./notes"), write_trace(tmp_path, check(0))
+    assert "Exec format error" in met("run", system, trace, status=3).stderr
 
 
 def test_in_a_request_to_redis(met, tmp_path):
