@@ -8,6 +8,7 @@ import subprocess
 from adder import write_system
 from places import BUILD, ROOT
 from prompt import PROMPT, STUCK_SECONDS, Terminal, message_id
+from signal_pipe import signal_pipe
 
 QUEUE = ROOT / "examples" / "crdt-server" / "rwf-rpq.json"
 REDIS = ROOT / "examples" / "redis-replication" / "redis.json"
@@ -65,15 +66,13 @@ def test_ctrl_c_cuts_a_long_run_short_and_keeps_the_session(tmp_path):
     ticker = (
         "import os, time\n"
         "time.sleep(1)\n"
-        "os.close(os.open('running', os.O_WRONLY))\n"
+        "os.write(os.open('running', os.O_WRONLY), b'.')\n"
         "while True: time.sleep(0.001)"
     )
-    os.mkfifo(tmp_path / "running")
-    with Terminal(
-        "wrap", "--timeout", "10m", "--", "python3", "-Sc", ticker, cwd=tmp_path
-    ) as terminal:
+    wrap = "wrap", "--timeout", "10m", "--", "python3", "-Sc", ticker
+    with signal_pipe(tmp_path / "running") as await_node, Terminal(*wrap, cwd=tmp_path) as terminal:
         terminal.press("run 10000h\n")
-        (tmp_path / "running").read_bytes()
+        await_node()
         terminal.press("\x03")
         assert "Stopped." in terminal.read_until(PROMPT)
         history = terminal.command("history")
@@ -134,17 +133,19 @@ def test_curl_talks_to_an_exposed_http_server(tmp_path):
 
 
 def test_a_held_node_may_be_stopped_for_longer_than_the_timeout(met, tmp_path):
-    os.mkfifo(tmp_path / "outside")
     (tmp_path / "unheld").mkdir()
     settings = {"nodes": 1, "timeout": "3s"}
-    with Terminal("debug", write_system(tmp_path, **settings), cwd=tmp_path) as terminal:
+    with (
+        signal_pipe(tmp_path / "outside") as await_node,
+        Terminal("debug", write_system(tmp_path, **settings), cwd=tmp_path) as terminal,
+    ):
         node = int(re.search(r"gdb -p (\d+)", terminal.command("hold 1"))[1])
         os.kill(node, signal.SIGSTOP)
         os.kill(node, signal.SIGCONT)
         assert "answers request 1: ok" in terminal.command("send 1 add 5")
 
         terminal.press("send 1 spin\n")
-        (tmp_path / "outside").read_text()
+        await_node()
         os.kill(node, signal.SIGSTOP)
         # The same step, begun later on a node that is not held, outlasts the timeout.
         unheld = write_system(tmp_path / "unheld", **settings)
