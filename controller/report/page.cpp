@@ -51,17 +51,18 @@ std::string html_page(const Report& report) {
   const std::string replay = report.replay.empty()
                                  ? "met-intercept run SYSTEM " + shell_quoted(report.name)
                                  : report.replay;
-  return filled(kPageTemplate, {{"name", as_markup(report.name)},
-                                {"outcome", outcome_of(report)},
-                                {"tone", report.failure ? "bad" : (is_sketch ? "plain" : "good")},
-                                {"summary", as_markup(summary_of(report))},
-                                {"replay", as_markup(replay)},
-                                {"unless-sketch", is_sketch ? "" : "hidden"},
-                                {"lane-names", svg.lane_names},
-                                {"diagram", svg.body},
-                                {"style", fmt::format("{}\n{}", kDiagramStyle, kPageStyle)},
-                                {"data", as_script_data(page_data(report))},
-                                {"script", std::string(kPageScript)}});
+  return filled(kPageTemplate,
+                {{"name", as_markup(report.name)},
+                 {"outcome", outcome_of(report)},
+                 {"tone", report.failure ? "bad" : (is_sketch ? "plain" : "good")},
+                 {"summary", as_markup(summary_of(report))},
+                 {"replay", as_markup(replay)},
+                 {"unless-sketch", is_sketch ? "" : "hidden"},
+                 {"lane-names", svg.lane_names},
+                 {"diagram", svg.body},
+                 {"style", fmt::format("{}\n{}\n{}", kThemeStyle, kDiagramStyle, kPageStyle)},
+                 {"data", as_script_data(page_data(report))},
+                 {"script", std::string(kPageScript)}});
 }
 
 }  // namespace met

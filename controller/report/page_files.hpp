@@ -9,5 +9,6 @@ extern const std::string_view kPageTemplate;
 extern const std::string_view kPageStyle;
 extern const std::string_view kPageScript;
 extern const std::string_view kDiagramStyle;
+extern const std::string_view kThemeStyle;
 
 }  // namespace met

@@ -63,14 +63,6 @@ Value to_value(const RecordedStep& step, const States& before) {
 // The file may have come from anywhere.
 std::string safe_text(const Field& field) { return printable(field.text(), SIZE_MAX); }
 
-std::vector<Field> items_of(const Field& parent, std::string_view key) {
-  return parent.has(key) ? parent[key].items() : std::vector<Field>();
-}
-
-std::vector<Field> members_of(const Field& parent, std::string_view key) {
-  return parent.has(key) ? parent[key].members() : std::vector<Field>();
-}
-
 int node_named_by(const Field& member, int nodes) {
   const int64_t node = parse_integer(member.name()).value_or(0);
   if (node < 1 || node > nodes) {
@@ -85,10 +77,10 @@ Moment read_moment(const Field& field, int nodes, int64_t messages) {
                 .text = safe_text(field["text"])};
   if (field.has("payload")) moment.payload = safe_text(field["payload"]);
   if (field.has("message")) moment.message = field["message"].integer(0, messages - 1);
-  for (const Field& sent : items_of(field, "sent")) {
+  for (const Field& sent : field.items_of("sent")) {
     moment.sent.push_back(sent.integer(0, messages - 1));
   }
-  for (const Field& reply : items_of(field, "replies")) moment.replies.push_back(safe_text(reply));
+  for (const Field& reply : field.items_of("replies")) moment.replies.push_back(safe_text(reply));
   return moment;
 }
 
@@ -125,12 +117,12 @@ Recording read_recording(const Field& field, int nodes) {
       step.moments.push_back(read_moment(moment, nodes, std::ssize(recording.messages)));
     }
     if (step.moments.empty()) each.fail("a recorded step has at least one moment");
-    for (const Field& state : members_of(each, "states")) {
+    for (const Field& state : each.members_of("states")) {
       states[node_named_by(state, nodes) - 1] = std::make_shared<const Value>(state.value());
     }
-    for (const Field& node : items_of(each, "unknown")) states[node.integer(1, nodes) - 1].reset();
+    for (const Field& node : each.items_of("unknown")) states[node.integer(1, nodes) - 1].reset();
     step.states = states;
-    for (const Field& state : members_of(each, "unmet")) {
+    for (const Field& state : each.members_of("unmet")) {
       step.unmet[node_named_by(state, nodes)] = state.value();
     }
   }

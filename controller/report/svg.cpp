@@ -171,6 +171,27 @@ class Painter {
   int width_ = 0;
 };
 
+// The diagram's rules, with the last value that `theme` gives each variable.
+std::string style_in(std::string_view theme) {
+  constexpr std::string_view kOpening = "var(";
+  std::string style(kDiagramStyle);
+  for (size_t at = 0; (at = style.find(kOpening, at)) != std::string::npos;) {
+    const size_t name = at + kOpening.size();
+    const size_t end = style.find(')', name);
+    const std::string declaration = style.substr(name, end - name) + ": ";
+    const std::string_view value = theme.substr(theme.rfind(declaration) + declaration.size());
+    style.replace(at, end + 1 - at, value.substr(0, value.find(';')));
+  }
+  return style;
+}
+
+// SVG 1.1 has no variables, and viewers that are no browser would paint everything black.
+std::string style_without_variables() {
+  constexpr std::string_view kDark = "@media (prefers-color-scheme: dark) {";
+  return fmt::format("{}{}\n{}}}\n", style_in(kThemeStyle.substr(0, kThemeStyle.find(kDark))),
+                     kDark, style_in(kThemeStyle));
+}
+
 std::string element(const std::string& attributes, int width, size_t height,
                     const std::string& content) {
   return fmt::format("<svg {} width=\"{}\" height=\"{}\">\n{}</svg>\n", attributes, width, height,
@@ -186,11 +207,11 @@ std::string svg_diagram(const Report& report) {
       fmt::format(R"(xmlns="http://www.w3.org/2000/svg" class="diagram" viewBox="0 0 {} {}")",
                   painter.width(), height),
       painter.width(), height,
-      fmt::format("<title>{}: {}</title>\n<style>\n{}</style>\n"
+      fmt::format("<title>{}: {}</title>\n<style type=\"text/css\">\n{}</style>\n"
                   "<rect class=\"paper\" width=\"100%\" height=\"100%\"/>\n"
                   "{}<g transform=\"translate(0 {})\">\n{}</g>\n",
-                  as_markup(report.name), outcome_of(report), kDiagramStyle, painter.lane_names(),
-                  kNamesHeight, painter.body()));
+                  as_markup(report.name), outcome_of(report), style_without_variables(),
+                  painter.lane_names(), kNamesHeight, painter.body()));
 }
 
 SvgParts svg_parts(const Report& report) {

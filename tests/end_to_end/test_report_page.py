@@ -131,6 +131,19 @@ def test_it_is_readable_in_both_schemes(doubled, browser, scheme):
         assert (max(ink, paper) + 0.05) / (min(ink, paper) + 0.05) >= 4.5
 
 
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_svg_has_the_colours_of_the_page_without_variables(met, tmp_path, doubled, browser, scheme):
+    feature = {"name": "prefers-color-scheme", "value": scheme}
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [feature]})
+    colours = """return [...document.querySelectorAll(".row *, .pending, .lane")]
+        .map(each => getComputedStyle(each)).map(style => [style.fill, style.stroke])"""
+    in_page = browser.execute_script(colours)
+    met("report", "out/one-1.trace.json", "-o", "picture.svg")
+    assert "var(" not in (tmp_path / "picture.svg").read_text()
+    browser.get((tmp_path / "picture.svg").as_uri())
+    assert len(in_page) > 10 and browser.execute_script(colours) == in_page
+
+
 def test_a_payload_that_holds_markup_stays_text(met, tmp_path, browser):
     wrong = {"states": {"2": HOSTILE}}
     trace = write_trace(tmp_path, send(1, ["say", HOSTILE]), deliver(cause=1, expect=wrong))
