@@ -62,8 +62,8 @@ def graphs(tmp_path_factory):
 
 @pytest.fixture
 def project(tmp_path, monkeypatch, graphs):
-    """Looks like the project's root after scripts/test, with the programs on PATH."""
-    (tmp_path / "build").mkdir()
+    """Looks like the project's root after its scripts have run, with the programs on PATH."""
+    (tmp_path / "build" / "demo").mkdir(parents=True)
     for name in [*FOLDERS, "scripts"]:
         (tmp_path / name).symlink_to(ROOT / name)
     for name in ["met-intercept", "crdt-server", "programs", "yjs"]:
