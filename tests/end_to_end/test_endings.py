@@ -11,6 +11,7 @@ from places import BUILD, ROOT, STUCK_SECONDS
 from processes import processes_marked
 from queue_sets import QUEUE, queue_script
 from results import result_in
+from signal_pipe import signal_pipe
 
 MET = BUILD / "met-intercept"
 
@@ -126,11 +127,13 @@ def test_a_closed_pipe_ends_the_run_with_its_result_saved(tmp_path, arguments):
 
 
 def test_ctrl_c_ends_an_exploration_in_the_middle_of_a_step(tmp_path):
-    os.mkfifo(tmp_path / "outside")
     system = write_system(tmp_path, timeout="10m", explore={"requests": ["spin"]})
     command = [MET, "explore", system, "--jobs", "1", "--json", "result.json"]
-    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as running:
-        (tmp_path / "outside").read_text()
+    with (
+        signal_pipe(tmp_path / "outside") as await_spin,
+        subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as running,
+    ):
+        await_spin()
         running.send_signal(signal.SIGINT)
         assert running.wait(STUCK_SECONDS / 2) == -signal.SIGINT
         assert "Covered fully: nothing" in running.stdout.read()

@@ -13,6 +13,7 @@ from adder import check, send, write_system, write_trace
 from places import BUILD, STUCK_SECONDS
 from processes import await_end_of_all, processes_marked
 from results import result_in
+from signal_pipe import signal_pipe
 
 
 def sockets_of(process):
@@ -31,15 +32,17 @@ def internet_sockets():
 def stuck_run(tmp_path):
     """A run whose node 1 is in a step that never ends, with all of its processes."""
     (tmp_path / "tmp").mkdir()
-    os.mkfifo(tmp_path / "outside")
     system = write_system(tmp_path, timeout="10m")
     command = [BUILD / "met-intercept", "run", system, write_trace(tmp_path, send(1, "spin"))]
     (tmp_path / "result.json").write_text('{"from": "an earlier run"}')
     command += ["--json", tmp_path / "result.json"]
     environment = {**os.environ, "TMPDIR": str(tmp_path / "tmp")}
-    with subprocess.Popen(command, env=environment) as controller:
-        node_folder = Path((tmp_path / "outside").read_text())
-        assert node_folder.is_dir()
+    with (
+        signal_pipe(tmp_path / "outside") as await_spin,
+        subprocess.Popen(command, env=environment) as controller,
+    ):
+        await_spin()
+        assert any((tmp_path / "tmp").iterdir())
         processes = processes_marked(f"TMPDIR={tmp_path}/tmp")
         yield controller, processes
         controller.kill()
