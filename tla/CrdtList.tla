@@ -95,5 +95,10 @@ PositionsTrueToInserts ==
             /\ i > 0 => Before(order[i].position, new)
             /\ i < Len(order) => Before(new, order[i + 1].position)
 
+\* What a client reads: <<id, value>> of each present element, in order.
+Listed(r, Present(_, _), Value(_, _)) ==
+    LET shown == SelectSeq(state[r].order, LAMBDA placed : Present(r, placed.id))
+    IN  [i \in DOMAIN shown |-> <<ToString(shown[i].id), Value(r, shown[i].id)>>]
+
 MetDefaults == [Replicas |-> 2, Requests |-> 3, Bug |-> 0]
 =============================================================================

@@ -17,5 +17,8 @@ QueueNext(Present(_), Stamp(_, _), Apply(_, _)) ==
         \/ Request(r, "Rmv", <<>>, Present(r), Stamp(r, [kind |-> "remove"]), Apply)
     \/ Deliver(Apply)
 
+\* What a client reads: <<id, priority>> of each present element.
+Listed(present, priority) == IF present THEN << <<"e", priority>> >> ELSE <<>>
+
 MetDefaults == [Replicas |-> 2, Requests |-> 3]
 =============================================================================

@@ -36,6 +36,8 @@ MetState(r) ==
     IN  [elements |-> [i \in DOMAIN order |-> Inspect(order[i], state[r].elements[order[i].id])],
          clock |-> state[r].clock, waiting |-> TagsOf(state[r].waiting)]
 
+Reads(r) == Listed(r, Present, LAMBDA s, e : WinningAdd(Element(state[s], e)).value)
+
 MetInvariants == <<NothingWaitsForEver, Convergence,
                    PositionsUnique, PositionsTotallyOrdered, PositionsTrueToInserts>>
 =============================================================================

@@ -17,16 +17,19 @@ Empty == [element |-> Unheard, clock |-> Zeros, waiting |-> {}]
 Init == StartWith(Empty)
 Next == QueueNext(Present, CausalStamp, Apply)
 
+Value(r) == LET winner == WinningAdd(state[r].element) IN winner.initial + winner.increments
+
 MetState(r) ==
     LET element == state[r].element
-        winner == WinningAdd(element)
     IN  [elements |-> IF state[r] = Empty THEN <<>>
                       ELSE <<[id |-> "e", present |-> Present(r),
-                              value |-> IF Present(r) THEN winner.initial + winner.increments ELSE 0,
+                              value |-> IF Present(r) THEN Value(r) ELSE 0,
                               adds |-> InTagOrder(element.adds),
                               removes |-> TagsOf(element.removes),
                               clock |-> state[r].clock,
                               waiting |-> TagsOf(state[r].waiting)]>>]
+
+Reads(r) == Listed(Present(r), Value(r))
 
 MetInvariants == <<NothingWaitsForEver, Convergence>>
 =============================================================================

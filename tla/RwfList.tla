@@ -27,12 +27,13 @@ Apply(local, op) ==
 Init == ListStartWith([order |-> <<>>, elements |-> <<>>])
 Next == ListNext(Present, Stamp, Apply)
 
+ValueOf(element) == IF element.changes # NoUpdate THEN element.changes[3] ELSE element.initial
+
 Inspect(e, element, position) ==
-    LET updated == element.changes # NoUpdate
-    IN  [id |-> ToString(e), present |-> element.present, adder |-> element.adder,
-         value |-> IF updated THEN element.changes[3] ELSE element.initial,
-         stamp |-> IF updated THEN SubSeq(element.changes, 1, 2) ELSE <<>>,
-         removes |-> element.removes, position |-> position]
+    [id |-> ToString(e), present |-> element.present, adder |-> element.adder,
+     value |-> ValueOf(element),
+     stamp |-> IF element.changes # NoUpdate THEN SubSeq(element.changes, 1, 2) ELSE <<>>,
+     removes |-> element.removes, position |-> position]
 
 MetState(r) ==
     LET order == state[r].order
@@ -42,6 +43,8 @@ MetState(r) ==
     IN  [elements |-> [i \in DOMAIN order |->
                           Inspect(order[i].id, elements[order[i].id], order[i].position)],
          unplaced |-> [i \in DOMAIN unplaced |-> Inspect(unplaced[i], elements[unplaced[i]], <<>>)]]
+
+Reads(r) == Listed(r, Present, LAMBDA s, e : ValueOf(Element(state[s], e)))
 
 MetInvariants == <<Convergence, PositionsUnique, PositionsTotallyOrdered, PositionsTrueToInserts>>
 =============================================================================

@@ -21,5 +21,7 @@ MetState(r) ==
                               initial |-> element.initial, increments |-> element.changes,
                               removes |-> element.removes]>>]
 
+Reads(r) == Listed(Present(r), state[r].initial + state[r].changes)
+
 MetInvariants == <<Convergence>>
 =============================================================================

@@ -1,11 +1,9 @@
 """The specifications in tla/: against the published models, and then against both servers."""
 
 import json
-import os
 import shutil
 import subprocess
 from functools import cache
-from pathlib import Path
 
 import pytest
 from crdt_systems import (
@@ -20,11 +18,9 @@ from crdt_systems import (
 )
 from crdt_traces import graph_traces, script_traces
 from places import BUILD, ROOT
+from specifications import needs_tlc
 
-pytestmark = pytest.mark.skipif(
-    not Path(os.environ.get("TLA2TOOLS_JAR", BUILD / "tla2tools.jar")).is_file(),
-    reason="no TLC: set TLA2TOOLS_JAR",
-)
+pytestmark = needs_tlc
 
 MODULES = {"rwf-rpq": "RwfRpq", "rwf-list": "RwfList", "rw-rpq": "RwRpq", "rw-list": "RwList"}
 
@@ -125,6 +121,13 @@ def test_every_path_of_a_graph_passes(met, tmp_path, graph, system, model):
 @pytest.mark.parametrize("model", ["rw-list-2-3", pytest.param("rw-list-3-3", marks=large)])
 def test_the_example_server_agrees_on_concurrent_list_updates(met, graph, model):
     met("run", *example_server(model), graph(model), "--cover", "transitions")
+
+
+@pytest.mark.parametrize("model", ["rwf-list-2-2", "rw-rpq-2-2"])
+def test_clients_read_what_the_specification_says(met, model):
+    reads = [*specification(model), "--config", ROOT / "tla" / "reads.cfg"]
+    met("run", *example_server(model), *reads, "--set", "read=elements")
+    met("run", *example_server(model), *reads, status=1)
 
 
 def test_crdt_redis_does_not_agree_on_them(met, graph):
