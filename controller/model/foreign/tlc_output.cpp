@@ -40,6 +40,21 @@ std::string without_colours(std::string_view line) {
   return plain.append(line);
 }
 
+// Text that is copied from a web page has no-break spaces.
+std::string with_plain_spaces(std::string_view line) {
+  constexpr std::string_view kNoBreakSpace = "\xc2\xa0";
+  std::string plain;
+  for (bool in_string = false; !line.empty();) {
+    const bool is_space = !in_string && line.starts_with(kNoBreakSpace);
+    in_string = in_string != (line.front() == '"');
+    const std::string_view taken =
+        line.substr(0, is_space || (in_string && line.front() == '\\') ? 2 : 1);
+    plain += is_space ? " " : taken;
+    line.remove_prefix(taken.size());
+  }
+  return plain;
+}
+
 // TLC indents the further lines of a long value, and starts those of its own messages with a word.
 bool continues_state(std::string_view line, size_t indent) {
   const std::string_view content = trimmed(line);
@@ -70,7 +85,7 @@ class OutputReader {
 
   std::vector<Behaviour> read() {
     while (const auto coloured = file_.next_line()) {
-      const std::string line = without_colours(*coloured);
+      const std::string line = with_plain_spaces(without_colours(*coloured));
       const std::string_view content = trimmed(line);
       if (in_state_ && (has_text_ ? continues_state(line, indent_) : !heading_of(content))) {
         add_to_state(line);

@@ -95,6 +95,11 @@ TEST(TlcOutput, MayBeColoured) {
             "check > 1; ");
 }
 
+TEST(TlcOutput, MayHaveTheNoBreakSpacesOfAWebPage) {
+  EXPECT_EQ(steps_in("State 1: <Initial predicate>\n/\\\u00a0x =\u00a0<<1,\u00a0\"\u00a0\">>"),
+            "check > [1,\"\u00a0\"]; ");
+}
+
 TEST(TlcOutput, IsRefusedWithItsLine) {
   const std::string first = "State 1: <Initial predicate>\n/\\ x = 1\n/\\ y = 1\n\n";
   EXPECT_TRUE(holds(refusal_of(first + "State 2: <Set>\n/\\ x = 2\n"), ":6: the state lacks y"));
