@@ -19,7 +19,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// After an error or a kill, an earlier run's file must not be taken for this one's.
+// After an error or a kill, an earlier run's result must not be taken for this one's.
 void remove_earlier(const std::string& path) {
   std::error_code missing;
   // A link is written through, so it stays, and leads to nothing that can be read.
@@ -40,9 +40,16 @@ void prepare_outputs(const ModelRunOptions& options) {
       throw InputError(path + ": a result is not written over a specification's files");
     }
     const AtomicFile trial(path);
-    if (is_replaceable(path)) remove_earlier(path);
   }
+  if (!options.json.empty() && is_replaceable(options.json)) remove_earlier(options.json);
   if (!options.out.empty()) make_folder(options.out);
+}
+
+// A graph may have cost hours, so an earlier one stays. Empty if there is none.
+std::string note_of_earlier_graph(const ModelRunOptions& options) {
+  std::error_code ignored;
+  if (!fs::is_regular_file(options.graph, ignored) || !is_replaceable(options.graph)) return "";
+  return fmt::format("\n{} is from an earlier run, and was left as it was.", options.graph);
 }
 
 std::string save_counterexample(const Counterexample& counterexample,
@@ -64,8 +71,8 @@ std::string report_counterexample(const Counterexample& counterexample,
                                   const ModelRunOptions& options, Value& document) {
   document.set("failed", 1);
   document.set("violation", counterexample.violation);
-  const std::string text =
-      fmt::format("{}\nFAILED: {}\n", describe(counterexample), options.specification);
+  const std::string text = fmt::format("{}\nFAILED: {}{}\n", describe(counterexample),
+                                       options.specification, note_of_earlier_graph(options));
   if (counterexample.trace.steps.empty()) {
     return text + "This TLC does not say which steps led there.\n";
   }
@@ -89,11 +96,8 @@ std::string report_graph(const Graph& graph, const ModelRunOptions& options, Val
                      paths ? "" : ". Run it with --cover transitions");
 }
 
-}  // namespace
-
-ModelReport run_model(const ModelRunOptions& options) {
+ModelReport check_and_report(const ModelRunOptions& options) {
   const auto start = std::chrono::steady_clock::now();
-  prepare_outputs(options);
   InputFile file(options.specification);
   const ModelChecker checker(file, options.model);
   const ModelResult result = options.check_only ? checker.check_only() : checker.make_graph();
@@ -122,6 +126,20 @@ ModelReport run_model(const ModelRunOptions& options) {
   document.set("seconds", std::round(taken.count() * 1000) / 1000);
   if (!options.json.empty()) write_file(options.json, to_pretty_json(document));
   return report;
+}
+
+}  // namespace
+
+ModelReport run_model(const ModelRunOptions& options) {
+  prepare_outputs(options);
+  const std::string earlier = note_of_earlier_graph(options);
+  try {
+    return check_and_report(options);
+  } catch (const InputError& error) {
+    throw InputError(error.what() + earlier);
+  } catch (const ControlError& error) {
+    throw ControlError(error.what() + earlier);
+  }
 }
 
 }  // namespace met

@@ -32,12 +32,18 @@ pytestmark = needs_tlc
     ],
 )
 def test_a_bad_specification_is_refused_with_the_cause(met, tmp_path, change, said):
-    earlier = [tmp_path / "out.graph", tmp_path / "result.json"]
-    for path in earlier:
-        path.write_text("of an earlier run")
-    outputs = ["-o", "out.graph", "--json", "result.json"]
-    assert said in met("model", write_counter(tmp_path, change), *outputs, status=2).stderr
-    assert not any(path.exists() for path in earlier)
+    done = met("model", write_counter(tmp_path, change), "-o", "out.graph", status=2)
+    assert said in done.stderr
+    assert not (tmp_path / "out.graph").exists()
+
+
+def test_an_error_removes_an_earlier_result_and_names_an_earlier_graph(met, tmp_path):
+    for name in ("out.graph", "result.json"):
+        (tmp_path / name).write_text("earlier")
+    done = met("model", "Missing.tla", "-o", "out.graph", "--json", "result.json", status=2)
+    assert "out.graph is from an earlier run" in done.stderr
+    assert (tmp_path / "out.graph").read_text() == "earlier"
+    assert not (tmp_path / "result.json").exists()
 
 
 def test_a_model_that_would_compare_nothing_is_refused(met, tmp_path):
