@@ -4,11 +4,9 @@ Nothing here uses the controller's readers, so a mistake in those cannot hide a 
 A trace is a line of events and a line with the final state, as a .script file has them.
 """
 
-import io
-import json
 import lzma
 
-GRAPH_START = b"\x89met-graph\r\n\x01"
+from graph_states import read_graph
 
 
 def script_traces(path):
@@ -18,48 +16,18 @@ def script_traces(path):
 
 
 def graph_traces(path):
-    replicas, endings, transitions = read_graph(path)
+    replicas, states = read_graph(path, event_words, state_words)
     traces = []
 
     def walk(state, events):
-        if not transitions[state]:
-            traces.append((" ; ".join(events), endings[state]))
-        for event, target in transitions[state]:
-            walk(target, [*events, event])
+        if not state.transitions:
+            (ending,) = set(state.expected)
+            traces.append((" ; ".join(events), ending))
+        for event, target in state.transitions:
+            walk(states[target], [*events, event])
 
-    walk(0, [])
+    walk(states[0], [])
     return replicas, traces
-
-
-def read_graph(path):
-    """By state: its line if all replicas are alike, and its transitions."""
-    file = io.BytesIO(path.read_bytes())
-    assert file.read(len(GRAPH_START)) == GRAPH_START
-
-    def number():
-        byte = file.read(1)[0]
-        return byte if byte < 0x80 else byte - 0x80 + 0x80 * number()
-
-    def table(read_entry):
-        return [read_entry() for _ in range(number())]
-
-    def common_state():
-        number()  # Flags.
-        states = {values[index - 1] for index in table(number)}
-        return states.pop() if len(states) == 1 else None
-
-    replicas = number()
-    events = table(lambda: event_words(json.loads(file.read(number()))))
-    values = table(lambda: state_words(json.loads(file.read(number()))))
-    expectations = table(common_state)
-    endings, transitions, reached = [], [], 1
-    for _ in range(number()):
-        endings.append(expectations[number()])
-        transitions.append([])
-        for event, back in table(lambda: (number(), number())):
-            transitions[-1].append((events[event], reached - back))
-            reached += back == 0
-    return replicas, endings, transitions
 
 
 def words(*items, separator=" "):

@@ -1,28 +1,49 @@
-"""Reads the final states out of a graph file, without the code that wrote it."""
+"""Reads a graph file, without the code that wrote it."""
 
 import io
 import json
+from typing import NamedTuple
 
-MAGIC = b"\x89met-graph\r\n"
+GRAPH_START = b"\x89met-graph\r\n\x01"
+
+
+class State(NamedTuple):
+    # By node.
+    expected: list
+    # Each is an event and the number of a state.
+    transitions: list
+
+
+def read_graph(path, event_as=lambda event: event, value_as=lambda value: value):
+    """The number of nodes, and the states. Each event and value is converted once."""
+    file = io.BytesIO(path.read_bytes())
+    assert file.read(len(GRAPH_START)) == GRAPH_START
+
+    def number():
+        byte = file.read(1)[0]
+        return byte if byte < 0x80 else byte - 0x80 + 0x80 * number()
+
+    def table(read_entry):
+        return [read_entry() for _ in range(number())]
+
+    def expectation():
+        number()  # Flags.
+        return [values[index] for index in table(number)]
+
+    nodes = number()
+    events = table(lambda: event_as(json.loads(file.read(number()))))
+    values = [None, *table(lambda: value_as(json.loads(file.read(number()))))]
+    expectations = table(expectation)
+    states, reached = [], 1
+    for _ in range(number()):
+        states.append(State(expectations[number()], []))
+        for event, back in table(lambda: (number(), number())):
+            states[-1].transitions.append((events[event], reached - back))
+            reached += back == 0
+    return nodes, states
 
 
 def final_states(path):
     """For each state with no transition, the nodes' states as one canonical JSON text."""
-    file = io.BytesIO(path.read_bytes())
-    assert file.read(len(MAGIC)) == MAGIC
-
-    def number():
-        byte = file.read(1)[0]
-        return byte if byte < 0x80 else byte - 0x80 + (number() << 7)
-
-    def listed(read):
-        return [read() for _ in range(number())]
-
-    def document():
-        return json.loads(file.read(number()))
-
-    _version, _nodes, _events, values = number(), number(), listed(document), listed(document)
-    expectations = listed(lambda: (number(), listed(lambda: values[number() - 1]))[1])
-    states = listed(lambda: (number(), listed(lambda: (number(), number()))))
-    ends = {expectation for expectation, transitions in states if not transitions}
-    return {json.dumps(expectations[end], sort_keys=True) for end in ends}
+    _, states = read_graph(path)
+    return {json.dumps(state.expected, sort_keys=True) for state in states if not state.transitions}
