@@ -78,8 +78,11 @@ def project(tmp_path, monkeypatch, graphs):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands_of(page)], ids=str)
-def test_the_commands_of(page, project):
+def test_the_commands_of(page, project, monkeypatch):
     for block, command in commands_of(page):
+        # Each command has a shell of its own, so a variable is kept for those that follow.
+        if assignment := re.fullmatch(r"(\w+)=([\w./-]+)", command.line):
+            monkeypatch.setenv(*assignment.groups())
         is_typed = re.search(PROMPT, command.output or "")
         status, printed = (at_a_terminal if is_typed else in_bash)(command, project)
         evidence = f"{block.place}: {command.line}\n{printed}"
