@@ -56,8 +56,6 @@ void add_graph(RunningDigest& digest, const Graph& graph) {
 }
 
 void take_graph(Input& input, Graph graph, bool covers_transitions) {
-  if (graph.transitions.empty())
-    throw InputError(input.name + ": no traces: the graph has no step");
   auto shared = std::make_shared<const Graph>(std::move(graph));
   input.digest = std::make_shared<RunningDigest>();
   input.is_pipe = false;

@@ -70,10 +70,6 @@ void read_checks(const Field& checks, const System& system, Scope& scope) {
 
 }  // namespace
 
-std::vector<Field> one_or_many(const Field& field) {
-  return field.value().array() != nullptr ? field.items() : std::vector{field};
-}
-
 std::vector<int> nodes_in(const Field& field, int count) {
   std::vector<int> nodes(count);
   std::iota(nodes.begin(), nodes.end(), 1);
@@ -94,15 +90,13 @@ Scope read_scope(const System& system, const ScopeOverrides& overrides) {
   section.allow_keys({"requests", "bounds", "faults", "run", "advance", "deliveries", "refusals",
                       "recovery", "checks"});
   Scope scope{.nodes = overrides.nodes > 0 ? static_cast<int>(overrides.nodes) : system.node_count};
-  if (section.has("requests")) {
-    for (const Field& request : section["requests"].items()) {
-      scope.requests.push_back(read_pattern(request, system, scope.nodes));
-    }
+  for (const Field& request : section.items_of("requests")) {
+    scope.requests.push_back(read_pattern(request, system, scope.nodes));
   }
   read_faults(section, overrides.fault_kinds, scope);
   for (const std::string key : {"run", "advance"}) {
     if (!section.has(key)) continue;
-    for (const Field& wait : one_or_many(section[key])) {
+    for (const Field& wait : section[key].one_or_many()) {
       scope.waits.push_back({wait.duration_ns(), key == "run"});
     }
   }

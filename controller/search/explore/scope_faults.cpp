@@ -37,7 +37,7 @@ void add_partitions(const std::vector<int>& nodes, bool one_way, Scope& scope) {
 
 void add_skews(const Field& field, int node, Scope& scope) {
   if (!field.has("by")) field.fail(R"(a skew needs its size, as in {"kind": "skew", "by": "5s"})");
-  for (const Field& size : one_or_many(field["by"])) {
+  for (const Field& size : field["by"].one_or_many()) {
     for (const int sign : {1, -1}) {
       scope.faults.push_back(
           {.kind = Kind::kSkew, .node = node, .skew_ns = sign * size.duration_ns()});
@@ -77,7 +77,7 @@ void add_fault(const Field& field, Scope& scope) {
 }  // namespace
 
 void read_faults(const Field& section, const std::string& kinds, Scope& scope) {
-  const auto listed = section.has("faults") ? section["faults"].items() : std::vector<Field>();
+  const auto listed = section.items_of("faults");
   if (kinds.empty()) {
     for (const Field& fault : listed) add_fault(fault, scope);
     return;

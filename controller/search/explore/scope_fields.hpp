@@ -5,8 +5,6 @@
 
 namespace met {
 
-std::vector<Field> one_or_many(const Field& field);
-
 // The field's "nodes", or all. Those above the count are left out, so that --nodes can go below
 // what the file was written for.
 std::vector<int> nodes_in(const Field& field, int count);

@@ -10,7 +10,7 @@ namespace {
 
 Value::Array read_choices(const Field& field, RequestPattern& pattern) {
   Value::Array choices;
-  for (const Field& choice : one_or_many(field)) {
+  for (const Field& choice : field.one_or_many()) {
     choices.push_back(choice.value());
     const std::string* text = choice.value().text();
     if (text == nullptr) continue;
