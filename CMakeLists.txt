@@ -3,6 +3,8 @@ project(met-intercept VERSION 0.1.0 LANGUAGES C CXX)
 
 option(MET_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 option(MET_BUILD_TESTS "Build the tests" ON)
+set(MET_SANITIZE "" CACHE STRING
+  "What -fsanitize= gets for the controller and its tests; fuzzer-no-link also makes the fuzzers")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -30,6 +32,7 @@ endif()
 
 include(cmake/Dependencies.cmake)
 include(cmake/Folders.cmake)
+include(cmake/Sanitizers.cmake)
 
 add_subdirectory(channel)
 add_subdirectory(keeper)

@@ -1,3 +1,5 @@
+met_sanitize_folder()
+
 add_subdirectory(support)
 add_subdirectory(trace)
 add_subdirectory(model)

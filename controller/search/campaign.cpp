@@ -3,6 +3,7 @@
 #include "report/failure_text.hpp"
 #include "report/saved_failure.hpp"
 #include "search/crew.hpp"
+#include "search/sections.hpp"
 #include "search/shard.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
@@ -41,6 +42,7 @@ int Campaign::conduct(const std::function<void()>& work) {
     if (!options_.out.empty()) make_folder(options_.out);
     files_.reserve(result);
     system = load_system(options_.system, options_.overrides);
+    require_known_keys_in_sections(system);
     work();
     files_.write(result_so_far());
   } catch (const std::exception& error) {

@@ -7,6 +7,7 @@
 #include "support/errors.hpp"
 #include "support/text.hpp"
 #include "trace/json.hpp"
+#include "trace/unknown_key.hpp"
 
 namespace met {
 
@@ -93,8 +94,9 @@ int Field::number_or_zero(std::string_view key, int most) const {
 void Field::allow_keys(const std::vector<std::string>& known) const {
   for (const Field& member : members()) {
     if (std::ranges::find(known, member.name()) != known.end()) continue;
-    member.fail(fmt::format(R"(unknown key "{}" in "{}". {})", printable(member.name()),
-                            printable(name_), suggestion(member.name(), known)));
+    throw UnknownKey(fmt::format(R"({}: unknown key "{}" in "{}". {})", member.place(),
+                                 printable(member.name()), printable(name_),
+                                 suggestion(member.name(), known)));
   }
 }
 

@@ -8,3 +8,7 @@ BUILD = Path(os.environ.get("MET_BUILD", ROOT / "build")).resolve()
 
 # Only ends a test that is stuck; nothing is asserted about time.
 STUCK_SECONDS = 600
+
+_CACHE = BUILD / "CMakeCache.txt"
+# AddressSanitizer reserves terabytes of addresses, and keeps freed memory.
+IS_SANITIZED = _CACHE.is_file() and "MET_SANITIZE:STRING=address" in _CACHE.read_text()

@@ -1,4 +1,5 @@
 find_package(GTest REQUIRED)
+met_sanitize_folder()
 
 # One program for each folder here, named after the library that it tests.
 file(GLOB folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)

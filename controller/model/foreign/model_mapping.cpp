@@ -72,7 +72,7 @@ void ModelMapping::fail(const ForeignStep& step, const Field& cause,
 
 Value ModelMapping::fill(const Field& pattern, const ForeignStep& step, const Value& names,
                          const Value* before) const {
-  const Scope scope = [&](std::string_view name) -> const Value& {
+  const NameScope scope = [&](std::string_view name) -> const Value& {
     if (const Value* own = names.find(name)) return *own;
     if (name == "before" && before != nullptr) return *before;
     if (const Value* variable = step.variables.find(name)) return *variable;

@@ -24,7 +24,7 @@ const Value& part_of(const Value& whole, const Value& key) {
 }
 
 // With no scope it only checks the form.
-Value evaluate(TlaText& text, const Scope& scope, int depth) {
+Value evaluate(TlaText& text, const NameScope& scope, int depth) {
   if (depth > kMaxNesting) text.fail("it nests too deeply");
   if (text.accept("sorted(")) {
     Value list = evaluate(text, scope, depth + 1);
@@ -55,7 +55,7 @@ bool is_reference(const Value& pattern) {
   return pattern.text() != nullptr && pattern.text()->find("${") != std::string::npos;
 }
 
-Value resolve(const std::string& reference, const Scope& scope) {
+Value resolve(const std::string& reference, const NameScope& scope) {
   TlaText text(reference);
   text.expect("${");
   Value value = evaluate(text, scope, 0);
@@ -81,7 +81,7 @@ void check_references(const Field& pattern) {
   }
 }
 
-Value filled(const Value& pattern, const Scope& scope) {
+Value filled(const Value& pattern, const NameScope& scope) {
   if (is_reference(pattern)) return resolve(*pattern.text(), scope);
   Value result = pattern;
   if (Value::Array* items = result.array()) {

@@ -38,15 +38,18 @@ bool ExportReader::read_line(std::string_view line) {
 void ExportReader::read_fields(std::string_view kind, TlaText& text) {
   if (kind == "met:to") {
     Worker& worker = read_worker(text);
+    if (!worker.source) text.fail("a step from no state");
     const uint32_t event = read_event(text);
     worker.target = read_changes(text, worker);
-    builder_.add_transition(worker.source, event, worker.target);
+    builder_.add_transition(*worker.source, event, *worker.target);
   } else if (kind == "met:from") {
     Worker& worker = read_worker(text);
     worker.source = read_state(text);
     worker.source_variables = variables_;
   } else if (kind == "met:new") {
-    read_seen(text, read_worker(text).target);
+    const Worker& worker = read_worker(text);
+    if (!worker.target) text.fail("a new state with no step");
+    read_seen(text, *worker.target);
   } else if (kind == "met:worker") {
     text.expect(",");
     is_garbled_ = !workers_.try_emplace(std::string(text.word())).second;

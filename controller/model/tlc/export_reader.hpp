@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -31,8 +32,8 @@ class ExportReader {
  private:
   struct Worker {
     std::vector<Digest> source_variables;
-    uint32_t source = 0;
-    uint32_t target = 0;
+    std::optional<uint32_t> source;
+    std::optional<uint32_t> target;
   };
 
   void read_fields(std::string_view kind, TlaText& text);

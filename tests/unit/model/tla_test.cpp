@@ -7,6 +7,7 @@
 #include "model/tlc/config.hpp"
 #include "model/tlc/constant_value.hpp"
 #include "model/tlc/messages.hpp"
+#include "model/tlc/export_reader.hpp"
 #include "model/tlc/outline.hpp"
 #include "support/errors.hpp"
 #include "trace/json.hpp"
@@ -103,6 +104,15 @@ TEST(MetEvents, AreCheckedAsTheyAreRead) {
              {R"(<<TRUE, "start">>)", "no event"}}) {
     const std::string& text = tla;
     EXPECT_TRUE(holds(error_of<InputError>([&] { event(text); }), cause));
+  }
+}
+
+TEST(Export, RefusesALineThatRefersToOneThatNeverCame) {
+  for (const char* line :
+       {R"(<<"met:to", 7, <<>>, <<>>>>)", R"(<<"met:new", 7, <<<<1>>, TRUE>>>>)"}) {
+    ExportReader reader("Spec.tla");
+    reader.read_line(R"(<<"met:worker", 7>>)");
+    EXPECT_TRUE(holds(error_of<InputError>([&] { reader.read_line(line); }), " no st"));
   }
 }
 
