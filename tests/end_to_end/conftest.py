@@ -1,11 +1,20 @@
 """Fixtures for tests that run the built programs as a user would."""
 
 import os
+import signal
 import subprocess
 from pathlib import Path
 
 import pytest
 from places import BUILD, ROOT, STUCK_SECONDS
+
+
+@pytest.fixture(scope="session", autouse=True)
+def signals_that_reach_programs():
+    """nohup and a shell's `&` ignore these. Programs inherit that, but not a handler."""
+    for number in (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT):
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)
 
 
 @pytest.fixture(autouse=True)

@@ -52,8 +52,6 @@ def start(tmp_path, await_node):
                 env={**os.environ, **environment},
                 bufsize=0,
                 start_new_session=True,
-                # A shell's `&` would have us ignore it.
-                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
                 **{**pipes, **options},
             )
             running.enter_context(process)

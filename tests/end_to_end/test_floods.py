@@ -5,11 +5,11 @@ import subprocess
 
 import pytest
 from adder import check, queue_adapter, send, write_system, write_trace
-from places import BUILD
+from places import BUILD, IS_SANITIZED
 from results import result_in
 
-# What docs/limits.md promises for one job. AddressSanitizer keeps freed memory, and needs more.
-MAX_BYTES = (4 if "ASAN_OPTIONS" in os.environ else 1.25) * (1 << 30)
+# What docs/trust.md promises for one job. AddressSanitizer keeps freed memory, and needs more.
+MAX_BYTES = (4 if IS_SANITIZED else 1.25) * (1 << 30)
 
 
 @pytest.fixture

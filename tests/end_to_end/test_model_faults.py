@@ -135,8 +135,6 @@ def test_an_early_end_leaves_nothing_behind(tmp_path, victim, number, status):
         [BUILD / "met-intercept", "model", endless, "-o", tmp_path / "out.graph"],
         env={**os.environ, "TMPDIR": str(scratch)},
         stdout=subprocess.PIPE,
-        # A shell ignores Ctrl-C in what it starts in the background.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as controller:
         try:
             assert controller.stdout.readline() == b'"under way"\n'
