@@ -54,7 +54,7 @@ void report(Segment& segment, Fate fate, int detail) {
 int trim_log() {
   static int interval_ms = kLongestTrimIntervalMs;
   struct stat log{};
-  if (fstat(kLogDescriptor, &log) != 0 || log.st_blocks * 512 < 2 * kKeptLogBytes) {
+  if (fstat(kLogDescriptor, &log) != 0 || log.st_blocks * 512 < 2L * kKeptLogBytes) {
     return interval_ms = std::min(interval_ms * 2, kLongestTrimIntervalMs);
   }
   if (fallocate(kLogDescriptor, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 0,

@@ -50,7 +50,7 @@ std::string show_value(const Value& value, const Value& other, bool colour) {
     }
     text += lines[i].marked ? in_red("  > " + printable(lines[i].text, 10 * kWidth), colour)
                             : "    " + printable(lines[i].text, kWidth);
-    text += "\n";
+    text += '\n';
     ++shown;
   }
   return shown == kMaxLines && is_long ? text + "    ...\n" : text;

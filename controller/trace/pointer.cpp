@@ -22,9 +22,10 @@ std::string replaced(std::string_view text, std::string_view from, std::string_v
 // With the places after any "**" there, which may match no key.
 void add_place(const Pointer& pattern, size_t place, std::vector<size_t>& places) {
   if (!places.empty() && places.back() >= place) return;
-  do {
+  for (; place < pattern.size(); ++place) {
     places.push_back(place);
-  } while (pattern[place] == "**" && ++place < pattern.size());
+    if (pattern[place] != "**") break;
+  }
 }
 
 // Follows all ways of matching at once, as trying them in turn takes exponential time. `places`
@@ -97,8 +98,8 @@ Pointer read_pointer(const Field& field) {
     const std::string meant = text[0] == '#' ? text.substr(1) : "/" + replaced(text, ".", "/");
     refuse(fmt::format(R"(Write "{}")", printable(meant)));
   }
-  for (size_t at = 0; (at = text.find('~', at)) != std::string::npos;) {
-    if (text[++at] != '0' && text[at] != '1') refuse("Write ~ as ~0, and / in a key as ~1");
+  for (size_t at = 0; (at = text.find('~', at)) != std::string::npos; ++at) {
+    if (text[at + 1] != '0' && text[at + 1] != '1') refuse("Write ~ as ~0, and / in a key as ~1");
   }
   if (std::ranges::count(text, '/') > kMaxNesting) {
     refuse(fmt::format("No value is nested over {} deep", kMaxNesting));

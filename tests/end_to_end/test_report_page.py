@@ -184,7 +184,7 @@ def contents(page, selector):
 
 def test_awkward_values_stay_text_in_the_page(met, tmp_path, browser):
     system = tmp_path / "system.json"
-    system.write_text(QUEUE.read_text().replace('{"bug": 0}', '{"bug": 0, "v": ""}'))
+    system.write_text(QUEUE.read_text().replace('"variables": {', '"variables": {"v": "", '))
     setting = "--set", "v=" + "  ".join(TEXTS)
     steps = [send(1, [value, "."]) for value in VALUES]
     trace = write_trace(tmp_path, *steps, send(1, "get e", reply="wrong"))

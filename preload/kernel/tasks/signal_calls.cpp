@@ -9,8 +9,8 @@
 namespace met::kernel {
 namespace {
 
-const Process& process_of(const Process& process) { return process; }
-const Process& process_of(const Thread& thread) { return *thread.process; }
+const Process& process_of(const Process* process) { return *process; }
+const Process& process_of(const Thread* thread) { return *thread->process; }
 
 // Signal 0 only asks whether the target exists.
 template <typename Target>
@@ -19,7 +19,7 @@ long send_to(Target* target, int signal, siginfo_t info) {
   if (signal == 0) return 0;
   if (!is_signal(signal)) return -EINVAL;
   // kill never fails for lack of room.
-  if (signal >= kFirstRealTimeSignal && is_signal_queue_full(process_of(*target))) {
+  if (signal >= kFirstRealTimeSignal && is_signal_queue_full(process_of(target))) {
     return info.si_code == SI_USER ? 0 : -EAGAIN;
   }
   info.si_signo = signal;

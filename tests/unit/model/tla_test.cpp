@@ -79,7 +79,7 @@ TEST(TlaValues, AreRefusedWithTheCause) {
 TEST(TlaValues, AreNeverTooDeepToBeReadAgainAsJson) {
   std::string deepest;
   for (std::string text = "0"; error_of<TlaError>([&] { TlaText(text).value(); }) == "(no error)";
-       text = "(TRUE :> " + text + ")") {
+       text.insert(0, "(TRUE :> ").push_back(')')) {
     deepest = text;
   }
   const Value value = TlaText(deepest).value();

@@ -81,7 +81,7 @@ TEST(TraceFile, EveryEventSurvivesARoundTrip) {
 
 Event random_event(std::mt19937& random, int number) {
   const auto up_to = [&](int most) { return static_cast<int>(random() % (most + 1)); };
-  const Delivery selection{up_to(3), up_to(3), up_to(3), std::string(up_to(1), 'x'), 1 + up_to(2)};
+  Delivery selection{up_to(3), up_to(3), up_to(3), std::string(up_to(1), 'x'), 1 + up_to(2)};
   std::string bytes(up_to(4), ' ');
   for (char& letter : bytes) letter = static_cast<char>(random());
   switch (up_to(9)) {
