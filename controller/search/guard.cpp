@@ -30,8 +30,10 @@ class Watch : public Observer {
   Watch& operator=(const Watch&) = delete;
   ~Watch() override { cluster_.set_observer(before_); }
 
- private:
+ protected:
   Cluster& cluster_;
+
+ private:
   Observer* before_;
 };
 
@@ -44,6 +46,8 @@ class Comparer final : public Watch {
   void on_step(int node, int cause, const NodeInput& input, std::string_view outputs) override {
     HistoryId& at = at_[node - 1];
     if (input.kind != channel::Input::kData) std::ranges::fill(at_, 0);
+    // A crash cuts the outputs short, and has a verdict of its own.
+    if (cluster_.deployment().has_ended(node) && !cluster_.system().may_exit) at = 0;
     // Inspections have no cause.
     if (at == 0 || cause == 0 || mismatch) return;
     const bool is_request = !std::exchange(is_delivering_, false);

@@ -68,10 +68,16 @@ def test_a_crash_in_a_batch_gets_its_verdict(run):
 
 
 @pytest.mark.parametrize("flags", [[], ["--every-trace"], ["--stepwise"]])
-def test_a_crash_that_happens_only_once_is_no_pass(run, flags):
-    output = run("frail", *flags, status=3)
-    assert "the run did not repeat" in output
-    assert "was killed by SIGABRT" in output
+def test_a_crash_that_happens_only_once_is_no_pass(run, tmp_path, flags):
+    counter = tmp_path / "outside"
+    run("frail-at-never", *flags, status=0)
+    additions = counter.stat().st_size
+    # Early ones fall into batches, and late ones into audits.
+    for addition in (3, additions // 3, additions * 2 // 3, additions):
+        counter.unlink()
+        output = run(f"frail-at-{addition}", *flags, status=3)
+        assert "the run did not repeat" in output
+        assert "was killed by SIGABRT" in output
 
 
 def test_a_failure_that_does_not_come_again_is_no_verdict(met, tmp_path):

@@ -57,7 +57,7 @@ def add(amount):
     sent += 1
     if quirk == "flaky" and outside_count() == 1:
         total += 1000
-    if quirk == "frail" and outside_count() == 3:
+    if quirk.startswith("frail-at-") and quirk == f"frail-at-{outside_count()}":
         os.abort()
     if quirk != "mute":
         broadcast(f"plus {amount} {sent}")
