@@ -144,8 +144,9 @@ void report_mismatch(Cluster& cluster, Histories& histories, const Mismatch& mis
       is_reset
           ? R"(From fresh starts it repeats itself. Make the reset undo this, or use "reset": "restart".)"
           : "It depends on something outside control, so steps cannot be shared between traces. "
-            "--every-trace executes each trace in full.";
-  throw RecordsAreWrong(text);
+            "--every-trace executes each trace in full; if a check looks at what differs, "
+            "`run` needs --stepwise.";
+  throw RecordsAreWrong(text, mismatch);
 }
 
 PassesAreInDoubt failed_audit(const std::string& what, const Trace& trace, const Failure& failure,
@@ -171,7 +172,7 @@ void require_crash_repeats(Cluster& cluster, Histories& histories, HistoryId id,
 }
 
 std::optional<Failure> replay_and_compare(Cluster& cluster, Histories& histories,
-                                          const Trace& trace) {
+                                          const Trace& trace, bool failure_comes_first) {
   std::optional<Failure> failure;
   std::optional<Mismatch> mismatch;
   {
@@ -188,7 +189,7 @@ std::optional<Failure> replay_and_compare(Cluster& cluster, Histories& histories
                   std::string(cluster.deployment().node(node).channel().outputs())};
     }
   }
-  if (mismatch) report_mismatch(cluster, histories, *mismatch);
+  if (mismatch && !(failure && failure_comes_first)) report_mismatch(cluster, histories, *mismatch);
   return failure;
 }
 

@@ -1,6 +1,7 @@
 // Checks the two things that sharing assumes: nodes repeat themselves, and a reset is complete.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -30,7 +31,14 @@ class PassesAreInDoubt : public ControlError {
 // A node did not do again what its record says.
 class RecordsAreWrong : public PassesAreInDoubt {
  public:
-  using PassesAreInDoubt::PassesAreInDoubt;
+  RecordsAreWrong(const std::string& text, const Mismatch& mismatch)
+      : PassesAreInDoubt(text), mismatch_(std::make_shared<Mismatch>(mismatch)) {}
+
+  [[nodiscard]] const Mismatch& mismatch() const { return *mismatch_; }
+
+ private:
+  // So that a copy cannot throw.
+  std::shared_ptr<const Mismatch> mismatch_;
 };
 
 // `what` passed, and then failed like this.
@@ -48,9 +56,9 @@ void require_crash_repeats(Cluster& cluster, Histories& histories, HistoryId id,
 [[noreturn]] void report_mismatch(Cluster& cluster, Histories& histories, const Mismatch& mismatch);
 
 // Executes a whole trace on a cluster that has been reset, and compares each step with its record.
-// Throws ControlError as above.
+// Throws ControlError as above, unless the trace fails and `failure_comes_first`.
 std::optional<Failure> replay_and_compare(Cluster& cluster, Histories& histories,
-                                          const Trace& trace);
+                                          const Trace& trace, bool failure_comes_first = false);
 
 // Executes a failing trace again from a fresh start, and returns that failure. Throws ControlError
 // if it does not fail in the same way.

@@ -65,7 +65,7 @@ void Job::decide_chunk() {
   try {
     sharing_->decide(chunk_, *this);
   } catch (const RecordsAreWrong& error) {
-    if (method_ == Method::kShared) throw;
+    if (method_ == Method::kShared || sharing_->may_fail_a_check(error.mismatch())) throw;
     // No verdict so far rests on the records, so only speed is lost.
     const std::string_view text = error.what();
     settings_.warn(fmt::format("{}, so each step is awaited", text.substr(0, text.find('.'))));
@@ -88,7 +88,8 @@ void Job::executed(uint64_t steps) {
 }
 
 std::optional<Failure> Job::execute(const Trace& trace) {
-  auto failure = sharing_ ? replay_and_compare(*cluster_, sharing_->histories(), trace)
+  auto failure = sharing_ ? replay_and_compare(*cluster_, sharing_->histories(), trace,
+                                               method_ != Method::kShared)
                           : replay(*cluster_, trace);
   // Not every failure is kept, and a node that was killed from outside must not count as one.
   if (failure && failure->verdict == Verdict::kCrash) {

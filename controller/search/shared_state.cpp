@@ -56,9 +56,10 @@ InputId Follower::input_for(const Request& request, int number) {
     return known->second;
   Request numbered = request;
   numbered.number = number;
-  return request_inputs_[key] =
-             histories_.input_for(wiring_.client_connection(request.node), true,
-                                  cluster_.mapping().bytes_of(numbered, nullptr));
+  const InputId input = histories_.input_for(wiring_.client_connection(request.node), true,
+                                             cluster_.mapping().bytes_of(numbered, nullptr));
+  if (request.reply || !request.reply_must.empty()) checked_replies_.insert(input);
+  return request_inputs_[key] = input;
 }
 
 Followed Follower::request(SharedState& state, const Request& request) {
@@ -114,6 +115,7 @@ Followed Follower::check(SharedState& state, const Expectation& expected) {
   for (size_t i = 0; i < state.histories.size(); ++i) {
     const Value* wanted = i < expected.states.size() ? expected.states[i] : nullptr;
     if (wanted == nullptr && !expected.converged) continue;
+    has_checked_a_state_ = true;
     const SightingId known = histories_[state.histories[i]].sighting;
     if (known == 0) {
       histories_.want(state.histories[i], true);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <vector>
 
 #include "search/histories.hpp"
@@ -50,6 +51,11 @@ class Follower {
   [[nodiscard]] Digest digest_of(const SharedState& state, uint64_t salt) const;
   // Whether the order in which different nodes sent their messages has ever decided anything.
   [[nodiscard]] bool order_matters() const { return order_matters_; }
+  [[nodiscard]] bool has_checked_a_state() const { return has_checked_a_state_; }
+  // For its content, beyond whether it is a refusal.
+  [[nodiscard]] bool has_checked_reply_to(InputId input) const {
+    return checked_replies_.contains(input);
+  }
 
  private:
   Followed request(SharedState& state, const Request& request);
@@ -63,6 +69,8 @@ class Follower {
   Owner owner_;
   FlatMap<uint64_t, InputId> request_inputs_;
   FlatMap<const Value*, Digest> expected_;
+  std::set<InputId> checked_replies_;
+  bool has_checked_a_state_ = false;
   bool order_matters_ = false;
 };
 

@@ -1,5 +1,7 @@
 #include "search/sharing.hpp"
 
+#include <algorithm>
+
 namespace met {
 namespace {
 
@@ -57,6 +59,25 @@ bool Sharing::plan_execution(const Trace& trace, Errands& errands) {
   }
   for (size_t i = 0; i < errands.size(); ++i) errands[i].back().leaf = state_.histories[i];
   return true;
+}
+
+bool Sharing::may_fail_a_check(const Mismatch& mismatch) {
+  const Follower& follower = tables_->follower;
+  if (mismatch.in_inspection) return follower.has_checked_a_state();
+  Histories& histories = tables_->histories;
+  const History history = histories[mismatch.history];
+  const LocalInput input = histories.input(history.input);
+  // The wiring is that of running nodes.
+  cluster_.reset();
+  const Outcome later = wiring_.interpret(
+      histories, history.node,
+      input.is_request ? std::optional<std::string_view>(input.bytes) : std::nullopt,
+      mismatch.later);
+  const Outcome& earlier = histories.outcomes[history.outcome];
+  return later.kind != earlier.kind || later.refused != earlier.refused ||
+         (later.reply != earlier.reply && follower.has_checked_reply_to(history.input)) ||
+         !std::ranges::is_permutation(later.sent, earlier.sent, {}, &Envelope::link,
+                                      &Envelope::link);
 }
 
 void Sharing::decide(const Chunk& chunk, Judge& judge) {

@@ -7,6 +7,7 @@
 #include "search/batch.hpp"
 #include "search/findings.hpp"
 #include "search/graph_walk.hpp"
+#include "search/guard.hpp"
 #include "search/workload.hpp"
 
 namespace met {
@@ -22,6 +23,8 @@ class Sharing {
   // Executing a trace that the records pass needs no waiting between its steps, as they say what
   // each node will be given. This notes what to execute; false if they no longer hold the trace.
   bool plan_execution(const Trace& trace, Errands& errands);
+  // Whether a check could pass one of the two executions, and fail the other.
+  bool may_fail_a_check(const Mismatch& mismatch);
   Batcher& batcher() { return tables_->batcher; }
   Histories& histories() { return tables_->histories; }
 

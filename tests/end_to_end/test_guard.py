@@ -1,6 +1,7 @@
 """Sharing never passes on a false assumption."""
 
 import json
+import re
 
 import pytest
 from adder import check, queue_adapter, send, write_system, write_trace
@@ -39,7 +40,8 @@ def test_a_reply_that_depends_on_the_outside_is_named(run):
 
 def test_a_reset_that_keeps_visible_state_is_named(run):
     assert "the reset leaves state behind in node" in run("keeps-total", status=3)
-    assert "The reset may leave state behind" in run("keeps-total", "--every-trace", status=3)
+    assert "state behind" in run("keeps-total", "--every-trace", status=3)
+    assert "The reset may leave state behind" in run("keeps-total", "--stepwise", status=3)
 
 
 def test_a_reset_that_keeps_a_hidden_counter_is_named(run):
@@ -67,22 +69,58 @@ def test_a_crash_in_a_batch_gets_its_verdict(run):
     )
 
 
-@pytest.mark.parametrize("flags", [[], ["--every-trace"], ["--stepwise"]])
-def test_a_crash_that_happens_only_once_is_no_pass(run, tmp_path, flags):
-    counter = tmp_path / "outside"
-    run("frail-at-never", *flags, status=0)
-    additions = counter.stat().st_size
-    # Early ones fall into batches, and late ones into audits.
-    for addition in (3, additions // 3, additions * 2 // 3, additions):
-        counter.unlink()
-        output = run(f"frail-at-{addition}", *flags, status=3)
-        assert "the run did not repeat" in output
-        assert "was killed by SIGABRT" in output
+TWO_TRACES = """strict digraph G {
+1 [label="totals = <<0, 0>>",style = filled]
+1 -> 2 [label="Add"];
+2 [label="totals = <<1, 0>>"];
+2 -> 3 [label="Receive"];
+3 [label="totals = <<1, 1>>"];
+1 -> 4 [label="Add"];
+4 [label="totals = <<2, 0>>"];
+4 -> 5 [label="Receive"];
+5 [label="totals = <<2, 2>>"];
+}
+"""
+ADD = {"event": "request", "node": 1, "action": "Add", "arguments": ["${totals[1]}"], "reply": "ok"}
+MODEL = {
+    "nodes": 2,
+    "events": {"Add": ADD, "Receive": {"event": "deliver"}},
+    "state": {"total": "${totals[node]}"},
+}
+
+
+@pytest.mark.parametrize(
+    ("lapse", "flags", "evidence"),
+    [
+        ("aborts", [], "was killed by SIGABRT"),
+        ("aborts", ["--every-trace"], "was killed by SIGABRT"),
+        ("aborts", ["--stepwise"], "was killed by SIGABRT"),
+        ("miscounts", ["--every-trace"], "100"),
+        ("mute", ["--every-trace"], "plus|missing message"),
+        ("misspeaks", ["--every-trace"], "oops"),
+    ],
+)
+def test_a_lapse_that_happens_only_once_is_no_pass(met, tmp_path, lapse, flags, evidence):
+    (tmp_path / "two.dot").write_text(TWO_TRACES)
+
+    def run_with(quirk, status):
+        (tmp_path / "outside").write_text("")
+        system = write_system(tmp_path, quirk, model=MODEL)
+        return met("run", system, "two.dot", "--jobs", 1, *flags, status=status).stderr
+
+    run_with(f"{lapse}-at-never", 0)
+    additions = (tmp_path / "outside").stat().st_size
+    assert additions >= 2
+    # In each batch and each audit.
+    for addition in range(1, additions + 1):
+        assert re.search(evidence, run_with(f"{lapse}-at-{addition}", 3))
 
 
 def test_a_failure_that_does_not_come_again_is_no_verdict(met, tmp_path):
     trace = write_trace(tmp_path, send(1, "add 1"), check(1, 0))
-    done = met("run", write_system(tmp_path, "flaky"), trace, "--json", "result.json", status=3)
+    done = met(
+        "run", write_system(tmp_path, "miscounts-at-1"), trace, "--json", "result.json", status=3
+    )
     assert "the run did not repeat" in done.stderr
     assert "From a fresh start it passed" in done.stderr
     assert json.loads((tmp_path / "result.json").read_text())["failed"] == 0

@@ -49,18 +49,25 @@ def outside_count():
         return file.tell()
 
 
+def lapse_now():
+    """The quirk "aborts-at-3" aborts in the third addition of the whole run, and never again."""
+    lapse, _, when = quirk.partition("-at-")
+    return lapse if when and when == str(outside_count()) else None
+
+
 def add(amount):
     global total, sent
     if amount == 0:
         return "ERR nothing to add"
-    total += amount
+    lapse = lapse_now()
+    total += amount + (1000 if lapse == "miscounts" else 0)
     sent += 1
-    if quirk == "flaky" and outside_count() == 1:
-        total += 1000
-    if quirk.startswith("frail-at-") and quirk == f"frail-at-{outside_count()}":
+    if lapse == "aborts":
         os.abort()
-    if quirk != "mute":
+    if "mute" not in (quirk, lapse):
         broadcast(f"plus {amount} {sent}")
+    if lapse == "misspeaks":
+        return "oops"
     return f"ok {outside_count()}" if quirk == "outside" else "ok"
 
 
