@@ -66,8 +66,9 @@ class TerminalSource final : public CommandSource {
     el_set(
         editor_, EL_GETCFN,
         +[](EditLine* editor, wchar_t* letter) { return of(editor).read_letter(*letter); });
-    el_set(
-        editor_, EL_ADDFN, "complete", "Complete a word",
+    // The narrow form copies the two texts, and never frees them.
+    el_wset(
+        editor_, EL_ADDFN, L"complete", L"Complete a word",
         +[](EditLine* editor, int /*key*/) { return of(editor).complete(); });
     el_set(editor_, EL_BIND, "^I", "complete", nullptr);
     el_set(editor_, EL_BIND, "^R", "em-inc-search-prev", nullptr);

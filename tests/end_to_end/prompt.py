@@ -9,10 +9,8 @@ import struct
 import subprocess
 import termios
 
-from places import BUILD
+from places import BUILD, STUCK_SECONDS
 
-# Only ends a test that is stuck; nothing is asserted about time.
-STUCK_SECONDS = 120
 PROMPT = r"\n\(met \d+\) "
 
 

@@ -2,30 +2,23 @@
 
 import json
 import lzma
-import resource
 import subprocess
 import sys
 
 import pytest
 from adder import write_trace
-from places import IS_SANITIZED
+from caps import MB, capped_at, needs_caps
 from queue_sets import QUEUE
 
-pytestmark = pytest.mark.skipif(IS_SANITIZED, reason="AddressSanitizer cannot run under the caps")
+pytestmark = needs_caps
 
-MB = 1 << 20
 TRACE_START = b'{"format": "met-trace", "version": 1, "steps": '
-
-
-def caps():
-    resource.setrlimit(resource.RLIMIT_AS, (2048 * MB, 2048 * MB))
-    resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
 
 
 @pytest.fixture
 def refusal(met):
     def run(*arguments, status=2):
-        return met("run", *arguments, "--jobs", 1, status=status, preexec_fn=caps).stderr
+        return met("run", *arguments, "--jobs", 1, status=status, preexec_fn=capped_at(2048)).stderr
 
     return run
 

@@ -1,22 +1,18 @@
 """Past a limit, each reader of the model layer refuses under a cap on memory and CPU time."""
 
 import lzma
-import resource
 
 import pytest
 from adder import write_system
+from caps import MB, capped_at, needs_caps
 from specifications import needs_tlc, write_counter
 
 MODEL = {"nodes": 1, "state": "${x}", "events": {"Go": {"event": "check"}}}
 GRAPH = b"\x89met-graph\r\n\x01"
 FIRST_STATE = b"State 1: <Initial predicate>\n"
 DOT = b'digraph G {\n1 [label="x = %s",style = filled]\n}'
-MEGABYTE = 1 << 20
 
-
-def capped():
-    resource.setrlimit(resource.RLIMIT_AS, (512 * MEGABYTE,) * 2)
-    resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+pytestmark = needs_caps
 
 
 def number(value):
@@ -25,7 +21,7 @@ def number(value):
 
 def followed_by_gigabytes(start, byte):
     """Streams of xz may be joined, so one small one stands for much."""
-    return lzma.compress(start) + lzma.compress(byte * (4 * MEGABYTE), preset=0) * 2000
+    return lzma.compress(start) + lzma.compress(byte * (4 * MB), preset=0) * 2000
 
 
 def numbered(pattern, count):
@@ -43,12 +39,12 @@ TOO_MUCH = {
     ),
     "deep value in a graph": (lambda: GRAPH + b"\1\0\1" + number(9999) + b"[" * 9999, "200 deep"),
     "deep ITF": (lambda: b'{"states": [{"x": ' + b'{"#set": [' * 100_000, "200 deep"),
-    "deep TLC JSON": (lambda: b'{"state": ' + b"[" * MEGABYTE, "200 deep"),
+    "deep TLC JSON": (lambda: b'{"state": ' + b"[" * MB, "200 deep"),
     "ITF variables": (
         lambda: b'{"states": [{' + numbered(b'"x%d": 0,', 100_000) + b'"x": 0}]}',
         "at most 1,000 variables",
     ),
-    "deep state": (lambda: FIRST_STATE + b"x = " + b"<<" * MEGABYTE, "deeper than 190"),
+    "deep state": (lambda: FIRST_STATE + b"x = " + b"<<" * MB, "deeper than 190"),
     "interval": (lambda: FIRST_STATE + b"x = 1..1000000000", "at most 100,000 members"),
     "intervals of many variables": (
         lambda: FIRST_STATE + numbered(b"/\\ x%d = 1..99999\n", 999),
@@ -66,9 +62,9 @@ TOO_MUCH = {
         lambda: followed_by_gigabytes(FIRST_STATE + b"x = {", b"\n"),
         "at most 4 MiB",
     ),
-    "deep dot": (lambda: DOT % (b"{" * MEGABYTE), "deeper than 190"),
+    "deep dot": (lambda: DOT % (b"{" * MB), "deeper than 190"),
     "interval in dot": (lambda: DOT % b"1..1000000000", "at most 100,000 members"),
-    "large dot state": (lambda: DOT % (b"{" + b"1," * 4 * MEGABYTE), "at most 4 MiB"),
+    "large dot state": (lambda: DOT % (b"{" + b"1," * 4 * MB), "at most 4 MiB"),
 }
 
 
@@ -76,7 +72,9 @@ TOO_MUCH = {
 def test_an_input_past_a_limit_is_refused(met, tmp_path, name):
     make, said = TOO_MUCH[name]
     (tmp_path / "input").write_bytes(make())
-    done = met("run", write_system(tmp_path, model=MODEL), "input", status=2, preexec_fn=capped)
+    done = met(
+        "run", write_system(tmp_path, model=MODEL), "input", status=2, preexec_fn=capped_at(512)
+    )
     assert "input:" in done.stderr
     assert said in done.stderr
 
@@ -86,8 +84,8 @@ LARGE_SOURCES = {
     "module": ("tla", lambda: followed_by_gigabytes(HEADER, b"("), "at most 4 MiB"),
     "configuration": ("cfg", lambda: followed_by_gigabytes(b"INIT", b" "), "at most 4 MiB"),
     "names": ("tla", lambda: HEADER + b"CONSTANTS " + numbered(b"c%d,", 100_000), "1,000 names"),
-    "open brackets": ("tla", lambda: HEADER + b"f(a," * (MEGABYTE // 2), "must extend Met"),
-    "open set": ("cfg", lambda: b"CONSTANT f(" + b"{" * (2 * MEGABYTE), "needs ="),
+    "open brackets": ("tla", lambda: HEADER + b"f(a," * (MB // 2), "must extend Met"),
+    "open set": ("cfg", lambda: b"CONSTANT f(" + b"{" * (2 * MB), "needs ="),
 }
 
 
@@ -97,4 +95,7 @@ def test_a_huge_module_or_configuration_is_refused(met, tmp_path, name):
     suffix, make, said = LARGE_SOURCES[name]
     specification = write_counter(tmp_path)
     specification.with_suffix(f".{suffix}").write_bytes(make())
-    assert said in met("model", specification, "--check-only", status=2, preexec_fn=capped).stderr
+    assert (
+        said
+        in met("model", specification, "--check-only", status=2, preexec_fn=capped_at(512)).stderr
+    )
