@@ -9,8 +9,10 @@ import struct
 import subprocess
 import termios
 
-from places import BUILD, STUCK_SECONDS
+from places import BUILD
 
+# Only ends a test that is stuck; nothing is asserted about time.
+STUCK_SECONDS = 120
 PROMPT = r"\n\(met \d+\) "
 
 

@@ -2,11 +2,12 @@
 
 import contextlib
 import json
+import resource
 import subprocess
 
 import pytest
 from adder import check, send, write_system, write_trace
-from caps import capped_at, needs_caps
+from caps import needs_caps
 from places import BUILD, ROOT
 from prompt import script
 
@@ -128,8 +129,11 @@ def test_an_empty_script_is_pointed_out(met):
 
 @needs_caps
 def test_an_endless_line_is_refused_at_its_limit():
+    def limit_memory():
+        resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
+
     pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE, "bufsize": 0}
-    with subprocess.Popen(DEBUG, **pipes, preexec_fn=capped_at(2048)) as debug:
+    with subprocess.Popen(DEBUG, **pipes, preexec_fn=limit_memory) as debug:
         debug.stdin.write(b"settle\nsend 1 ")
         with contextlib.suppress(BrokenPipeError):
             while True:

@@ -40,7 +40,7 @@ def test_a_reply_that_depends_on_the_outside_is_named(run):
 
 def test_a_reset_that_keeps_visible_state_is_named(run):
     assert "the reset leaves state behind in node" in run("keeps-total", status=3)
-    assert "state behind" in run("keeps-total", "--every-trace", status=3)
+    assert "The reset may leave state behind" in run("keeps-total", "--every-trace", status=3)
     assert "The reset may leave state behind" in run("keeps-total", "--stepwise", status=3)
 
 
@@ -95,7 +95,7 @@ MODEL = {
         ("aborts", [], "was killed by SIGABRT"),
         ("aborts", ["--every-trace"], "was killed by SIGABRT"),
         ("aborts", ["--stepwise"], "was killed by SIGABRT"),
-        ("miscounts", ["--every-trace"], "100"),
+        ("miscounts", ["--every-trace"], r"total\W+100[12]"),
         ("mute", ["--every-trace"], "plus|missing message"),
         ("misspeaks", ["--every-trace"], "oops"),
     ],
@@ -113,7 +113,9 @@ def test_a_lapse_that_happens_only_once_is_no_pass(met, tmp_path, lapse, flags, 
     assert additions >= 2
     # In each batch and each audit.
     for addition in range(1, additions + 1):
-        assert re.search(evidence, run_with(f"{lapse}-at-{addition}", 3))
+        output = run_with(f"{lapse}-at-{addition}", 3)
+        assert re.search(evidence, output)
+        assert lapse != "aborts" or "the run did not repeat" in output
 
 
 def test_a_failure_that_does_not_come_again_is_no_verdict(met, tmp_path):
