@@ -9,9 +9,9 @@
 #include <array>
 #include <chrono>
 
+#include "campaign/worker_pool.hpp"
 #include "cluster/cluster.hpp"
-#include "cluster/protocol.hpp"
-#include "search/crew.hpp"
+#include "protocol/client.hpp"
 #include "support/errors.hpp"
 
 namespace met {
@@ -94,7 +94,7 @@ void measure(const System& system) {
 int main(int count, char** arguments) {
   int status = 1;
   // As one job of `run`, on one core.
-  met::Crew crew(1, [&] {
+  met::WorkerPool workers(1, [&] {
     try {
       met::measure(met::load_system(count > 1 ? arguments[1] : "",
                                     {arguments + std::min(count, 2), arguments + count}));
@@ -103,7 +103,7 @@ int main(int count, char** arguments) {
       std::fprintf(stderr, "met-step-cost: %s\n", error.what());
     }
   });
-  while (!crew.wait_for(std::chrono::minutes(1))) {
+  while (!workers.wait_for(std::chrono::minutes(1))) {
   }
   return status;
 }

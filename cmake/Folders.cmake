@@ -1,3 +1,11 @@
+# Most of a file's time to compile goes into the standard library's templates, which all files
+# repeat. So files are compiled in groups, and names in a folder's unnamed namespaces must differ.
+option(MET_UNITY_BUILD "Compile the files of a folder together, which is much faster" ON)
+function(met_compile_together target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${MET_UNITY_BUILD}
+                                             UNITY_BUILD_BATCH_SIZE 0)
+endfunction()
+
 # Makes the current folder the library met_<folder>, whose headers are included as
 # "<folder>/name.hpp". Each library gets an include root that holds only its own folder, so
 # including a header of a library that is not linked fails to compile.
@@ -11,6 +19,7 @@ function(met_add_folder_library)
   if(sources)
     add_library(met_${folder} STATIC ${sources})
     target_include_directories(met_${folder} PUBLIC ${include_root})
+    met_compile_together(met_${folder})
   else()
     add_library(met_${folder} INTERFACE)
     target_include_directories(met_${folder} INTERFACE ${include_root})

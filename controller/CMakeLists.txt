@@ -1,12 +1,7 @@
 met_sanitize_folder()
 
-add_subdirectory(support)
-add_subdirectory(trace)
-add_subdirectory(model)
-add_subdirectory(system)
-add_subdirectory(cluster)
-add_subdirectory(report)
-add_subdirectory(search)
-add_subdirectory(debugger)
-add_subdirectory(doctor)
-add_subdirectory(cli)
+# From the bottom up. Each folder links only folders that stand before it.
+foreach(folder support trace system protocol node cluster check model report sharing campaign
+               replay explore debugger doctor cli)
+  add_subdirectory(${folder})
+endforeach()

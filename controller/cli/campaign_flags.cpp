@@ -1,8 +1,11 @@
 #include "campaign_flags.hpp"
 
+#include "sections.hpp"
+
 namespace met {
 
 void define_campaign_flags(Command& command, CampaignOptions& options) {
+  options.check_sections = require_known_keys_in_sections;
   command.required("SYSTEM", "FILE", options.system, "The system file");
   command.repeated("--set", "NAME=VALUE", options.overrides, "Set a variable of the system file");
   command.flag("--every-trace", options.every_trace, "Execute every step of every trace");

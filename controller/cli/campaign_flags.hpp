@@ -1,7 +1,7 @@
 #pragma once
 
+#include "campaign/campaign_options.hpp"
 #include "command.hpp"
-#include "search/campaign_options.hpp"
 
 namespace met {
 

@@ -2,9 +2,9 @@
 
 #include <memory>
 
+#include "campaign/inputs.hpp"
 #include "command.hpp"
 #include "debugger/debugger.hpp"
-#include "search/inputs.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 

@@ -1,7 +1,7 @@
 #include <memory>
 
 #include "campaign_flags.hpp"
-#include "search/explore/explore.hpp"
+#include "explore/explore.hpp"
 
 namespace met {
 

@@ -11,13 +11,13 @@
 namespace met {
 namespace {
 
-struct Arguments {
+struct MergeArguments {
   std::vector<std::string> results;
   std::string json;
   std::string junit;
 };
 
-int merge(const Arguments& arguments) {
+int merge(const MergeArguments& arguments) {
   require_apart({{"--json", arguments.json}, {"--junit", arguments.junit}}, arguments.results);
   const ResultFiles files{arguments.json, arguments.junit, "all shards"};
   Result result;
@@ -39,7 +39,7 @@ int merge(const Arguments& arguments) {
 }  // namespace
 
 void define_merge(Command command) {
-  auto arguments = std::make_shared<Arguments>();
+  auto arguments = std::make_shared<MergeArguments>();
   command.repeated("RESULT", "FILE", arguments->results, "The --json file of each shard");
   command.option("--json", "FILE", arguments->json, "Write the joined result as JSON");
   command.option("--junit", "FILE", arguments->junit, "Write the joined result as JUnit XML");

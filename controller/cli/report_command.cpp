@@ -1,6 +1,5 @@
 #include <memory>
 
-#include "cluster/warnings.hpp"
 #include "command.hpp"
 #include "report/console.hpp"
 #include "report/formats.hpp"
@@ -8,11 +7,12 @@
 #include "report/saved_failure.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
+#include "support/warnings.hpp"
 
 namespace met {
 namespace {
 
-struct Arguments {
+struct ReportArguments {
   std::string trace;
   std::string output;
   std::string format;
@@ -20,7 +20,7 @@ struct Arguments {
   std::vector<std::string> overrides;
 };
 
-Report report_for(const Arguments& arguments) {
+Report report_for(const ReportArguments& arguments) {
   Warnings warnings;
   Report saved = read_report(arguments.trace, warnings.sink());
   if (arguments.system.empty()) return saved;
@@ -31,7 +31,7 @@ Report report_for(const Arguments& arguments) {
   return recorded;
 }
 
-int report(const Arguments& arguments) {
+int report(const ReportArguments& arguments) {
   if (arguments.system.empty() && !arguments.overrides.empty()) {
     throw InputError("--set needs the --system whose variable it sets");
   }
@@ -53,7 +53,7 @@ int report(const Arguments& arguments) {
 }  // namespace
 
 void define_report(Command command) {
-  auto arguments = std::make_shared<Arguments>();
+  auto arguments = std::make_shared<ReportArguments>();
   command.required("TRACE", "FILE", arguments->trace, "A .trace.json, such as a saved failure");
   command.option("-o,--output", "FILE", arguments->output,
                  "Write a .html, .svg, .mmd or .txt file (default: text to standard output)");

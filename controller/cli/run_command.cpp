@@ -1,7 +1,7 @@
 #include <memory>
 
 #include "campaign_flags.hpp"
-#include "search/run.hpp"
+#include "replay/run.hpp"
 
 namespace met {
 

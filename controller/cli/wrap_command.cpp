@@ -2,17 +2,17 @@
 
 #include "cluster/traffic_log.hpp"
 #include "cluster/unattended.hpp"
-#include "cluster/warnings.hpp"
-#include "cluster/wrapped.hpp"
 #include "command.hpp"
 #include "debugger/debugger.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
+#include "support/warnings.hpp"
+#include "system/wrapped.hpp"
 
 namespace met {
 namespace {
 
-struct Arguments {
+struct WrapArguments {
   WrapOptions options;
   bool unattended = false;
   std::vector<std::string> nodes;
@@ -20,7 +20,7 @@ struct Arguments {
   std::string traffic;
 };
 
-int wrap(Arguments& arguments) {
+int wrap(WrapArguments& arguments) {
   if (arguments.nodes.empty() == arguments.command.empty()) {
     throw InputError("give each program with --node 'COMMAND', or a single one after --");
   }
@@ -50,7 +50,7 @@ int wrap(Arguments& arguments) {
 }  // namespace
 
 void define_wrap(Command command) {
-  auto arguments = std::make_shared<Arguments>();
+  auto arguments = std::make_shared<WrapArguments>();
   WrapOptions& options = arguments->options;
   command.flag("--auto", arguments->unattended,
                "No prompt: deliver in order, move the clock when idle, and end with node 1");

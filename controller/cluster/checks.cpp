@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "cluster/protocol.hpp"
+#include "protocol/client.hpp"
 #include "support/text.hpp"
 #include "trace/json.hpp"
 

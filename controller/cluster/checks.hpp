@@ -6,7 +6,7 @@
 #include <string>
 
 #include "cluster/message.hpp"
-#include "cluster/verdict.hpp"
+#include "trace/verdict.hpp"
 
 namespace met {
 

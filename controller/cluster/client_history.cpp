@@ -1,7 +1,7 @@
 #include "cluster/client_history.hpp"
 
 #include "cluster/checks.hpp"
-#include "cluster/protocol.hpp"
+#include "protocol/client.hpp"
 #include "trace/trace_file.hpp"
 
 namespace met {

@@ -4,11 +4,11 @@
 
 #include <algorithm>
 
-#include "cluster/framer.hpp"
-#include "cluster/protocol.hpp"
-#include "cluster/verdict.hpp"
+#include "protocol/client.hpp"
+#include "protocol/framer.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
+#include "trace/verdict.hpp"
 
 namespace met {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "cluster/checks.hpp"
 #include "cluster/faults.hpp"
-#include "cluster/protocol.hpp"
 #include "cluster/setup.hpp"
+#include "protocol/client.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 
@@ -142,9 +142,9 @@ void Cluster::send(const Request& request, const Owner& owner) {
   const size_t were_pending = pending().size();
   const auto reply =
       deployment_->request(request.node, request.number, mapping_.bytes_of(request, owner));
-  was_turned_away_ =
+  was_refused_at_once_ =
       reply && pending().size() == were_pending && is_refusal(plan(request.node).client, *reply);
-  if (!was_turned_away_) deployment_->receipts().note(request.node, request.number);
+  if (!was_refused_at_once_) deployment_->received().note(request.node, request.number);
   history_.add_outcome(request, reply, deployment_->now_ns());
   if (auto failure = check_reply(request, plan(request.node).client, reply)) throw Failed(*failure);
 }

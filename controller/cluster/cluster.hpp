@@ -69,7 +69,7 @@ class Cluster {
   // Also checks a request's `accepted`, `reply` and `reply_must`.
   void apply(const Event& event, const Owner& owner = nullptr);
   // Whether the last request was refused at once and sent nothing.
-  [[nodiscard]] bool was_turned_away() const { return was_turned_away_; }
+  [[nodiscard]] bool was_refused_at_once() const { return was_refused_at_once_; }
   [[nodiscard]] const std::deque<Message>& pending() const;
   std::shared_ptr<const State> inspect(int node);
   // Null unless the node's last step was an inspection.
@@ -98,8 +98,8 @@ class Cluster {
   std::vector<NodePlan> plans_;
   Mapping mapping_;
   ClientHistory history_;
-  std::unique_ptr<Adapter> checker_;
-  bool was_turned_away_ = false;
+  std::unique_ptr<HelperProgram> checker_;
+  bool was_refused_at_once_ = false;
   Observer* observer_ = nullptr;
   std::unique_ptr<Deployment> deployment_;
   std::vector<Inspected> inspected_;

@@ -5,7 +5,7 @@
 
 #include "cluster/checks.hpp"
 #include "cluster/cluster.hpp"
-#include "cluster/protocol.hpp"
+#include "protocol/client.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 #include "trace/json.hpp"
@@ -34,7 +34,7 @@ void Cluster::require_same(int one, int other) {
 void Cluster::check_agreement(const std::vector<int>& nodes) {
   for (size_t later = 1; later < nodes.size(); ++later) {
     for (size_t earlier = 0; earlier < later; ++earlier) {
-      if (!deployment_->receipts().are_alike(nodes[earlier], nodes[later], pending())) continue;
+      if (!deployment_->received().are_alike(nodes[earlier], nodes[later], pending())) continue;
       try {
         require_same(nodes[earlier], nodes[later]);
       } catch (Failed& failed) {
@@ -56,7 +56,7 @@ void Cluster::ask_checker(const std::vector<int>& nodes) {
   for (const int node : nodes) {
     if (!plan(node).inspect.empty()) states.set(std::to_string(node), inspect(node)->value);
   }
-  if (!checker_) checker_ = std::make_unique<Adapter>(system_, system_.checker, "checker");
+  if (!checker_) checker_ = std::make_unique<HelperProgram>(system_, system_.checker, "checker");
   const Value problem = checker_->ask(
       Value::Object{{"nodes", node_count()}, {"history", history_.entries()}, {"states", states}},
       "problem");

@@ -31,7 +31,7 @@ Deployment::Deployment(const std::vector<NodePlan>& plans, const Launch& launch)
   for (const NodePlan& plan : plans) {
     members_.push_back({nullptr, Clients(plan.number, plan.client), &plan});
   }
-  receipts_.clear(launch.node_count);
+  received_.clear(launch.node_count);
 }
 
 Deployment::~Deployment() {
@@ -121,7 +121,7 @@ void Deployment::keep_if_extra(const Reply& reply) {
 
 void Deployment::run_prompt_inputs() {
   for (int count = 0; count < kMaxStepsAtOneInstant; ++count) {
-    std::optional<Handover> next = network_.next_prompt_input();
+    std::optional<QueuedInput> next = network_.next_prompt_input();
     if (!next && client_closings_.empty()) return;
     if (!next) {
       next = std::move(client_closings_.front());
@@ -175,7 +175,7 @@ std::optional<std::string> Deployment::request(int number, int cause, std::strin
 
 void Deployment::deliver(size_t index) {
   if (const auto next = network_.deliver(index)) {
-    receipts_.note(next->node, next->cause);
+    received_.note(next->node, next->cause);
     run(next->node, next->cause, {next->kind, next->connection, next->payload});
   }
 }
@@ -206,7 +206,7 @@ bool Deployment::run_next_timer(int64_t limit_ns) {
   if (timers_at_now_ == kMaxStepsAtOneInstant) throw endless("timers");
   now_ns_ = next_ns;
   if (!is_due) return false;
-  receipts_.note(first.plan->number, 0);
+  received_.note(first.plan->number, 0);
   run(first.plan->number, 0, {Input::kWake});
   return true;
 }
@@ -226,16 +226,94 @@ bool Deployment::is_reusable() const {
 
 void Deployment::mark_start() {
   disturbed_ = false;
-  receipts_.clear(launch_.node_count);
+  received_.clear(launch_.node_count);
 }
 
 void Deployment::rewind() {
-  receipts_.clear(launch_.node_count);
+  received_.clear(launch_.node_count);
   network_.rewind();
   late_replies_.clear();
   extra_replies_.clear();
   extra_bytes_ = 0;
   for (Member& each : members_) each.needs_rewind = true;
+}
+
+void Deployment::drop(size_t index) {
+  received_.note(network_.pending()[index].to, 0);
+  network_.drop(index);
+  run_prompt_inputs();
+}
+
+void Deployment::reset_connections(int one, int other, const std::vector<uint32_t>& links) {
+  disturbed_ = true;
+  received_.note(one, 0);
+  received_.note(other, 0);
+  for (const uint32_t link : links) network_.reset_connection(link);
+  run_prompt_inputs();
+}
+
+void Deployment::cut(int from, int to) {
+  disturbed_ = true;
+  network_.cut(from, to);
+}
+
+void Deployment::heal() {
+  network_.heal();
+  run_prompt_inputs();
+}
+
+void Deployment::crash(int number) {
+  disturbed_ = true;
+  Member& target = member(number);
+  target.node->kill();
+  target.ended = true;
+  target.paused = false;
+  target.deferred.clear();
+  target.clients = Clients(number, target.plan->client);
+  // So that no inspection from before stands for it.
+  ++target.steps;
+  received_.note(number, 0);
+  network_.set_paused(number, false);
+  network_.remove_node(number);
+}
+
+void Deployment::restart(int number) {
+  if (!has_ended(number)) crash(number);
+  disturbed_ = true;
+  Member& target = member(number);
+  // As after a reboot, its monotonic clock starts again and its calendar goes on.
+  const int64_t booted_ns = target.booted_ns + std::max(target.told_ns, now_ns_ + target.offset_ns);
+  target.node.reset();
+  target.node =
+      std::make_unique<Node>(*target.plan, launch_, Restart{++target.restarts, booted_ns});
+  target.booted_ns = booted_ns;
+  target.offset_ns = -now_ns_;
+  target.told_ns = 0;
+  target.needs_rewind = false;
+  finish_step(target, 0, {channel::Input::kWake});
+  run_prompt_inputs();
+}
+
+void Deployment::pause(int number) {
+  disturbed_ = true;
+  member(number).paused = true;
+  network_.set_paused(number, true);
+}
+
+void Deployment::resume(int number) {
+  Member& target = member(number);
+  target.paused = false;
+  network_.set_paused(number, false);
+  for (const QueuedInput& input : std::exchange(target.deferred, {})) {
+    run(number, input.cause, {input.kind, input.connection, input.payload});
+  }
+}
+
+void Deployment::skew(int number, int64_t by_ns) {
+  disturbed_ = true;
+  received_.note(number, 0);
+  if (!has_ended(number)) catch_up(number);
+  member(number).offset_ns += by_ns;
 }
 
 }  // namespace met

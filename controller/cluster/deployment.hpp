@@ -10,8 +10,8 @@
 
 #include "cluster/clients.hpp"
 #include "cluster/network.hpp"
-#include "cluster/node.hpp"
-#include "cluster/receipts.hpp"
+#include "cluster/received_requests.hpp"
+#include "node/node.hpp"
 
 namespace met {
 
@@ -31,7 +31,7 @@ class Deployment {
   [[nodiscard]] int64_t now_ns() const { return now_ns_; }
   [[nodiscard]] bool has_ended(int number) const { return members_[number - 1].ended; }
   [[nodiscard]] bool is_paused(int number) const { return members_[number - 1].paused; }
-  [[nodiscard]] Receipts& receipts() { return receipts_; }
+  [[nodiscard]] ReceivedRequests& received() { return received_; }
   // Of the steps that a node has taken, and of all.
   [[nodiscard]] uint64_t steps_of(int number) const { return members_[number - 1].steps; }
   [[nodiscard]] uint64_t steps() const { return steps_; }
@@ -95,7 +95,7 @@ class Deployment {
     bool ended = false;
     bool paused = false;
     // What its kernel has taken for it while it is paused.
-    std::vector<Handover> deferred;
+    std::vector<QueuedInput> deferred;
   };
 
   Member& member(int number) { return members_[number - 1]; }
@@ -110,8 +110,8 @@ class Deployment {
   Observer* observer_ = nullptr;
   Network network_;
   std::vector<Member> members_;
-  Receipts receipts_;
-  std::deque<Handover> client_closings_;
+  ReceivedRequests received_;
+  std::deque<QueuedInput> client_closings_;
   std::vector<Reply> late_replies_;
   std::vector<Reply> extra_replies_;
   size_t extra_bytes_ = 0;

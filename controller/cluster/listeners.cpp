@@ -8,7 +8,7 @@
 #include <cstring>
 
 #include "channel/segment.hpp"
-#include "cluster/outputs.hpp"
+#include "node/outputs.hpp"
 #include "support/text.hpp"
 
 namespace met {

@@ -4,12 +4,12 @@
 
 #include <algorithm>
 
-#include "cluster/outputs.hpp"
-#include "cluster/protocol.hpp"
-#include "cluster/verdict.hpp"
+#include "node/outputs.hpp"
+#include "protocol/client.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 #include "trace/json.hpp"
+#include "trace/verdict.hpp"
 
 namespace met {
 namespace {
@@ -69,8 +69,8 @@ void Mapping::remember_for(const Owner& owner) {
   expected_.clear();
 }
 
-Adapter& Mapping::adapter() {
-  if (!adapter_) adapter_ = std::make_unique<Adapter>(system_, system_.adapter, "adapter");
+HelperProgram& Mapping::adapter() {
+  if (!adapter_) adapter_ = std::make_unique<HelperProgram>(system_, system_.adapter, "adapter");
   return *adapter_;
 }
 

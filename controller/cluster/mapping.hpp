@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "cluster/adapter.hpp"
+#include "node/helper_program.hpp"
 #include "support/flat_map.hpp"
 #include "system/plan.hpp"
 
@@ -53,14 +53,14 @@ class Mapping {
   };
 
   void remember_for(const Owner& owner);
-  Adapter& adapter();
+  HelperProgram& adapter();
   [[nodiscard]] Value answer_in(int node, size_t request, std::string_view reply) const;
   [[nodiscard]] State comparable(const Value& whole) const;
 
   const System& system_;
   const std::vector<NodePlan>& plans_;
   std::vector<OwnRequests> own_requests_;
-  std::unique_ptr<Adapter> adapter_;
+  std::unique_ptr<HelperProgram> adapter_;
 
   Owner owner_;
   FlatMap<const Request*, std::string> requests_;

@@ -2,7 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "cluster/protocol.hpp"
+#include "protocol/client.hpp"
+#include "protocol/decode.hpp"
 #include "support/text.hpp"
 #include "trace/json.hpp"
 
@@ -20,6 +21,13 @@ std::string describe_content(const Message& message, size_t max_bytes) {
     words.push_back(to_plain_text(word));
   }
   return printable(joined(words, " "), max_bytes);
+}
+
+std::string summary_of(const Message& message, size_t max_bytes) {
+  if (message.bytes.empty()) return describe_content(message);
+  const bool is_framed = message.kind == Message::Kind::kData;
+  return summary_of(message.bytes, is_framed ? message.rule->framing.kind : Framing::Kind::kBurst,
+                    max_bytes);
 }
 
 std::string describe(const Message& message) {

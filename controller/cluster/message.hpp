@@ -39,6 +39,8 @@ struct Message : Envelope {
 
 // Its content on one safe line, decoded where its framing tells how.
 std::string describe_content(const Message& message, size_t max_bytes = 100);
+// The same for the prompt, which also guesses at what a burst holds.
+std::string summary_of(const Message& message, size_t max_bytes);
 // With its id, sender, receiver and cause.
 std::string describe(const Message& message);
 

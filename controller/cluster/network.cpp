@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "cluster/verdict.hpp"
 #include "support/errors.hpp"
+#include "trace/verdict.hpp"
 
 namespace met {
 namespace {
@@ -44,29 +44,30 @@ std::optional<Listener> Network::route_to(int from, Transport transport,
   return std::nullopt;
 }
 
-void Network::connect(const Dial& dial) {
-  const auto listener = route_to(dial.node, Transport::kStream, dial.route.remote);
-  if (listener && (is_cut(dial.node, listener->node) || is_cut(listener->node, dial.node))) {
-    cut_dials_.push_back(dial);
+void Network::connect(const ConnectAttempt& attempt) {
+  const auto listener = route_to(attempt.node, Transport::kStream, attempt.route.remote);
+  if (listener && (is_cut(attempt.node, listener->node) || is_cut(listener->node, attempt.node))) {
+    cut_attempts_.push_back(attempt);
     return;
   }
   if (!listener) {
     const int32_t error = ECONNREFUSED;
-    prompt_.push_back(
-        {dial.node, dial.cause, Input::kRefused, dial.connection, std::string(bytes_of(error))});
+    prompt_.push_back({attempt.node, attempt.cause, Input::kRefused, attempt.connection,
+                       std::string(bytes_of(error))});
     return;
   }
-  const LinkRule* rule = rule_for(dial.route.remote.port);
-  const auto open_end = [&](int node, uint32_t connection, Input kind,
-                            const channel::Route& route) {
+  const LinkRule* rule = rule_for(attempt.route.remote.port);
+  const auto open_end = [&](int node, uint32_t connection, Input kind, const channel::Route& route,
+                            Framer framer) {
     link_ids_[key(node, connection)] = next_link_;
-    links_.emplace(next_link_++, Link{node, connection, rule, Framer(rule->framing)});
+    links_.emplace(next_link_++, Link{node, connection, rule, std::move(framer)});
     const channel::Opening opening{route, kWindowBytes};
-    prompt_.push_back({node, dial.cause, kind, connection, std::string(bytes_of(opening))});
+    prompt_.push_back({node, attempt.cause, kind, connection, std::string(bytes_of(opening))});
   };
-  open_end(dial.node, dial.connection, Input::kConnected, dial.route);
+  auto [outward, inward] = Framer::for_connection(rule->framing);
+  open_end(attempt.node, attempt.connection, Input::kConnected, attempt.route, std::move(outward));
   open_end(listener->node, new_connection_id(), Input::kAccept,
-           {listener->address, dial.route.local});
+           {listener->address, attempt.route.local}, std::move(inward));
 }
 
 void Network::send_datagram(int node, int cause, std::string_view payload) {
@@ -161,12 +162,12 @@ void Network::remove_connection(uint32_t id) {
   }
 }
 
-void Network::forget_dials(int node, std::optional<uint32_t> connection) {
-  const auto is_meant = [&](const Dial& dial) {
-    return dial.node == node && connection.value_or(dial.connection) == dial.connection;
+void Network::forget_attempts(int node, std::optional<uint32_t> connection) {
+  const auto is_meant = [&](const ConnectAttempt& attempt) {
+    return attempt.node == node && connection.value_or(attempt.connection) == attempt.connection;
   };
-  std::erase_if(dials_, is_meant);
-  std::erase_if(cut_dials_, is_meant);
+  std::erase_if(attempts_, is_meant);
+  std::erase_if(cut_attempts_, is_meant);
 }
 
 // An unfinished message does not count against the window, or one larger than it could never end.
@@ -188,13 +189,14 @@ void Network::absorb(int node, int cause, const NodeOutput& output) {
   }
   if (output.kind == Output::kDatagram) return send_datagram(node, cause, output.payload);
   if (output.kind == Output::kConnect) {
-    dials_.push_back({node, cause, output.connection, payload_as<channel::Route>(output.payload)});
+    attempts_.push_back(
+        {node, cause, output.connection, payload_as<channel::Route>(output.payload)});
     return;
   }
   const auto found = link_ids_.find(key(node, output.connection));
   if (found == link_ids_.end()) {
     // It was refused, or is given up before it was answered.
-    return forget_dials(node, output.connection);
+    return forget_attempts(node, output.connection);
   }
   const uint32_t id = found->second;
   if (output.kind == Output::kData) {
@@ -221,7 +223,7 @@ void Network::end_step(int cause) {
 
 void Network::remove_node(int node) {
   listeners_.remove_node(node);
-  forget_dials(node, std::nullopt);
+  forget_attempts(node, std::nullopt);
   std::vector<uint32_t> open;
   for (const auto& [id, each] : links_) {
     if (each.from == node && !each.closed) open.push_back(static_cast<uint32_t>(id));
@@ -230,15 +232,15 @@ void Network::remove_node(int node) {
   for (const uint32_t id : open) shut(id, 0, Output::kClose);
 }
 
-std::optional<Handover> Network::next_prompt_input() {
-  while (prompt_.empty() && !dials_.empty()) {
-    connect(dials_.front());
-    dials_.pop_front();
+std::optional<QueuedInput> Network::next_prompt_input() {
+  while (prompt_.empty() && !attempts_.empty()) {
+    connect(attempts_.front());
+    attempts_.pop_front();
   }
   if (prompt_.empty()) return std::nullopt;
-  Handover handover = std::move(prompt_.front());
+  QueuedInput input = std::move(prompt_.front());
   prompt_.pop_front();
-  return handover;
+  return input;
 }
 
 Message Network::take(size_t index) {
@@ -248,11 +250,12 @@ Message Network::take(size_t index) {
   return message;
 }
 
-std::optional<Handover> Network::deliver(size_t index) {
+std::optional<QueuedInput> Network::deliver(size_t index) {
   Message message = take(index);
   if (observer_ != nullptr) observer_->on_delivered(message);
   if (message.kind == Message::Kind::kDatagram) {
-    return Handover{message.to, message.cause, Input::kDatagram, 0, message.route + message.bytes};
+    return QueuedInput{message.to, message.cause, Input::kDatagram, 0,
+                       message.route + message.bytes};
   }
   const Link& receiver = link(message.link ^ 1U);
   if (receiver.closed) {
@@ -264,8 +267,8 @@ std::optional<Handover> Network::deliver(size_t index) {
   Input kind = Input::kData;
   if (message.kind == Message::Kind::kFinish) kind = Input::kFinish;
   if (message.kind == Message::Kind::kReset) kind = Input::kReset;
-  return Handover{message.to, message.cause, kind, receiver.from_connection,
-                  std::move(message.bytes)};
+  return QueuedInput{message.to, message.cause, kind, receiver.from_connection,
+                     std::move(message.bytes)};
 }
 
 std::optional<LinkEnd> Network::link_from(int node, uint32_t connection) const {
@@ -288,6 +291,69 @@ void Network::rewind() {
   for (auto each = links_.begin(); each != links_.end(); ++each) {
     each.value().consumed_bytes = each.value().credited_bytes = 0;
   }
+}
+
+bool Network::is_stalled(const Envelope& message) const {
+  return is_cut(message.from, message.to) || paused_.contains(message.to);
+}
+
+void Network::mark_stalled() {
+  has_obstacles_ = !cuts_.empty() || !paused_.empty();
+  for (Message& message : pending_) message.stalled = is_stalled(message);
+}
+
+void Network::cut(int from, int to) {
+  cuts_.emplace(from, to);
+  mark_stalled();
+}
+
+void Network::heal() {
+  cuts_.clear();
+  mark_stalled();
+  attempts_.insert(attempts_.end(), cut_attempts_.begin(), cut_attempts_.end());
+  cut_attempts_.clear();
+}
+
+void Network::set_paused(int node, bool paused) {
+  paused ? void(paused_.insert(node)) : void(paused_.erase(node));
+  mark_stalled();
+}
+
+void Network::drop(size_t index) {
+  const Message message = take(index);
+  if (observer_ != nullptr) observer_->on_lost(message);
+  if (message.kind != Message::Kind::kData) return;
+  // Nobody will read it, and its room in the send window must not be lost with it.
+  link(message.link).consumed_bytes += message.bytes.size();
+  grant_credit(message.link, message.cause);
+}
+
+void Network::duplicate(size_t index) {
+  hold(pending_[index]);
+  // Next to the original, so that it cannot come after the end of its connection.
+  std::rotate(pending_.begin() + static_cast<std::ptrdiff_t>(index) + 1, pending_.end() - 1,
+              pending_.end());
+}
+
+std::vector<uint32_t> Network::connections_between(int one, int other) const {
+  std::vector<uint32_t> found;
+  for (const auto& [id, each] : links_) {
+    if (each.from == one && links_.at(id ^ 1U).from == other) {
+      found.push_back(static_cast<uint32_t>(id));
+    }
+  }
+  std::ranges::sort(found);
+  return found;
+}
+
+void Network::reset_connection(uint32_t id) {
+  for (const uint32_t end : {id, id ^ 1U}) {
+    const Link& each = link(end);
+    if (each.closed) continue;
+    link_ids_.erase(key(each.from, each.from_connection));
+    prompt_.push_back({each.from, 0, channel::Input::kReset, each.from_connection});
+  }
+  remove_connection(id);
 }
 
 }  // namespace met

@@ -8,16 +8,16 @@
 #include <string>
 #include <vector>
 
-#include "cluster/framer.hpp"
 #include "cluster/listeners.hpp"
 #include "cluster/message.hpp"
 #include "cluster/observer.hpp"
+#include "protocol/framer.hpp"
 #include "support/flat_map.hpp"
 
 namespace met {
 
 // One step's input for a node.
-struct Handover {
+struct QueuedInput {
   int node = 0;
   int cause = 0;
   channel::Input kind{};
@@ -49,11 +49,11 @@ class Network {
   void remove_node(int node);
 
   // What is never held back: the opening of connections, and room to send.
-  std::optional<Handover> next_prompt_input();
+  std::optional<QueuedInput> next_prompt_input();
 
   [[nodiscard]] const std::deque<Message>& pending() const { return pending_; }
   // Nothing if its receiver has closed, which answers data with a reset.
-  std::optional<Handover> deliver(size_t index);
+  std::optional<QueuedInput> deliver(size_t index);
 
   // Faults. Messages that a cut or a pause is in the way of stay pending, as TCP would resend them,
   // and connections wait to open. Datagrams that are sent into a cut are lost.
@@ -89,7 +89,7 @@ class Network {
     bool finished = false;
     bool closed = false;
   };
-  struct Dial {
+  struct ConnectAttempt {
     int node;
     int cause;
     uint32_t connection;
@@ -103,14 +103,14 @@ class Network {
   [[nodiscard]] const LinkRule* rule_for(int port) const;
   std::optional<Listener> route_to(int from, channel::Transport transport,
                                    const channel::Address& target);
-  void connect(const Dial& dial);
+  void connect(const ConnectAttempt& attempt);
   void send_datagram(int node, int cause, std::string_view payload);
   void require_room_for(int sender) const;
   void count_unfinished(Link& sender, size_t bytes);
   void hold(Message message);
   Message take(size_t index);
   void remove_connection(uint32_t id);
-  void forget_dials(int node, std::optional<uint32_t> connection);
+  void forget_attempts(int node, std::optional<uint32_t> connection);
   [[nodiscard]] bool is_stalled(const Envelope& message) const;
   void mark_stalled();
   void hold_on(uint32_t id, int cause, Message::Kind kind, std::string_view bytes = {});
@@ -130,8 +130,8 @@ class Network {
   uint32_t last_accepted_ = 0;
   std::vector<uint32_t> written_in_step_;
 
-  std::deque<Dial> dials_;
-  std::deque<Handover> prompt_;
+  std::deque<ConnectAttempt> attempts_;
+  std::deque<QueuedInput> prompt_;
   std::deque<Message> pending_;
   size_t pending_bytes_ = 0;
   // Of messages whose end has not been written.
@@ -142,7 +142,7 @@ class Network {
   std::set<int> paused_;
   // Whether either has an entry.
   bool has_obstacles_ = false;
-  std::deque<Dial> cut_dials_;
+  std::deque<ConnectAttempt> cut_attempts_;
 };
 
 }  // namespace met

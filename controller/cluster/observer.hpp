@@ -1,11 +1,11 @@
 #pragma once
 
-#include <functional>
 #include <string>
 #include <string_view>
 
-#include "cluster/channel.hpp"
 #include "cluster/message.hpp"
+#include "node/channel.hpp"
+#include "support/warnings.hpp"
 
 namespace met {
 
@@ -18,9 +18,6 @@ struct Reply {
   bool extra = false;
   int64_t time_ns = 0;
 };
-
-// Takes a safe line about what could not be emulated or routed, perhaps many times.
-using Warn = std::function<void(const std::string&)>;
 
 // Is told what happens in a cluster, as it happens. Arguments hold only for the call.
 class Observer {

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "cluster/protocol.hpp"
+#include "protocol/client.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 

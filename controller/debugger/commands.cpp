@@ -17,11 +17,11 @@ struct Group {
   std::vector<PromptCommand> commands;
 };
 
-void help(Workbench& bench, Arguments& arguments);
+void help(DebugContext& context, Arguments& arguments);
 
-void quit(Workbench& bench, Arguments& arguments) {
+void quit(DebugContext& context, Arguments& arguments) {
   arguments.require_end();
-  bench.has_quit = true;
+  context.has_quit = true;
 }
 
 const std::vector<Group>& groups() {
@@ -78,11 +78,11 @@ std::string help_row(const PromptCommand& command) {
   return fmt::format("  {}\n  {:{}}  {}\n", usage, "", kUsageColumns, command.help);
 }
 
-void help(Workbench& bench, Arguments& arguments) {
+void help(DebugContext& context, Arguments& arguments) {
   if (!arguments.empty()) {
-    return bench.screen.say(help_row(command_named(arguments.rest("a name"))));
+    return context.screen.say(help_row(command_named(arguments.rest("a name"))));
   }
-  bench.screen.say(prompt_help());
+  context.screen.say(prompt_help());
 }
 
 // In a file saved in a code page, a letter would reach a node as other bytes than were meant.
@@ -94,15 +94,16 @@ void require_utf8(std::string_view text) {
   }
 }
 
-void add_values(const Workbench& bench, std::string_view kind, std::vector<std::string>& words) {
+void add_values(const DebugContext& context, std::string_view kind,
+                std::vector<std::string>& words) {
   if (kind.starts_with("NODE")) {
-    for (int node = 1; node <= bench.cluster.node_count(); ++node) {
+    for (int node = 1; node <= context.cluster.node_count(); ++node) {
       words.push_back(std::to_string(node));
     }
-  } else if (kind == "ID" && bench.session.has_nodes()) {
-    for (const Message& each : bench.cluster.pending()) words.push_back(std::to_string(each.id));
+  } else if (kind == "ID" && context.session.has_nodes()) {
+    for (const Message& each : context.cluster.pending()) words.push_back(std::to_string(each.id));
   } else if (kind == "ACTION") {
-    for (const auto& action : bench.cluster.system().actions) words.push_back(action.first);
+    for (const auto& action : context.cluster.system().actions) words.push_back(action.first);
   } else if (kind == "COMMAND") {
     words = command_names();
   } else if (kind == "FILE") {
@@ -128,23 +129,23 @@ std::string prompt_help() {
   return text;
 }
 
-void run_command(Workbench& bench, std::string_view line) {
+void run_command(DebugContext& context, std::string_view line) {
   line = trimmed(line);
   if (line.empty() || line.starts_with('#')) return;
-  bench.has_had_command = true;
+  context.has_had_command = true;
   require_utf8(without_comment(line));
   const std::string_view name = line.substr(0, line.find_first_of(" \t"));
   const PromptCommand& command = command_named(name);
-  if (!bench.session.has_nodes() && command.name != "goto" && command.name != "back" &&
+  if (!context.session.has_nodes() && command.name != "goto" && command.name != "back" &&
       command.name != "quit" && command.name != "help") {
     throw InputError(fmt::format(R"(the nodes did not start. "goto {}" tries again)",
-                                 bench.session.history().size()));
+                                 context.session.history().size()));
   }
   Arguments arguments(line.substr(name.size()), usage_of(command));
-  command.run(bench, arguments);
+  command.run(context, arguments);
 }
 
-std::vector<std::string> completions(const Workbench& bench,
+std::vector<std::string> completions(const DebugContext& context,
                                      const std::vector<std::string>& words) {
   if (words.empty()) return command_names();
   const PromptCommand* command = find_command(words[0]);
@@ -155,7 +156,7 @@ std::vector<std::string> completions(const Workbench& bench,
   std::vector<std::string> values;
   if (words.size() > positions.size()) return values;
   for (const std::string_view kind : split(positions[words.size() - 1], '|')) {
-    add_values(bench, kind, values);
+    add_values(context, kind, values);
   }
   return values;
 }

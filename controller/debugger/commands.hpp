@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "debugger/workbench.hpp"
+#include "debugger/context.hpp"
 
 namespace met {
 
@@ -16,7 +16,7 @@ struct PromptCommand {
   std::string parameters;
   std::string help;
   // Checks all of its arguments before it changes anything.
-  std::function<void(Workbench&, Arguments&)> run;
+  std::function<void(DebugContext&, Arguments&)> run;
 };
 
 std::vector<PromptCommand> event_commands();
@@ -27,13 +27,14 @@ std::vector<PromptCommand> keep_commands();
 std::vector<PromptCommand> tool_commands();
 
 // Throws InputError for a mistake, and what the session throws.
-void run_command(Workbench& bench, std::string_view line);
+void run_command(DebugContext& context, std::string_view line);
 // All that can follow these words.
-std::vector<std::string> completions(const Workbench& bench, const std::vector<std::string>& words);
+std::vector<std::string> completions(const DebugContext& context,
+                                     const std::vector<std::string>& words);
 
 // Lets time pass first, if the node needs that to listen.
-void send_request(Workbench& bench, const Request& request);
+void send_request(DebugContext& context, const Request& request);
 // What selects the pending message that is named next. Throws InputError unless it is free to go.
-Delivery selection_in(const Workbench& bench, Arguments& arguments);
+Delivery selection_in(const DebugContext& context, Arguments& arguments);
 
 }  // namespace met

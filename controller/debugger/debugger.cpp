@@ -3,46 +3,46 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include "cluster/command_paths.hpp"
-#include "cluster/warnings.hpp"
 #include "debugger/command_source.hpp"
 #include "debugger/commands.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
+#include "support/warnings.hpp"
+#include "system/command_paths.hpp"
 
 namespace met {
 namespace {
 
 class Prompt {
  public:
-  explicit Prompt(Workbench& bench) : bench_(bench) {
+  explicit Prompt(DebugContext& context) : context_(context) {
     SourceHooks hooks{
-        .prompt = [this] { return fmt::format("(met {}) ", bench_.session.history().size()); },
+        .prompt = [this] { return fmt::format("(met {}) ", context_.session.history().size()); },
         .wait = [this](int input) { return serve_and_wait(input); },
-        .complete = [this](const auto& words) { return completions(bench_, words); }};
-    source_ = bench.screen.is_interactive() ? terminal_source(std::move(hooks))
-                                            : script_source(std::move(hooks));
-    bench.screen.set_make_room([this] {
+        .complete = [this](const auto& words) { return completions(context_, words); }};
+    source_ = context.screen.is_interactive() ? terminal_source(std::move(hooks))
+                                              : script_source(std::move(hooks));
+    context.screen.set_make_room([this] {
       if (is_serving_) source_->make_room();
     });
   }
   Prompt(const Prompt&) = delete;
   Prompt& operator=(const Prompt&) = delete;
   ~Prompt() {
-    bench_.screen.set_make_room([] {});
+    context_.screen.set_make_room([] {});
   }
 
   int run() {
-    while (!bench_.has_quit && !bench_.screen.has_lost_output()) {
+    while (!context_.has_quit && !context_.screen.has_lost_output()) {
       const auto line = source_->next_line();
       if (!line) break;
-      bench_.screen.set_place(source_->place());
-      guarded([&] { run_command(bench_, *line); });
-      bench_.screen.set_place("");
+      context_.screen.set_place(source_->place());
+      guarded([&] { run_command(context_, *line); });
+      context_.screen.set_place("");
     }
-    if (bench_.screen.is_interactive() && !bench_.screen.has_lost_output()) return kExitPassed;
-    if (!bench_.has_had_command) bench_.screen.complain("warning: the script has no commands");
-    const bool has_failed = bench_.has_failed || bench_.session.first_failure();
+    if (context_.screen.is_interactive() && !context_.screen.has_lost_output()) return kExitPassed;
+    if (!context_.has_had_command) context_.screen.complain("warning: the script has no commands");
+    const bool has_failed = context_.has_failed || context_.session.first_failure();
     return status_ == kExitPassed && has_failed ? kExitFailed : status_;
   }
 
@@ -50,7 +50,7 @@ class Prompt {
   // No mistake and no trouble with a node ends the session. Returns whether there was none.
   bool guarded(const std::function<void()>& work) {
     const auto complain = [&](const std::string& text, int status) {
-      bench_.screen.complain_of_line(text);
+      context_.screen.complain_of_line(text);
       status_ = std::max(status_, status);
       return false;
     };
@@ -71,23 +71,23 @@ class Prompt {
     is_serving_ = true;
     bool has_served = false;
     guarded([&] {
-      const auto request = bench_.exposure.next_request(bench_.session.new_request_number());
+      const auto request = context_.exposed.next_request(context_.session.new_request_number());
       if (!request) return;
       has_served = true;
       const auto send = [&] {
-        bench_.screen.say("From outside, " + describe(*request));
-        send_request(bench_, *request);
+        context_.screen.say("From outside, " + describe(*request));
+        send_request(context_, *request);
       };
-      if (!guarded(send) || bench_.session.history().back().failure) {
-        bench_.exposure.abandon(request->number);
+      if (!guarded(send) || context_.session.history().back().failure) {
+        context_.exposed.abandon(request->number);
       }
     });
     is_serving_ = false;
     // After a request there may be another, and a key must get its turn between them.
-    return bench_.exposure.wait(input, !has_served);
+    return context_.exposed.wait(input, !has_served);
   }
 
-  Workbench& bench_;
+  DebugContext& context_;
   std::unique_ptr<CommandSource> source_;
   bool is_serving_ = false;
   int status_ = kExitPassed;
@@ -99,9 +99,9 @@ int debug(const System& system, Trace trace, Origin origin) {
   Cluster cluster(
       system, trace.nodes != 0 ? trace.nodes : system.node_count,
       {.warn = warnings.sink(), .wrapped = origin.wrap.has_value(), .keeps_logs = true});
-  Workbench bench(screen, cluster, std::move(trace), std::move(origin));
-  bench.greet();
-  return Prompt(bench).run();
+  DebugContext context(screen, cluster, std::move(trace), std::move(origin));
+  context.greet();
+  return Prompt(context).run();
 }
 
 }  // namespace

@@ -5,7 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "cluster/wrapped.hpp"
+#include "system/wrapped.hpp"
+#include "trace/trace.hpp"
 
 namespace met {
 

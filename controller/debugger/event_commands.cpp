@@ -12,46 +12,46 @@
 namespace met {
 namespace {
 
-std::string why_deaf(const Workbench& bench, int node) {
-  const int port = bench.cluster.plan(node).port;
+std::string why_not_listening(const DebugContext& context, int node) {
+  const int port = context.cluster.plan(node).port;
   std::string text = fmt::format("node {} does not listen{}", node,
                                  port != 0 ? fmt::format(" on port {}", port) : " on any TCP port");
-  if (!bench.cluster.pending().empty())
+  if (!context.cluster.pending().empty())
     text += R"(. It may be waiting for a message: try "settle")";
   return text;
 }
 
 // Runtimes such as the JVM sleep while they start.
-void await_listener(Workbench& bench, int node) {
-  Deployment& deployment = bench.cluster.deployment();
+void await_listener(DebugContext& context, int node) {
+  Deployment& deployment = context.cluster.deployment();
   const auto is_enough = [&] {
-    return deployment.takes_clients(node) || !bench.is_running(node) || is_stop_key_pressed() ||
+    return deployment.takes_clients(node) || !context.is_running(node) || is_stop_key_pressed() ||
            deployment.node(node).channel().deadline_ns() == channel::kNever;
   };
   if (!is_enough()) {
     const int64_t start_ns = deployment.now_ns();
-    const Effects effects =
-        bench.session.pass_time({.duration_ns = bench.cluster.system().start_within_ns}, is_enough);
-    bench.screen.say(fmt::format("Waited {} for node {} to listen, holding messages.",
-                                 shown_time(deployment.now_ns() - start_ns), node));
-    bench.tell_all(effects);
+    const Effects effects = context.session.pass_time(
+        {.duration_ns = context.cluster.system().start_within_ns}, is_enough);
+    context.screen.say(fmt::format("Waited {} for node {} to listen, holding messages.",
+                                   shown_time(deployment.now_ns() - start_ns), node));
+    context.tell_all(effects);
   }
   if (deployment.has_ended(node)) {
     throw InputError(
         fmt::format(R"(node {0} is down. "restart {0}" or "back" brings it up)", node));
   }
-  if (!deployment.takes_clients(node)) throw InputError(why_deaf(bench, node));
+  if (!deployment.takes_clients(node)) throw InputError(why_not_listening(context, node));
 }
 
-void send(Workbench& bench, Arguments& arguments) {
-  const int node = bench.node_in(arguments);
-  const ClientSettings& client = bench.cluster.plan(node).client;
+void send(DebugContext& context, Arguments& arguments) {
+  const int node = context.node_in(arguments);
+  const ClientSettings& client = context.cluster.plan(node).client;
   const std::string text = client.protocol == ClientSettings::Protocol::kResp
                                ? arguments.rest("the request")
-                               : bench.free_text_in(arguments, "the request");
-  send_request(bench, {.number = bench.session.new_request_number(),
-                       .node = node,
-                       .words = typed_request(client, text)});
+                               : context.free_text_in(arguments, "the request");
+  send_request(context, {.number = context.session.new_request_number(),
+                         .node = node,
+                         .words = typed_request(client, text)});
 }
 
 Value json_or_text(const std::string& word) {
@@ -62,59 +62,60 @@ Value json_or_text(const std::string& word) {
   }
 }
 
-void act(Workbench& bench, Arguments& arguments) {
-  Request request{.number = bench.session.new_request_number(),
-                  .node = bench.node_in(arguments),
+void act(DebugContext& context, Arguments& arguments) {
+  Request request{.number = context.session.new_request_number(),
+                  .node = context.node_in(arguments),
                   .action = arguments.word("an action")};
   if (request.action.empty()) arguments.fail("the action has no name");
   while (!arguments.empty()) request.arguments.push_back(json_or_text(arguments.word("a value")));
-  send_request(bench, request);
+  send_request(context, request);
 }
 
-void deliver(Workbench& bench, Arguments& arguments) {
-  const Delivery selection = selection_in(bench, arguments);
-  const int id = bench.cluster.pending()[*select_message(bench.cluster.pending(), selection)].id;
-  const Effects effects = bench.session.take(selection);
-  bench.screen.say(fmt::format("Delivered message {} to node {}.", id, selection.to));
-  bench.tell_all(effects);
+void deliver(DebugContext& context, Arguments& arguments) {
+  const Delivery selection = selection_in(context, arguments);
+  const int id =
+      context.cluster.pending()[*select_message(context.cluster.pending(), selection)].id;
+  const Effects effects = context.session.take(selection);
+  context.screen.say(fmt::format("Delivered message {} to node {}.", id, selection.to));
+  context.tell_all(effects);
 }
 
-void settle(Workbench& bench, Arguments& arguments) {
+void settle(DebugContext& context, Arguments& arguments) {
   arguments.require_end();
-  const Effects effects = bench.session.take(Settle{});
-  bench.screen.say(fmt::format("Delivered {}.", counted(effects.delivered, "message")));
-  bench.tell_all(effects);
+  const Effects effects = context.session.take(Settle{});
+  context.screen.say(fmt::format("Delivered {}.", counted(effects.delivered, "message")));
+  context.tell_all(effects);
 }
 
-void pass_time(Workbench& bench, Arguments& arguments, bool delivering) {
+void pass_time(DebugContext& context, Arguments& arguments, bool delivering) {
   const PassTime time{arguments.duration_ns(), delivering};
   arguments.require_end();
-  const Effects effects = bench.session.pass_time(time, is_stop_key_pressed);
-  bench.screen.say(fmt::format(
+  const Effects effects = context.session.pass_time(time, is_stop_key_pressed);
+  context.screen.say(fmt::format(
       "{}The clock is at {}.{}", is_stop_key_pressed() ? "\nStopped. " : "",
-      shown_time(bench.cluster.deployment().now_ns()),
+      shown_time(context.cluster.deployment().now_ns()),
       delivering ? fmt::format(" Delivered {}.", counted(effects.delivered, "message")) : ""));
-  bench.tell_all(effects);
+  context.tell_all(effects);
 }
 
 }  // namespace
 
-void send_request(Workbench& bench, const Request& request) {
-  bench.session.require_running();
+void send_request(DebugContext& context, const Request& request) {
+  context.session.require_running();
   // A request that cannot be encoded is refused before any time passes for it.
-  bench.cluster.mapping().bytes_of(request, nullptr);
-  await_listener(bench, request.node);
-  const Effects effects = bench.session.take(request);
-  if (!bench.session.history().back().reply && !effects.failure) {
-    bench.screen.say(
+  context.cluster.mapping().bytes_of(request, nullptr);
+  await_listener(context, request.node);
+  const Effects effects = context.session.take(request);
+  if (!context.session.history().back().reply && !effects.failure) {
+    context.screen.say(
         fmt::format("Node {} has not answered request {} yet.", request.node, request.number));
   }
-  bench.tell_all(effects);
+  context.tell_all(effects);
 }
 
-Delivery selection_in(const Workbench& bench, Arguments& arguments) {
-  const auto& pending = bench.cluster.pending();
-  const size_t index = bench.message_in(arguments);
+Delivery selection_in(const DebugContext& context, Arguments& arguments) {
+  const auto& pending = context.cluster.pending();
+  const size_t index = context.message_in(arguments);
   arguments.require_end();
   if (pending[index].stalled) {
     throw InputError(
@@ -125,22 +126,23 @@ Delivery selection_in(const Workbench& bench, Arguments& arguments) {
     const bool could_overtake = pending[index].kind == Message::Kind::kData;
     throw InputError(fmt::format("message {} is behind message {} on its link{}", pending[index].id,
                                  pending[*blocker].id,
-                                 !could_overtake     ? ""
-                                 : bench.origin.wrap ? ". --order any lets data overtake"
-                                                     : R"(. "order": "any" lets data overtake)"));
+                                 !could_overtake       ? ""
+                                 : context.origin.wrap ? ". --order any lets data overtake"
+                                                       : R"(. "order": "any" lets data overtake)"));
   }
   return selection_of(pending, index);
 }
 
 std::vector<PromptCommand> event_commands() {
-  return {{"send", "NODE TEXT", "Send a client's request", send},
-          {"do", "NODE ACTION [VALUES]", "Send one of the system file's actions", act},
-          {"deliver", "ID", "Deliver one pending message", deliver},
-          {"settle", "", "Deliver in order until nothing is pending", settle},
-          {"run", "DURATION", "Let time pass, delivering in order",
-           [](Workbench& bench, Arguments& arguments) { pass_time(bench, arguments, true); }},
-          {"advance", "DURATION", "Let time pass, holding all messages",
-           [](Workbench& bench, Arguments& arguments) { pass_time(bench, arguments, false); }}};
+  return {
+      {"send", "NODE TEXT", "Send a client's request", send},
+      {"do", "NODE ACTION [VALUES]", "Send one of the system file's actions", act},
+      {"deliver", "ID", "Deliver one pending message", deliver},
+      {"settle", "", "Deliver in order until nothing is pending", settle},
+      {"run", "DURATION", "Let time pass, delivering in order",
+       [](DebugContext& context, Arguments& arguments) { pass_time(context, arguments, true); }},
+      {"advance", "DURATION", "Let time pass, holding all messages",
+       [](DebugContext& context, Arguments& arguments) { pass_time(context, arguments, false); }}};
 }
 
 }  // namespace met

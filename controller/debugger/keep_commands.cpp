@@ -13,9 +13,9 @@ Value json_in(Arguments& arguments) {
   return parse_json(arguments.rest("a JSON value"), "the JSON value");
 }
 
-std::optional<Failure> expect_of_request(Workbench& bench, Arguments& arguments,
+std::optional<Failure> expect_of_request(DebugContext& context, Arguments& arguments,
                                          const std::string& what) {
-  const auto& history = bench.session.history();
+  const auto& history = context.session.history();
   const auto* last = history.empty() ? nullptr : std::get_if<Request>(history.back().step.event);
   if (last == nullptr) throw InputError("that is about a request, and the last step is none");
   Request request = *last;
@@ -25,38 +25,38 @@ std::optional<Failure> expect_of_request(Workbench& bench, Arguments& arguments,
     request.accepted = what == "accepted";
   }
   arguments.require_end();
-  return bench.session.expect_of_last_request(std::move(request));
+  return context.session.expect_of_last_request(std::move(request));
 }
 
-std::optional<Failure> expect_of_nodes(Workbench& bench, Arguments& arguments,
+std::optional<Failure> expect_of_nodes(DebugContext& context, Arguments& arguments,
                                        const std::string& what) {
   Expectation expected{.quiet = what == "quiet", .converged = what == "converged"};
   expected.agree = what == "agree";
   Value state;
   if (what == "state") {
-    expected.states.resize(bench.node_in(arguments));
+    expected.states.resize(context.node_in(arguments));
     state = json_in(arguments);
     expected.states.back() = &state;
   }
   arguments.require_end();
-  if (!expected.quiet && !bench.can_inspect(1)) bench.state_of(1);
-  return bench.session.take(Check{}, std::move(expected)).failure;
+  if (!expected.quiet && !context.can_inspect(1)) context.state_of(1);
+  return context.session.take(Check{}, std::move(expected)).failure;
 }
 
-void expect(Workbench& bench, Arguments& arguments) {
+void expect(DebugContext& context, Arguments& arguments) {
   const std::string what =
       arguments.one_of({"converged", "agree", "quiet", "state", "accepted", "refused", "reply"});
   const bool is_of_request = what == "accepted" || what == "refused" || what == "reply";
-  const auto failure = is_of_request ? expect_of_request(bench, arguments, what)
-                                     : expect_of_nodes(bench, arguments, what);
-  failure ? bench.tell_failure(*failure) : bench.screen.say("That holds.");
+  const auto failure = is_of_request ? expect_of_request(context, arguments, what)
+                                     : expect_of_nodes(context, arguments, what);
+  failure ? context.tell_failure(*failure) : context.screen.say("That holds.");
 }
 
-void save(Workbench& bench, Arguments& arguments) {
+void save(DebugContext& context, Arguments& arguments) {
   std::string path = arguments.path();
   const bool is_bare = !arguments.empty() && arguments.one_of({"bare"}) == "bare";
   arguments.require_end();
-  save_session(bench, std::move(path), is_bare);
+  save_session(context, std::move(path), is_bare);
 }
 
 }  // namespace

@@ -3,8 +3,8 @@
 #include <http_parser.h>
 #include <strings.h>
 
-#include "cluster/framer.hpp"
-#include "cluster/resp.hpp"
+#include "protocol/framer.hpp"
+#include "protocol/resp.hpp"
 #include "support/text.hpp"
 #include "system/http_words.hpp"
 #include "trace/json.hpp"

@@ -4,7 +4,7 @@
 
 #include <filesystem>
 
-#include "cluster/protocol.hpp"
+#include "protocol/client.hpp"
 #include "report/safe_lines.hpp"
 #include "report/saved_failure.hpp"
 #include "support/errors.hpp"
@@ -56,21 +56,21 @@ std::string free_system_path(const std::string& trace_path) {
   return path;
 }
 
-void write_system(Workbench& bench, const std::string& path) {
+void write_system(DebugContext& context, const std::string& path) {
   std::error_code ignored;
   const fs::path folder = fs::weakly_canonical(fs::absolute(path).parent_path(), ignored);
-  Value document = wrapped_document(*bench.origin.wrap, folder);
+  Value document = wrapped_document(*context.origin.wrap, folder);
   document.set("description", kSavedSystem);
   document.set("hold_from_start", true);
-  if (bench.session.has_node_exited()) document.set("may_exit", true);
+  if (context.session.has_node_exited()) document.set("may_exit", true);
   write_file(path, to_pretty_json(document));
-  bench.origin.files->ignore(path);
+  context.origin.files->ignore(path);
 }
 
 // The session's steps on other nodes, as `run` would take them.
-class Rehearsal {
+class TrialRun {
  public:
-  Rehearsal(System system, const Trace& trace)
+  TrialRun(System system, const Trace& trace)
       : system_(std::move(system)), cluster_(system_, trace.nodes), session_(cluster_, trace) {
     while (session_.has_trace_left() && !session_.first_failure()) session_.take_from_trace();
   }
@@ -84,15 +84,15 @@ class Rehearsal {
 };
 
 // Adds what both sessions saw to the trace, and says what that is.
-std::string expect_what_repeats(Workbench& bench, Session& again, Trace& trace,
+std::string expect_what_repeats(DebugContext& context, Session& again, Trace& trace,
                                 TraceStorage& storage) {
   size_t replies = 0;
   size_t varying = 0;
   for (size_t i = 0; i < trace.steps.size(); ++i) {
     const auto* request = std::get_if<Request>(trace.steps[i].event);
-    const auto& reply = bench.session.history()[i].reply;
+    const auto& reply = context.session.history()[i].reply;
     if (request == nullptr || !reply || reply->size() > kMaxExpectedReplyBytes) continue;
-    const ClientSettings& client = bench.cluster.plan(request->node).client;
+    const ClientSettings& client = context.cluster.plan(request->node).client;
     const auto& second = again.history()[i].reply;
     Request expecting = *request;
     expecting.reply = decode_reply(client, *reply);
@@ -107,9 +107,9 @@ std::string expect_what_repeats(Workbench& bench, Session& again, Trace& trace,
   Expectation last{.states = std::vector<const Value*>(trace.nodes)};
   size_t states = 0;
   for (int node = 1; node <= trace.nodes; ++node) {
-    if (!bench.can_inspect(node) || !bench.is_running(node)) continue;
-    if (!bench.cluster.deployment().takes_clients(node)) continue;
-    const auto state = bench.state_of(node);
+    if (!context.can_inspect(node) || !context.is_running(node)) continue;
+    if (!context.cluster.deployment().takes_clients(node)) continue;
+    const auto state = context.state_of(node);
     if (state->digest != again.inspect(node)->digest) {
       ++varying;
     } else if (survives_json(state->value)) {
@@ -125,25 +125,25 @@ std::string expect_what_repeats(Workbench& bench, Session& again, Trace& trace,
 }
 
 // Returns what the user should know of the trace.
-std::string rehearse(Workbench& bench, const std::string& system_path, bool is_bare, Trace& trace,
-                     TraceStorage& storage) {
-  bench.note_written_files();
-  if (bench.origin.files && bench.origin.files->has_shared_change()) {
+std::string try_out(DebugContext& context, const std::string& system_path, bool is_bare,
+                    Trace& trace, TraceStorage& storage) {
+  context.note_written_files();
+  if (context.origin.files && context.origin.files->has_shared_change()) {
     return "It was not tried, and expects nothing that was seen here: new nodes would write to the "
            "same files as these.";
   }
   try {
-    Rehearsal rehearsal(bench.origin.wrap ? load_system(system_path, {}) : bench.cluster.system(),
-                        trace);
-    const auto here = bench.session.first_failure();
-    if (const auto there = rehearsal.session().first_failure()) {
+    TrialRun trial(context.origin.wrap ? load_system(system_path, {}) : context.cluster.system(),
+                   trace);
+    const auto here = context.session.first_failure();
+    if (const auto there = trial.session().first_failure()) {
       const bool is_same = here && here->step == there->step && here->verdict == there->verdict;
       return fmt::format("From a fresh start it fails{}: {} at step {}: {}", is_same ? " too" : "",
                          name_of(there->verdict), there->step + 1, there->summary);
     }
     if (here) return "From a fresh start it passes, so the failure here did not repeat.";
     if (is_bare) return "From a fresh start it passes.";
-    return expect_what_repeats(bench, rehearsal.session(), trace, storage);
+    return expect_what_repeats(context, trial.session(), trace, storage);
   } catch (const std::exception& error) {
     return fmt::format("It could not be confirmed from a fresh start: {}",
                        safe_lines(error.what()));
@@ -152,28 +152,28 @@ std::string rehearse(Workbench& bench, const std::string& system_path, bool is_b
 
 }  // namespace
 
-void save_session(Workbench& bench, std::string path, bool is_bare) {
-  if (bench.session.history().empty()) throw InputError("nothing has happened yet");
+void save_session(DebugContext& context, std::string path, bool is_bare) {
+  if (context.session.history().empty()) throw InputError("nothing has happened yet");
   if (!fs::path(path).has_extension()) path += ".trace.json";
   require_replaceable(path, is_trace_document);
   const std::string system_path =
-      bench.origin.wrap ? free_system_path(path) : bench.cluster.system().path;
+      context.origin.wrap ? free_system_path(path) : context.cluster.system().path;
   TraceStorage storage;
-  Trace trace = bench.session.as_trace();
+  Trace trace = context.session.as_trace();
   for (size_t i = 0; i < trace.steps.size(); ++i) {
     if (survives_json(event_to_value(*trace.steps[i].event))) continue;
     throw InputError(
         fmt::format("step {} has an argument or a text to match that is not UTF-8", i + 1));
   }
-  if (bench.origin.wrap) write_system(bench, system_path);
-  // Written at once as well, so that it is safe whatever becomes of the rehearsal.
+  if (context.origin.wrap) write_system(context, system_path);
+  // Written at once as well, so that it is safe whatever becomes of the trial.
   write_file(path, to_pretty_json(trace_to_document(trace)));
-  if (bench.origin.files) bench.origin.files->ignore(path);
-  const std::string note = rehearse(bench, system_path, is_bare, trace, storage);
+  if (context.origin.files) context.origin.files->ignore(path);
+  const std::string note = try_out(context, system_path, is_bare, trace, storage);
   write_file(path, to_pretty_json(trace_to_document(trace)));
-  bench.screen.say(fmt::format("Saved {}. {}\nReplay it with:\n  {}",
-                               counted(bench.session.history().size(), "step"), note,
-                               replay_command(system_path, bench.origin.overrides, path)));
+  context.screen.say(fmt::format("Saved {}. {}\nReplay it with:\n  {}",
+                                 counted(context.session.history().size(), "step"), note,
+                                 replay_command(system_path, context.origin.overrides, path)));
 }
 
 }  // namespace met

@@ -3,13 +3,13 @@
 
 #include <string>
 
-#include "debugger/workbench.hpp"
+#include "debugger/context.hpp"
 
 namespace met {
 
 // Writes the history as a trace, and under `wrap` a system file beside it. Unless it is `bare` or
 // has failed, the trace expects the replies and last states that a fresh start gives again. Tells
 // what it did. Throws InputError.
-void save_session(Workbench& bench, std::string path, bool is_bare);
+void save_session(DebugContext& context, std::string path, bool is_bare);
 
 }  // namespace met

@@ -15,33 +15,33 @@ std::string client_command(Protocol protocol, int port) {
   return fmt::format("nc 127.0.0.1 {}", port);
 }
 
-void expose(Workbench& bench, Arguments& arguments) {
-  const int node = bench.node_in(arguments);
+void expose(DebugContext& context, Arguments& arguments) {
+  const int node = context.node_in(arguments);
   if (arguments.accept("off")) {
     arguments.require_end();
-    bench.exposure.close(node);
-    return bench.screen.say(fmt::format("Node {} is not exposed.", node));
+    context.exposed.close(node);
+    return context.screen.say(fmt::format("Node {} is not exposed.", node));
   }
   const int wanted =
       arguments.empty() ? 0 : static_cast<int>(arguments.number("a port", 1, UINT16_MAX));
   arguments.require_end();
-  const Protocol protocol = bench.cluster.plan(node).client.protocol;
+  const Protocol protocol = context.cluster.plan(node).client.protocol;
   if (protocol == Protocol::kNone) {
     throw InputError(fmt::format(R"(node {}'s "client" is "none", so it takes no requests)", node));
   }
-  int port = bench.exposure.port_of(node);
-  if (port == 0 || (wanted != 0 && wanted != port)) port = bench.exposure.open(node, wanted);
-  bench.screen.say(fmt::format("Node {} is exposed at 127.0.0.1:{}. In another terminal:\n  {}",
-                               node, port, client_command(protocol, port)));
+  int port = context.exposed.port_of(node);
+  if (port == 0 || (wanted != 0 && wanted != port)) port = context.exposed.open(node, wanted);
+  context.screen.say(fmt::format("Node {} is exposed at 127.0.0.1:{}. In another terminal:\n  {}",
+                                 node, port, client_command(protocol, port)));
 }
 
-void hold(Workbench& bench, Arguments& arguments) {
-  const int node = bench.node_in(arguments);
+void hold(DebugContext& context, Arguments& arguments) {
+  const int node = context.node_in(arguments);
   arguments.require_end();
-  if (bench.cluster.deployment().has_ended(node)) {
+  if (context.cluster.deployment().has_ended(node)) {
     throw InputError(fmt::format("node {} is down, so there is nothing to attach to", node));
   }
-  bench.hold(node);
+  context.hold(node);
 }
 
 }  // namespace

@@ -5,8 +5,8 @@
 #include <filesystem>
 
 #include "debugger/commands.hpp"
-#include "debugger/decode.hpp"
 #include "debugger/stop_key.hpp"
+#include "protocol/decode.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 #include "trace/json.hpp"
@@ -18,46 +18,46 @@ namespace {
 constexpr size_t kMaxFreeSteps = 10'000;
 constexpr int64_t kMaxFreeNs = 60'000'000'000;
 
-void tell_met_expectation(Workbench& bench, const Expectation& expected) {
+void tell_met_expectation(DebugContext& context, const Expectation& expected) {
   for (int node = 1; node <= std::ssize(expected.states); ++node) {
     if (expected.states[node - 1] == nullptr) continue;
-    bench.screen.say(fmt::format("Node {} is as expected: {}", node,
-                                 printable(to_spaced_json(bench.state_of(node)->value))));
+    context.screen.say(fmt::format("Node {} is as expected: {}", node,
+                                   printable(to_spaced_json(context.state_of(node)->value))));
   }
-  if (expected.states.empty()) bench.screen.say("The step's expectation holds.");
+  if (expected.states.empty()) context.screen.say("The step's expectation holds.");
 }
 
 // False if it failed.
-bool step_in_trace(Workbench& bench, bool in_detail) {
-  Session& session = bench.session;
+bool step_in_trace(DebugContext& context, bool in_detail) {
+  Session& session = context.session;
   const Step step = session.loaded().steps[session.next_in_trace()];
   const std::optional<Effects> effects = session.take_from_trace();
   if (!effects) {
-    bench.screen.say(fmt::format("Skipped, as it no longer applies: {}.", describe(*step.event)));
+    context.screen.say(fmt::format("Skipped, as it no longer applies: {}.", describe(*step.event)));
     return true;
   }
-  bench.screen.say(fmt::format("Step {}: {}", session.history().size(), describe(*step.event)));
-  in_detail ? bench.tell_all(*effects) : bench.tell(*effects);
+  context.screen.say(fmt::format("Step {}: {}", session.history().size(), describe(*step.event)));
+  in_detail ? context.tell_all(*effects) : context.tell(*effects);
   if (effects->failure && session.has_left_trace()) {
-    bench.screen.say("This session has left the trace, whose expectations may no longer apply.");
+    context.screen.say("This session has left the trace, whose expectations may no longer apply.");
   }
   if (in_detail && !effects->failure && step.expected != nullptr) {
-    tell_met_expectation(bench, *step.expected);
+    tell_met_expectation(context, *step.expected);
   }
   return !effects->failure;
 }
 
-void follow_trace(Workbench& bench, size_t count, bool in_detail) {
-  if (!bench.session.has_trace_left()) {
-    throw InputError(bench.session.loaded().steps.empty()
+void follow_trace(DebugContext& context, size_t count, bool in_detail) {
+  if (!context.session.has_trace_left()) {
+    throw InputError(context.session.loaded().steps.empty()
                          ? "no trace is loaded: name one after the system file, with `debug`"
                          : "the trace has no further step");
   }
-  const size_t end = bench.session.history().size() + count;
-  while (bench.session.history().size() < end && bench.session.has_trace_left()) {
-    if (!step_in_trace(bench, in_detail) || is_stop_key_pressed()) return;
+  const size_t end = context.session.history().size() + count;
+  while (context.session.history().size() < end && context.session.has_trace_left()) {
+    if (!step_in_trace(context, in_detail) || is_stop_key_pressed()) return;
   }
-  if (!bench.session.has_trace_left()) bench.screen.say("That is the end of the trace.");
+  if (!context.session.has_trace_left()) context.screen.say("That is the end of the trace.");
 }
 
 size_t count_in(Arguments& arguments) {
@@ -66,13 +66,13 @@ size_t count_in(Arguments& arguments) {
   return count;
 }
 
-void step(Workbench& bench, Arguments& arguments) {
-  follow_trace(bench, count_in(arguments), true);
+void step(DebugContext& context, Arguments& arguments) {
+  follow_trace(context, count_in(arguments), true);
 }
 
-void continue_trace(Workbench& bench, Arguments& arguments) {
+void continue_trace(DebugContext& context, Arguments& arguments) {
   arguments.require_end();
-  follow_trace(bench, INT32_MAX, false);
+  follow_trace(context, INT32_MAX, false);
 }
 
 class MessageWatch final : public Observer {
@@ -100,69 +100,69 @@ class MessageWatch final : public Observer {
   std::optional<std::string> found_;
 };
 
-std::optional<std::string> disagreement(Workbench& bench) {
+std::optional<std::string> disagreement(DebugContext& context) {
   std::optional<int> first;
-  for (int node = 1; node <= bench.cluster.node_count(); ++node) {
-    if (!bench.is_running(node) || !bench.can_inspect(node)) continue;
+  for (int node = 1; node <= context.cluster.node_count(); ++node) {
+    if (!context.is_running(node) || !context.can_inspect(node)) continue;
     if (!first) first = node;
-    if (bench.state_of(node)->digest == bench.state_of(*first)->digest) continue;
+    if (context.state_of(node)->digest == context.state_of(*first)->digest) continue;
     return fmt::format(R"(Nodes {0} and {1} disagree: "diff {0} {1}" shows how.)", *first, node);
   }
   return std::nullopt;
 }
 
 // Delivers the oldest message, or else waits for one. False if it failed.
-bool step_freely(Workbench& bench, int64_t most_ns) {
-  const auto& pending = bench.cluster.pending();
+bool step_freely(DebugContext& context, int64_t most_ns) {
+  const auto& pending = context.cluster.pending();
   const auto next = select_message(pending, Delivery());
   const Effects effects =
-      next ? bench.session.take(selection_of(pending, *next))
-           : bench.session.pass_time({most_ns}, [&] {
+      next ? context.session.take(selection_of(pending, *next))
+           : context.session.pass_time({most_ns}, [&] {
                return select_message(pending, Delivery()) || is_stop_key_pressed();
              });
-  bench.tell(effects);
+  context.tell(effects);
   return !effects.failure;
 }
 
-void until(Workbench& bench, Arguments& arguments) {
+void until(DebugContext& context, Arguments& arguments) {
   const std::string goal = arguments.one_of({"message", "disagree", "diverged"});
-  MessageWatch watch(bench.session, goal == "message"
-                                        ? bench.free_text_in(arguments, "the text to look for")
-                                        : "");
+  MessageWatch watch(context.session, goal == "message"
+                                          ? context.free_text_in(arguments, "the text to look for")
+                                          : "");
   arguments.require_end();
-  if (goal != "message" && !bench.can_inspect(1)) bench.state_of(1);
+  if (goal != "message" && !context.can_inspect(1)) context.state_of(1);
   const auto reached = [&]() -> std::optional<std::string> {
     if (goal == "message") return watch.found();
-    if (goal == "diverged" && !bench.cluster.pending().empty()) return std::nullopt;
-    return disagreement(bench);
+    if (goal == "diverged" && !context.cluster.pending().empty()) return std::nullopt;
+    return disagreement(context);
   };
 
-  const bool follows_trace = bench.session.has_trace_left();
-  const size_t start = bench.session.history().size();
-  const int64_t start_ns = bench.cluster.deployment().now_ns();
+  const bool follows_trace = context.session.has_trace_left();
+  const size_t start = context.session.history().size();
+  const int64_t start_ns = context.cluster.deployment().now_ns();
   const auto left_ns = [&] {
-    return kMaxFreeNs - (bench.cluster.deployment().now_ns() - start_ns);
+    return kMaxFreeNs - (context.cluster.deployment().now_ns() - start_ns);
   };
   const auto may_go_on = [&] {
-    if (follows_trace) return bench.session.has_trace_left();
-    return bench.session.history().size() - start < kMaxFreeSteps && left_ns() > 0;
+    if (follows_trace) return context.session.has_trace_left();
+    return context.session.history().size() - start < kMaxFreeSteps && left_ns() > 0;
   };
   std::optional<std::string> found;
   while (!found && may_go_on() && !is_stop_key_pressed()) {
-    if (!(follows_trace ? step_in_trace(bench, false) : step_freely(bench, left_ns()))) return;
+    if (!(follows_trace ? step_in_trace(context, false) : step_freely(context, left_ns()))) return;
     found = reached();
   }
-  bench.screen.say(fmt::format("{}\nStopped after {}, with the clock at {}.",
-                               found.value_or("That did not happen."),
-                               counted(bench.session.history().size() - start, "step"),
-                               shown_time(bench.cluster.deployment().now_ns())));
-  bench.tell_pending();
+  context.screen.say(fmt::format("{}\nStopped after {}, with the clock at {}.",
+                                 found.value_or("That did not happen."),
+                                 counted(context.session.history().size() - start, "step"),
+                                 shown_time(context.cluster.deployment().now_ns())));
+  context.tell_pending();
 }
 
-void tell_leftover_files(Workbench& bench) {
+void tell_leftover_files(DebugContext& context) {
   constexpr size_t kListedFiles = 8;
-  if (!bench.origin.files) return;
-  const std::set<std::string> changed = bench.origin.files->changed();
+  if (!context.origin.files) return;
+  const std::set<std::string> changed = context.origin.files->changed();
   const std::string folder = std::filesystem::current_path() / "";
   std::string list;
   size_t listed = 0;
@@ -174,25 +174,25 @@ void tell_leftover_files(Workbench& bench) {
     list += fmt::format("  and {} more\n", with_commas(changed.size() - kListedFiles));
   }
   if (!changed.empty()) {
-    bench.screen.complain(fmt::format(
+    context.screen.complain(fmt::format(
         "warning: wrap does not undo changes to files, so the nodes restart with these as they are "
         "now:\n{}Put them back and type \"goto {}\", or \"save\" and use `debug`, whose nodes get "
         "fresh folders.",
-        list, bench.session.history().size()));
-  } else if (bench.origin.files->is_partial()) {
-    bench.screen.complain(
+        list, context.session.history().size()));
+  } else if (context.origin.files->is_partial()) {
+    context.screen.complain(
         "warning: wrap does not undo changes to files, and there are too many here to check all");
   }
 }
 
-void go_back_to(Workbench& bench, size_t count) {
-  Session& session = bench.session;
-  if (session.has_nodes()) bench.note_written_files();
-  bench.exposure.disconnect_clients();
-  const auto departure = session.go_back_to(count, [&] { tell_leftover_files(bench); });
-  bench.skip_old_output();
+void go_back_to(DebugContext& context, size_t count) {
+  Session& session = context.session;
+  if (session.has_nodes()) context.note_written_files();
+  context.exposed.disconnect_clients();
+  const auto departure = session.go_back_to(count, [&] { tell_leftover_files(context); });
+  context.skip_old_output();
   if (departure) {
-    bench.screen.complain(fmt::format(
+    context.screen.complain(fmt::format(
         "warning: the nodes did not repeat themselves: their messages or replies differ {}{}",
         departure->steps_repeated == 0 ? "from the first step or before"
                                        : fmt::format("after step {}", departure->steps_repeated),
@@ -200,32 +200,32 @@ void go_back_to(Workbench& bench, size_t count) {
                                    : fmt::format(", and {} could not be taken again",
                                                  counted(departure->steps_lost, "step"))));
   }
-  bench.screen.say(session.history().empty()
-                       ? "Back at the start."
-                       : fmt::format("Back after step {}.", session.history().size()));
-  bench.tell_news();
+  context.screen.say(session.history().empty()
+                         ? "Back at the start."
+                         : fmt::format("Back after step {}.", session.history().size()));
+  context.tell_news();
   if (!session.history().empty() && session.history().back().failure) {
-    bench.tell_failure(*session.history().back().failure);
+    context.tell_failure(*session.history().back().failure);
   }
-  bench.tell_pending();
-  for (const int node : bench.held) bench.hold(node);
+  context.tell_pending();
+  for (const int node : context.held) context.hold(node);
 }
 
-void back(Workbench& bench, Arguments& arguments) {
+void back(DebugContext& context, Arguments& arguments) {
   const size_t count = count_in(arguments);
-  const size_t taken = bench.session.history().size();
-  if (taken == 0 && !bench.session.is_halted()) return bench.screen.say("This is the start.");
-  go_back_to(bench, taken - std::min(count, taken));
+  const size_t taken = context.session.history().size();
+  if (taken == 0 && !context.session.is_halted()) return context.screen.say("This is the start.");
+  go_back_to(context, taken - std::min(count, taken));
 }
 
-void go_to(Workbench& bench, Arguments& arguments) {
-  const Session& session = bench.session;
+void go_to(DebugContext& context, Arguments& arguments) {
+  const Session& session = context.session;
   const size_t taken = session.history().size();
   const size_t last = taken + session.loaded().steps.size() - session.next_in_trace();
   const size_t target = arguments.number("a step", 0, static_cast<int64_t>(last));
   arguments.require_end();
-  if (target <= taken) return go_back_to(bench, target);
-  follow_trace(bench, target - taken, false);
+  if (target <= taken) return go_back_to(context, target);
+  follow_trace(context, target - taken, false);
 }
 
 }  // namespace

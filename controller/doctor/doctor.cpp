@@ -5,16 +5,16 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "cluster/command_paths.hpp"
-#include "cluster/protocol.hpp"
-#include "cluster/warnings.hpp"
 #include "debugger/arguments.hpp"
-#include "doctor/examination.hpp"
+#include "doctor/probe.hpp"
+#include "protocol/client.hpp"
 #include "report/console.hpp"
 #include "report/safe_lines.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
 #include "support/text.hpp"
+#include "support/warnings.hpp"
+#include "system/command_paths.hpp"
 #include "trace/json.hpp"
 
 namespace met {
@@ -26,14 +26,14 @@ constexpr int64_t kDefaultDurationNs = 10'000'000'000;
 // It changes nothing, and most servers answer it, if only with an error in their own protocol.
 constexpr const char* kProbe = "GET / HTTP/1.0\r\n\r\n";
 
-struct Findings {
-  Examination first;
-  Examination second;
+struct Decisions {
+  ProbeResult first;
+  ProbeResult second;
   std::vector<std::string> warnings;
   bool needs_current_folder = false;
 };
 
-bool has_failed(const Examination& run) { return run.wait_status.value_or(0) != 0; }
+bool has_failed(const ProbeResult& run) { return run.wait_status.value_or(0) != 0; }
 
 std::string probe_for(const DoctorOptions& options) {
   if (options.send.empty()) return kProbe;
@@ -43,8 +43,8 @@ std::string probe_for(const DoctorOptions& options) {
   return encode_request(client, typed_request(client, options.send));
 }
 
-Findings examine_twice(WrapOptions wrap, bool in_current_folder, const std::string& probe,
-                       int64_t duration_ns) {
+Decisions examine_twice(WrapOptions wrap, bool in_current_folder, const std::string& probe,
+                        int64_t duration_ns) {
   wrap.client = "raw";
   if (!in_current_folder) wrap.commands[0] = with_absolute_paths(wrap.commands[0]);
   System system = wrapped_system(wrap);
@@ -52,7 +52,7 @@ Findings examine_twice(WrapOptions wrap, bool in_current_folder, const std::stri
   Warnings warnings([](const std::string& /*warning*/) {});
   Cluster cluster(system, 1,
                   {.warn = warnings.sink(), .wrapped = in_current_folder, .keeps_logs = true});
-  return {examine(cluster, probe, duration_ns), examine(cluster, probe, duration_ns),
+  return {probe_program(cluster, probe, duration_ns), probe_program(cluster, probe, duration_ns),
           warnings.all(), in_current_folder};
 }
 
@@ -93,7 +93,7 @@ std::string first_difference(const Lines& first, const Lines& second) {
 }
 
 // Nothing if there is none.
-std::optional<std::string> difference_between(const Examination& first, const Examination& second) {
+std::optional<std::string> difference_between(const ProbeResult& first, const ProbeResult& second) {
   if (first.traffic != second.traffic) {
     return "its traffic or timers differ\n" + first_difference(first.traffic, second.traffic);
   }
@@ -105,7 +105,7 @@ std::optional<std::string> difference_between(const Examination& first, const Ex
   return std::nullopt;
 }
 
-std::string ending_of(const Examination& run) {
+std::string ending_of(const ProbeResult& run) {
   constexpr size_t kTailLines = 10;
   std::string text =
       fmt::format("it {} at {} of virtual time\n", describe_wait_status(*run.wait_status),
@@ -114,12 +114,12 @@ std::string ending_of(const Examination& run) {
   return text;
 }
 
-std::string client_of(const DoctorOptions& options, const Examination& run) {
+std::string client_of(const DoctorOptions& options, const ProbeResult& run) {
   if (!run.client_port) return "none";
   return options.wrap.client.empty() ? guessed_client(run.answer) : options.wrap.client;
 }
 
-std::string describe_network(const DoctorOptions& options, const Examination& run) {
+std::string describe_network(const DoctorOptions& options, const ProbeResult& run) {
   std::string text =
       row("Listens on:", run.listeners.empty() ? "nothing" : joined(run.listeners, "\n"));
   if (run.client_port) {
@@ -137,17 +137,17 @@ std::string describe_network(const DoctorOptions& options, const Examination& ru
   return text;
 }
 
-std::string describe_repetition(const Findings& findings) {
-  const auto difference = difference_between(findings.first, findings.second);
+std::string describe_repetition(const Decisions& decisions) {
+  const auto difference = difference_between(decisions.first, decisions.second);
   if (!difference) {
     return fmt::format("yes: the same traffic, timers and output in two runs of {}",
-                       counted(findings.first.steps, "step"));
+                       counted(decisions.first.steps, "step"));
   }
   return "no: " + *difference +
          "\nLook for files that outlive a run, and readings of the real machine.";
 }
 
-void write_system(const DoctorOptions& options, WrapOptions wrap, const Examination& run) {
+void write_system(const DoctorOptions& options, WrapOptions wrap, const ProbeResult& run) {
   wrap.client = client_of(options, run);
   wrap.ports = {std::to_string(run.client_port.value_or(0))};
   std::error_code ignored;
@@ -178,32 +178,32 @@ int run_doctor(const DoctorOptions& options) {
   portable.commands[0] = with_absolute_paths(portable.commands[0]);
 
   Console console;
-  Findings findings;
+  Decisions decisions;
   try {
     // A folder of its own keeps the first run's files from the second, and from the user's.
-    findings = examine_twice(options.wrap, false, probe, duration_ns);
-    if (has_failed(findings.first)) {
-      Findings here = examine_twice(options.wrap, true, probe, duration_ns);
-      if (!has_failed(here.first)) findings = std::move(here);
+    decisions = examine_twice(options.wrap, false, probe, duration_ns);
+    if (has_failed(decisions.first)) {
+      Decisions here = examine_twice(options.wrap, true, probe, duration_ns);
+      if (!has_failed(here.first)) decisions = std::move(here);
     }
   } catch (const ControlError& error) {
     console.print(row("Controlled:", "no: " + safe_lines(error.what())));
     return kExitNoControl;
   }
 
-  const Examination& run = findings.first;
+  const ProbeResult& run = decisions.first;
   std::string text =
-      row("Controlled:", findings.warnings.empty() ? "yes" : "yes, apart from the calls below");
+      row("Controlled:", decisions.warnings.empty() ? "yes" : "yes, apart from the calls below");
   if (run.wait_status) text += row("Ended:", ending_of(run));
-  if (findings.needs_current_folder) {
+  if (decisions.needs_current_folder) {
     text += row("Folder:",
                 "it fails in an empty folder, so it was run in the current one\n"
                 "A system file must give it absolute paths, or \"files\".");
   }
   text += describe_network(options, run);
-  text += row("Repeats:", describe_repetition(findings));
-  text +=
-      row("Not emulated:", findings.warnings.empty() ? "nothing" : joined(findings.warnings, "\n"));
+  text += row("Repeats:", describe_repetition(decisions));
+  text += row("Not emulated:",
+              decisions.warnings.empty() ? "nothing" : joined(decisions.warnings, "\n"));
   console.print(text);
 
   if (!options.system_path.empty()) {
@@ -211,7 +211,8 @@ int run_doctor(const DoctorOptions& options) {
     console.print(fmt::format("Wrote a system file. Try: met-intercept debug {}\n",
                               shell_quoted(options.system_path)));
   }
-  return has_failed(run) || difference_between(run, findings.second) ? kExitNoControl : kExitPassed;
+  return has_failed(run) || difference_between(run, decisions.second) ? kExitNoControl
+                                                                      : kExitPassed;
 }
 
 }  // namespace met

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "cluster/wrapped.hpp"
+#include "system/wrapped.hpp"
 
 namespace met {
 
@@ -19,7 +19,7 @@ struct DoctorOptions {
   std::string system_path;
 };
 
-// Runs it twice and prints the findings. Returns the exit status. Throws InputError.
+// Runs it twice and prints the decisions. Returns the exit status. Throws InputError.
 int run_doctor(const DoctorOptions& options);
 
 }  // namespace met

@@ -1,5 +1,5 @@
 met_add_folder_library()
-target_link_libraries(met_model PUBLIC met_trace PRIVATE met_cluster)
+target_link_libraries(met_model PUBLIC met_trace PRIVATE met_node)
 target_compile_definitions(met_model PRIVATE MET_VERSION="${PROJECT_VERSION}")
 
 # The two modules are built into the program, so that it needs no files of its own to run TLC.

@@ -16,7 +16,7 @@ namespace {
 
 // The first byte is no text, and the last two show a change of line endings.
 constexpr std::string_view kMagic = "\x89met-graph\r\n";
-constexpr uint64_t kVersion = 1;
+constexpr uint64_t kGraphVersion = 1;
 constexpr size_t kChecksumBytes = 8;
 // As for any JSON document.
 constexpr size_t kMaxTextBytes = size_t{256} << 20U;
@@ -166,11 +166,11 @@ class GraphReader {
   void read_header() {
     require(text(kMagic.size()) == kMagic, "its line ends were changed");
     const uint64_t version = number();
-    if (version == kVersion) return;
+    if (version == kGraphVersion) return;
     throw InputError(fmt::format(
         "{}: the graph file has version {}, and this program reads version {}. Make it again with "
         "`met-intercept model`",
-        name_, version, kVersion));
+        name_, version, kGraphVersion));
   }
 
   void read_event() {
@@ -258,7 +258,7 @@ void write_graph(const Graph& graph, const std::string& path) {
   }
 
   std::string bytes(kMagic);
-  put_number(kVersion, bytes);
+  put_number(kGraphVersion, bytes);
   put_number(graph.nodes, bytes);
   put_number(graph.events.size(), bytes);
   for (const Event* event : graph.events) put_json(event_to_value(*event), bytes);

@@ -1,14 +1,26 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "support/errors.hpp"
+
 namespace met {
+
+class BudgetRanOut : public InputError {
+ public:
+  using InputError::InputError;
+};
 
 // How to check a specification.
 struct ModelOptions {
+  std::function<void(const std::string&)> warn = [](const std::string& /*warning*/) {};
+  // TLC is stopped then, with BudgetRanOut.
+  std::optional<std::chrono::steady_clock::time_point> deadline;
   // Each is NAME=VALUE.
   std::vector<std::string> constants;
   // TLC's configuration. If empty, the .cfg beside the specification, where there is one.

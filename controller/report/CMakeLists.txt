@@ -1,5 +1,5 @@
 met_add_folder_library()
-target_link_libraries(met_report PUBLIC met_cluster)
+target_link_libraries(met_report PUBLIC met_check)
 
 # A report is one file, so its parts are built into the program.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS

@@ -6,11 +6,11 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "cluster/warnings.hpp"
 #include "support/descriptor.hpp"
 #include "support/errors.hpp"
 #include "support/interrupt.hpp"
 #include "support/text.hpp"
+#include "support/warnings.hpp"
 
 namespace met {
 namespace {

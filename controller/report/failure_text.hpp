@@ -4,8 +4,8 @@
 #include <string>
 #include <utility>
 
-#include "cluster/verdict.hpp"
 #include "trace/trace.hpp"
+#include "trace/verdict.hpp"
 
 namespace met {
 

@@ -17,7 +17,7 @@ using Kind = Moment::Kind;
 
 // Mermaid refuses a text of over 50,000 characters.
 constexpr size_t kMaxRowBytes = 40'000;
-constexpr size_t kMaxText = 60;
+constexpr size_t kMaxMermaidText = 60;
 
 // Much punctuation means something to Mermaid or to the Markdown round it, so only a little stays.
 std::string as_mermaid(std::string_view text) {
@@ -50,10 +50,10 @@ std::string tinted(std::string_view rgb, const std::string& lines) {
 
 std::string lines_of(const Diagram& diagram, const Diagram::Row& row) {
   if (row.moment == nullptr) {
-    return tinted("255, 60, 60", note(diagram, 0, shortened(row.text, 2 * kMaxText)));
+    return tinted("255, 60, 60", note(diagram, 0, shortened(row.text, 2 * kMaxMermaidText)));
   }
   const std::string text = (row.opens_step ? fmt::format("{}. ", row.step + 1) : "") +
-                           shortened(row.text, kMaxText) + diagram.origin_of(row);
+                           shortened(row.text, kMaxMermaidText) + diagram.origin_of(row);
   if (const Diagram::Arrow* arrow = diagram.arrow_ending_at(row)) {
     return fmt::format("  n{}{}n{}: {}\n", arrow->message->from,
                        row.is(Kind::kLoss) ? "--x" : "->>", arrow->message->to, as_mermaid(text));

@@ -49,19 +49,19 @@ class BoundedRecorder final : public Recorder {
 };
 
 // One execution of a trace.
-class Take {
+class RecordingRun {
  public:
   // With `inspects`, every node is asked for its state after every step, and not just where the
   // trace checks it.
-  Take(Cluster& cluster, const Trace& trace, bool inspects)
+  RecordingRun(Cluster& cluster, const Trace& trace, bool inspects)
       : cluster_(cluster),
         trace_(trace),
         inspects_(inspects),
         recorder_(cluster, moments_for_each_step(trace)),
         states_(cluster.node_count()) {}
-  Take(const Take&) = delete;
-  Take& operator=(const Take&) = delete;
-  ~Take() {
+  RecordingRun(const RecordingRun&) = delete;
+  RecordingRun& operator=(const RecordingRun&) = delete;
+  ~RecordingRun() {
     cluster_.set_observer(nullptr);
     cluster_.stop();
   }
@@ -184,7 +184,7 @@ bool ends_alike(const std::optional<Failure>& left, const std::optional<Failure>
 // An inspection should change nothing, but one that does must not change the picture.
 std::optional<Report> with_all_states(Cluster& cluster, const Trace& trace,
                                       const std::optional<Failure>& known) {
-  Report report = Take(cluster, trace, true).run(known);
+  Report report = RecordingRun(cluster, trace, true).run(known);
   if (!ends_alike(report.failure, known)) return std::nullopt;
   if (known && report.failure->actual != known->actual) return std::nullopt;
   report.failure = known;
@@ -199,7 +199,7 @@ int nodes_for(const System& system, const Trace& trace) {
 
 Report record_trace(const System& system, const Trace& trace, const Warn& warn) {
   Cluster cluster(system, nodes_for(system, trace), {warn});
-  const Report plain = Take(cluster, trace, false).run(std::nullopt);
+  const Report plain = RecordingRun(cluster, trace, false).run(std::nullopt);
   return with_all_states(cluster, trace, plain.failure).value_or(plain);
 }
 
@@ -209,7 +209,7 @@ Report record_failure(const System& system, const Trace& trace, const Failure& f
   try {
     Cluster cluster(system, sketched.trace.nodes);
     if (auto report = with_all_states(cluster, sketched.trace, failure)) return *report;
-    Report plain = Take(cluster, sketched.trace, false).run(failure);
+    Report plain = RecordingRun(cluster, sketched.trace, false).run(failure);
     if (!ends_alike(plain.failure, failure)) return sketched;
     plain.failure = failure;
     return plain;

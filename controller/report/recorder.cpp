@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <set>
 
-#include "cluster/protocol.hpp"
+#include "protocol/client.hpp"
 #include "report/markup.hpp"
 #include "report/sketch.hpp"
 #include "support/text.hpp"

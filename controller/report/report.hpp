@@ -4,9 +4,9 @@
 #include <optional>
 #include <string>
 
-#include "cluster/verdict.hpp"
 #include "report/recording.hpp"
 #include "trace/trace.hpp"
+#include "trace/verdict.hpp"
 
 namespace met {
 

@@ -2,10 +2,10 @@
 
 #include <unistd.h>
 
-#include "cluster/warnings.hpp"
 #include "report/junit.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
+#include "support/warnings.hpp"
 
 namespace met {
 

@@ -23,7 +23,7 @@ constexpr int kLetterWidth = 8;
 constexpr double kMarkRadius = 8;
 constexpr double kStubLength = 30;
 
-constexpr size_t kMaxText = 44;
+constexpr size_t kMaxSvgText = 44;
 
 struct Point {
   double x;
@@ -53,7 +53,7 @@ class Painter {
       : report_(report), diagram_(report), lane_gap_(std::clamp(330 / diagram_.nodes, 40, 100)) {
     size_t longest = 0;
     for (const Diagram::Row& row : diagram_.rows) {
-      longest = std::max(longest, std::min(row.text.size(), kMaxText));
+      longest = std::max(longest, std::min(row.text.size(), kMaxSvgText));
     }
     width_ = x_of(diagram_.nodes) + kTextGap + (kLetterWidth * static_cast<int>(longest + 1));
   }
@@ -162,7 +162,7 @@ class Painter {
     return fmt::format(
         "<g class=\"row {}\" data-step=\"{}\">{}{}<text x=\"{}\" y=\"{}\">{}</text></g>\n",
         class_of(row), row.step + 1, number, mark(row, y), x_of(diagram_.nodes) + kTextGap, y + 4,
-        as_markup(shortened(row.text, kMaxText)));
+        as_markup(shortened(row.text, kMaxSvgText)));
   }
 
   const Report& report_;

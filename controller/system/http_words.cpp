@@ -50,9 +50,9 @@ void add_http_body(std::vector<std::string>& words, std::string_view body) {
 }
 
 std::vector<std::string> expand_http(const Words& request, const Names& names,
-                                     Allowance& allowance) {
-  std::vector<std::string> words = request.expand(names, allowance);
-  const std::vector<std::string> plain = request.expand(with_plain_values(names), allowance);
+                                     ExpansionLimit& limit) {
+  std::vector<std::string> words = request.expand(names, limit);
+  const std::vector<std::string> plain = request.expand(with_plain_values(names), limit);
   size_t body = std::min<size_t>(2, words.size());
   for (; body < words.size() && is_http_header(plain[body]); ++body) {
     if (is_http_header(words[body])) continue;

@@ -18,6 +18,6 @@ void add_http_body(std::vector<std::string>& words, std::string_view body);
 
 // The templates alone say which words are headers, whatever is put into them. Throws InputError.
 std::vector<std::string> expand_http(const Words& request, const Names& names,
-                                     Allowance& allowance);
+                                     ExpansionLimit& limit);
 
 }  // namespace met

@@ -14,14 +14,14 @@ const NodeSettings& settings_of(const System& system, int node) {
   return system.nodes[system.nodes_are_listed ? node - 1 : 0];
 }
 
-Names common_names(const System& system, int count, Allowance& allowance) {
+Names common_names(const System& system, int count, ExpansionLimit& limit) {
   Names names = system.variables;
   names["nodes"] = std::to_string(count);
   Names own = names;
   for (int node = 1; node <= count; ++node) {
     own["node"] = std::to_string(node);
     const Template& port = settings_of(system, node).port;
-    const std::string text = port.expand(own, allowance);
+    const std::string text = port.expand(own, limit);
     const int64_t number = parse_integer(text).value_or(-1);
     if (number < 0 || number > UINT16_MAX) {
       throw InputError(fmt::format(R"({}: "{}" is no port number)", port.place, printable(text)));
@@ -33,9 +33,9 @@ Names common_names(const System& system, int count, Allowance& allowance) {
 }
 
 RequestWords expand_request(const Words& request, const NodePlan& node, const Names& names,
-                            Allowance& allowance) {
+                            ExpansionLimit& limit) {
   const bool is_http = node.client.protocol == ClientSettings::Protocol::kHttp;
-  return is_http ? expand_http(request, names, allowance) : request.expand(names, allowance);
+  return is_http ? expand_http(request, names, limit) : request.expand(names, limit);
 }
 
 // Linux would cut the word there.
@@ -46,7 +46,7 @@ void require_no_nul(const System& system, const std::string& word) {
 }
 
 NodePlan plan_node(const System& system, int number, Names names, const std::string& scratch,
-                   Allowance& allowance) {
+                   ExpansionLimit& limit) {
   const NodeSettings& settings = settings_of(system, number);
   NodePlan node{.number = number, .folder = fmt::format("{}/node{}", scratch, number)};
   names["node"] = std::to_string(number);
@@ -56,31 +56,34 @@ NodePlan plan_node(const System& system, int number, Names names, const std::str
 
   node.port = std::stoi(names["port"]);
   node.client = settings.client;
-  node.command = settings.command.expand(names, allowance);
+  node.command = settings.command.expand(names, limit);
   if (node.command.empty()) throw InputError(system.path + ": the command has no words");
   for (const std::string& word : node.command) require_no_nul(system, word);
   for (const auto& [name, value] : settings.environment) {
-    node.environment[name] = value.expand(names, allowance);
+    node.environment[name] = value.expand(names, limit);
     require_no_nul(system, name + "=" + node.environment[name]);
   }
   for (const auto& [name, lines] : settings.files) {
-    std::string& text = node.files[name] = joined(lines.expand(names, allowance), "\n");
+    std::string& text = node.files[name] = joined(lines.expand(names, limit), "\n");
     if (!text.empty() && !text.ends_with('\n')) text += '\n';
   }
   for (const SetupStep& step : settings.setup) {
     node.setup.push_back(
-        {.request = expand_request(step.request, node, names, allowance), .run_ns = step.run_ns});
-    if (step.until) node.setup.back().until = step.until->expand(names, allowance);
+        {.request = expand_request(step.request, node, names, limit), .run_ns = step.run_ns});
+    if (step.until) node.setup.back().until = step.until->expand(names, limit);
   }
   if (node.client.protocol != ClientSettings::Protocol::kNone) {
     for (const auto& request : system.inspection.requests) {
-      node.inspect.push_back(expand_request(request.second, node, names, allowance));
+      node.inspect.push_back(expand_request(request.second, node, names, limit));
+    }
+    for (const Words& request : system.inspection.setup) {
+      node.inspect_setup.push_back(expand_request(request, node, names, limit));
     }
     for (const Words& request : system.reset_requests) {
-      node.reset.push_back(expand_request(request, node, names, allowance));
+      node.reset.push_back(expand_request(request, node, names, limit));
     }
   }
-  for (const auto& [name, value] : names) allowance.spend(name.size() + value.size(), system.path);
+  for (const auto& [name, value] : names) limit.spend(name.size() + value.size(), system.path);
   node.names = std::move(names);
   return node;
 }
@@ -92,11 +95,11 @@ std::vector<NodePlan> plan_nodes(const System& system, int count, const std::str
     throw InputError(fmt::format("the trace needs {} nodes, but {} lists only {}", count,
                                  system.path, system.node_count));
   }
-  Allowance allowance;
-  const Names names = common_names(system, count, allowance);
+  ExpansionLimit limit;
+  const Names names = common_names(system, count, limit);
   std::vector<NodePlan> nodes;
   for (int node = 1; node <= count; ++node)
-    nodes.push_back(plan_node(system, node, names, scratch, allowance));
+    nodes.push_back(plan_node(system, node, names, scratch, limit));
   for (const auto& [name, action] : system.actions) {
     Action bare = action;
     bare.replacements.clear();
@@ -117,12 +120,12 @@ RequestWords expand_action(const Action& action, const NodePlan& node, const Req
   for (size_t i = 0; i < action.parameters.size(); ++i) {
     names[action.parameters[i]] = to_plain_text(request.arguments[i]);
   }
-  Allowance allowance;
+  ExpansionLimit limit;
   for (const auto& [parameter, swaps] : action.replacements) {
     const auto swap = swaps.find(names[parameter]);
-    if (swap != swaps.end()) names[parameter] = swap->second.expand(names, allowance);
+    if (swap != swaps.end()) names[parameter] = swap->second.expand(names, limit);
   }
-  return expand_request(action.request, node, names, allowance);
+  return expand_request(action.request, node, names, limit);
 }
 
 }  // namespace met

@@ -29,6 +29,7 @@ struct NodePlan {
   int port = 0;
   ClientSettings client;
   std::vector<Setup> setup;
+  std::vector<RequestWords> inspect_setup;
   std::vector<RequestWords> inspect;
   std::vector<RequestWords> reset;
 };

@@ -71,6 +71,8 @@ struct Action {
 struct Inspection {
   // One with no name, or several whose replies make an object.
   std::vector<std::pair<std::string, Words>> requests;
+  // Sent first on each connection that is opened for it, such as a login.
+  std::vector<Words> setup;
   bool parse_as_json = true;
   Pointer select;
   std::vector<Pointer> ignore;

@@ -67,7 +67,7 @@ void read_variables(const Field& root, const std::vector<std::string>& overrides
     }
     system.variables[name] = anchored(assignment.substr(equals + 1));
   }
-  Allowance allowance;
+  ExpansionLimit limit;
   for (const Field& variable : declared) {
     require_free_name(variable, variable.name());
     if (system.variables.contains(variable.name())) continue;
@@ -75,7 +75,7 @@ void read_variables(const Field& root, const std::vector<std::string>& overrides
       variable.fail(
           fmt::format(R"("{0}" has no default; give it with --set {0}=VALUE)", variable.name()));
     }
-    std::string value = Template::read(variable).expand(system.variables, allowance);
+    std::string value = Template::read(variable).expand(system.variables, limit);
     system.variables[variable.name()] = std::move(value);
   }
 }
@@ -200,7 +200,7 @@ Action read_action(const Field& field, const Names& variables) {
 
 Inspection read_inspection(const Field& field) {
   if (field.value().object() == nullptr) return {.requests = {{"", Words::read(field)}}};
-  field.allow_keys({"request", "requests", "format", "select", "ignore"});
+  field.allow_keys({"request", "requests", "setup", "format", "select", "ignore"});
   Inspection inspection;
   for (const Field& request : field.members_of("requests")) {
     inspection.requests.emplace_back(request.name(), Words::read(request));
@@ -210,6 +210,8 @@ Inspection read_inspection(const Field& field) {
   } else if (field.has("request")) {
     field.fail(R"(give "request" or "requests", not both)");
   }
+  for (const Field& request : field.items_of("setup"))
+    inspection.setup.push_back(Words::read(request));
   if (field.has("format"))
     inspection.parse_as_json = field["format"].one_of({"json", "reply"}) == 0;
   if (field.has("select")) inspection.select = read_pointer(field["select"]);

@@ -63,7 +63,7 @@ std::string with_tight_expressions(std::string_view text) {
 
 }  // namespace
 
-void Allowance::spend(size_t bytes, const std::string& place) {
+void ExpansionLimit::spend(size_t bytes, const std::string& place) {
   spent_bytes_ += sizeof(std::string) + bytes;
   if (spent_bytes_ <= kMaxExpandedBytes) return;
   throw InputError(fmt::format("{}: once filled in, the templates are over the limit of {} MB",
@@ -76,8 +76,8 @@ Template Template::read(const Field& field) {
   return {is_number || value.boolean() != nullptr ? to_json(value) : field.text(), field.place()};
 }
 
-std::string Template::expand(const Names& names, Allowance& allowance) const {
-  allowance.spend(text.size(), place);
+std::string Template::expand(const Names& names, ExpansionLimit& limit) const {
+  limit.spend(text.size(), place);
   std::string out;
   for (std::string_view rest = text; !rest.empty();) {
     if (rest.starts_with("$${")) {
@@ -89,7 +89,7 @@ std::string Template::expand(const Names& names, Allowance& allowance) const {
         throw InputError(fmt::format(R"({}: "{}" lacks a closing }})", place, printable(text)));
       }
       const std::string value = evaluate(rest.substr(2, end - 2), names, place);
-      allowance.spend(value.size(), place);
+      limit.spend(value.size(), place);
       out += value;
       rest.remove_prefix(end + 1);
     } else {
@@ -147,7 +147,7 @@ Words Words::literal(const std::vector<std::string>& words) {
   return result;
 }
 
-std::vector<std::string> Words::repeated(const Item& item, Names names, Allowance& allowance) {
+std::vector<std::string> Words::repeated(const Item& item, Names names, ExpansionLimit& limit) {
   const int node = std::stoi(names.at("node"));
   const int first = item.repeat == Repeat::kLater ? node + 1 : 1;
   const int last = item.repeat == Repeat::kEarlier ? node - 1 : std::stoi(names.at("nodes"));
@@ -157,25 +157,25 @@ std::vector<std::string> Words::repeated(const Item& item, Names names, Allowanc
     names["peer"] = std::to_string(peer);
     names["peer.port"] = names.at(fmt::format("node{}.port", peer));
     names["peer.address"] = names.at(fmt::format("node{}.address", peer));
-    for (const Template& each : item.templates) words.push_back(each.expand(names, allowance));
+    for (const Template& each : item.templates) words.push_back(each.expand(names, limit));
   }
   if (!item.join) return words;
-  allowance.spend(words.size() * item.join->size(), item.templates.front().place);
+  limit.spend(words.size() * item.join->size(), item.templates.front().place);
   return {joined(words, *item.join)};
 }
 
 std::vector<std::string> Words::expand(const Names& names) const {
-  Allowance allowance;
-  return expand(names, allowance);
+  ExpansionLimit limit;
+  return expand(names, limit);
 }
 
-std::vector<std::string> Words::expand(const Names& names, Allowance& allowance) const {
+std::vector<std::string> Words::expand(const Names& names, ExpansionLimit& limit) const {
   std::vector<std::string> words;
   for (const Item& item : items_) {
     if (item.repeat == Repeat::kOnce) {
-      words.push_back(item.templates.front().expand(names, allowance));
+      words.push_back(item.templates.front().expand(names, limit));
     } else {
-      for (std::string& word : repeated(item, names, allowance)) words.push_back(std::move(word));
+      for (std::string& word : repeated(item, names, limit)) words.push_back(std::move(word));
     }
   }
   return words;

@@ -14,7 +14,7 @@ namespace met {
 using Names = std::map<std::string, std::string>;
 
 // Bounds the text that expansions read and make, as a few lines can stand for any amount.
-class Allowance {
+class ExpansionLimit {
  public:
   // Throws InputError once it is used up.
   void spend(size_t bytes, const std::string& place);
@@ -26,7 +26,7 @@ class Allowance {
 // Every expansion throws InputError with the template's place in its file.
 struct Template {
   static Template read(const Field& field);
-  [[nodiscard]] std::string expand(const Names& names, Allowance& allowance) const;
+  [[nodiscard]] std::string expand(const Names& names, ExpansionLimit& limit) const;
 
   std::string text;
   std::string place;
@@ -43,7 +43,7 @@ class Words {
 
   [[nodiscard]] bool empty() const { return items_.empty(); }
   // A `for` needs "node", "nodes" and each "nodeN.port" and "nodeN.address" among the names.
-  [[nodiscard]] std::vector<std::string> expand(const Names& names, Allowance& allowance) const;
+  [[nodiscard]] std::vector<std::string> expand(const Names& names, ExpansionLimit& limit) const;
   [[nodiscard]] std::vector<std::string> expand(const Names& names) const;
 
  private:
@@ -55,7 +55,7 @@ class Words {
   };
 
   static Item read_item(const Field& field);
-  static std::vector<std::string> repeated(const Item& item, Names names, Allowance& allowance);
+  static std::vector<std::string> repeated(const Item& item, Names names, ExpansionLimit& limit);
 
   std::vector<Item> items_;
 };

@@ -61,7 +61,9 @@ struct Describer {
   std::string operator()(const Request& request) const {
     std::string text = request.action + joined(request.words, " ");
     for (const Value& argument : request.arguments) text += " " + to_plain_text(argument);
-    return fmt::format("request {} at node {}: {}", request.number, request.node, printable(text));
+    const std::string from = request.client.empty() ? "" : " from " + printable(request.client);
+    return fmt::format("request {}{} at node {}: {}", request.number, from, request.node,
+                       printable(text));
   }
   std::string operator()(const Delivery& delivery) const {
     return "deliver " + describe_selection(delivery);

@@ -24,10 +24,14 @@ struct Request {
   std::string action;
   Value::Array arguments;
   std::vector<std::string> words;
+  // Whose own connection it goes on. Without a name it takes any that waits for no reply.
+  std::string client;
+  // Which of an exploration's patterns made it, from 1. No part of a trace file.
+  int pattern = 0;
   // What must come of it, where the trace says.
   std::optional<bool> accepted;
   std::optional<Value> reply;
-  // These hold for its reply whenever that comes, and also if it never does.
+  // These hold for its reply whenever that comes.
   std::vector<Condition> reply_must;
 };
 

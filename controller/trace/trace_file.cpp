@@ -35,8 +35,8 @@ std::vector<std::string> read_words(const Field& field) {
 }
 
 Request read_request(const Field& step) {
-  step.allow_keys({"event", "number", "node", "action", "arguments", "send", "accepted", "reply",
-                   "reply_must", "expect"});
+  step.allow_keys({"event", "number", "node", "client", "action", "arguments", "send", "accepted",
+                   "reply", "reply_must", "expect"});
   Request request{.number = step.number_or_zero("number", INT32_MAX),
                   .node = static_cast<int>(step["node"].integer(1, kMaxNodes))};
   if (step.has("action") == step.has("send") || (step.has("send") && step.has("arguments"))) {
@@ -48,6 +48,7 @@ Request read_request(const Field& step) {
   if (step.has("arguments")) {
     for (const Field& item : step["arguments"].items()) request.arguments.push_back(item.value());
   }
+  if (step.has("client")) request.client = read_client_name(step["client"]);
   if (step.has("accepted")) request.accepted = step["accepted"].boolean();
   if (step.has("reply")) request.reply = step["reply"].value();
   if (step.has("reply_must")) request.reply_must = read_conditions(step["reply_must"]);
@@ -151,6 +152,7 @@ struct EventWriter {
     Value value = Value::Object{{"event", "request"}};
     if (request.number != 0) value.set("number", request.number);
     value.set("node", request.node);
+    if (!request.client.empty()) value.set("client", request.client);
     if (request.action.empty()) {
       Value::Array words;
       words.reserve(request.words.size());
@@ -178,6 +180,11 @@ struct EventWriter {
 };
 
 }  // namespace
+
+std::string read_client_name(const Field& field) {
+  if (field.text().empty()) field.fail(R"(the "client" has no name)");
+  return field.text();
+}
 
 bool is_trace_document(const Value& document) {
   const Value* format = document.find("format");

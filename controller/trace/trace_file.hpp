@@ -7,6 +7,9 @@
 
 namespace met {
 
+// Of a request's "client". Throws InputError.
+std::string read_client_name(const Field& field);
+
 // Whether a JSON document calls itself a trace.
 bool is_trace_document(const Value& document);
 

@@ -11,7 +11,7 @@
 namespace met {
 namespace {
 
-std::string unescaped(std::string_view label) {
+std::string dot_unescaped(std::string_view label) {
   std::string text;
   for (size_t i = 0; i < label.size(); ++i) {
     const bool is_escape = label[i] == '\\';
@@ -35,7 +35,7 @@ Attributes read_attributes(TlaText& text) {
     const std::string_view name = text.word();
     text.expect("=");
     const std::string_view value = text.peek() == '"' ? text.quoted() : text.word();
-    if (name == "label") attributes.label = unescaped(value);
+    if (name == "label") attributes.label = dot_unescaped(value);
     if (name == "style") attributes.is_filled = value == "filled";
     if (name == "style") attributes.is_dashed = value == "dashed";
     if (name == "fillcolor") attributes.has_fill_colour = true;

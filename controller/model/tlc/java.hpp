@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "cluster/scratch.hpp"
+#include "node/scratch.hpp"
 
 namespace met {
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "cluster/scratch.hpp"
 #include "model/tlc/outline.hpp"
+#include "node/scratch.hpp"
 #include "support/hash.hpp"
 #include "support/input_file.hpp"
 

@@ -12,7 +12,7 @@ using namespace std::string_view_literals;
 constexpr std::array<std::pair<std::string_view, std::string_view>, 5> kUnicodeSymbols{
     {{"≜", "=="}, {"⟨", "<<"}, {"⟩", ">>"}, {"↦", "|->"}, {"∘", "\\o"}}};
 
-bool is_word_letter(char letter) {
+bool is_token_letter(char letter) {
   return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_';
 }
 
@@ -43,8 +43,8 @@ size_t token_length(std::string_view text) {
     while (at < text.size() && text[at] != '"' && text[at] != '\n') at += text[at] == '\\' ? 2 : 1;
     return std::min(at + 1, text.size());
   }
-  if (text.front() != '\\' && !is_word_letter(text.front())) return 1;
-  while (at < text.size() && is_word_letter(text[at])) ++at;
+  if (text.front() != '\\' && !is_token_letter(text.front())) return 1;
+  while (at < text.size() && is_token_letter(text[at])) ++at;
   return at;
 }
 
@@ -58,7 +58,7 @@ std::string_view plain_form(std::string_view token) {
 
 }  // namespace
 
-bool Token::is_word() const { return !text.empty() && is_word_letter(text.front()); }
+bool Token::is_word() const { return !text.empty() && is_token_letter(text.front()); }
 
 int Token::change_of_depth() const {
   if (text == "(" || text == "[" || text == "{" || text == "<<") return 1;

@@ -1,14 +1,14 @@
 // The controller's side of the channel, against nodes that write any records and scribble on their
 // segments. The input is a program of such moves, and of what a trace can do in between.
-#include "cluster/channel.hpp"
+#include "node/channel.hpp"
 
 #include <array>
 
 #include "cluster/clients.hpp"
 #include "cluster/network.hpp"
-#include "cluster/protocol.hpp"
-#include "cluster/verdict.hpp"
 #include "harness.hpp"
+#include "protocol/client.hpp"
+#include "trace/verdict.hpp"
 
 namespace met::fuzz {
 namespace {
@@ -166,7 +166,7 @@ class Rig {
     network_.remove_node(node);
   }
 
-  void give(const Handover& input) {
+  void give(const QueuedInput& input) {
     member(input.node).channel.queue({input.kind, input.connection, input.payload}, true);
   }
 

@@ -30,14 +30,14 @@ Trace loaded_trace() {
 }
 
 // Whether the command was taken.
-bool type(Workbench& bench, std::string line) {
+bool type(DebugContext& context, std::string line) {
   // No real port is opened, and no file is written outside the scratch folder.
   if (line.find("expose") != line.npos) return false;
   std::ranges::replace(line, '/', '_');
-  if (const auto words = split_words(line)) completions(bench, *words);
+  if (const auto words = split_words(line)) completions(context, *words);
   bool is_taken = false;
   accepts<Failed>([&] {
-    accepts<ControlError>([&] { is_taken = accepts([&] { run_command(bench, line); }); });
+    accepts<ControlError>([&] { is_taken = accepts([&] { run_command(context, line); }); });
   });
   return is_taken;
 }
@@ -47,11 +47,11 @@ bool type(Workbench& bench, std::string line) {
 bool check(std::string_view input) {
   Screen screen;
   Cluster cluster(example_system(), 2, {.keeps_logs = true});
-  Workbench bench(screen, cluster, loaded_trace(), {});
+  DebugContext context(screen, cluster, loaded_trace(), {});
   std::vector<std::string_view> lines = split(input, '\n');
   lines.resize(std::min(lines.size(), kMaxLines));
   bool are_all_taken = true;
-  for (const std::string_view line : lines) are_all_taken &= type(bench, std::string(line));
+  for (const std::string_view line : lines) are_all_taken &= type(context, std::string(line));
   return are_all_taken;
 }
 

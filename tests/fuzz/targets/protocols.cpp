@@ -2,13 +2,13 @@
 // two bytes of the input choose the framing.
 #include <optional>
 
-#include "cluster/framer.hpp"
-#include "cluster/protocol.hpp"
-#include "cluster/resp.hpp"
 #include "debugger/arguments.hpp"
-#include "debugger/decode.hpp"
 #include "debugger/outside_request.hpp"
 #include "harness.hpp"
+#include "protocol/client.hpp"
+#include "protocol/decode.hpp"
+#include "protocol/framer.hpp"
+#include "protocol/resp.hpp"
 #include "support/hash.hpp"
 #include "support/text.hpp"
 

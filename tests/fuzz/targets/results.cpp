@@ -1,10 +1,10 @@
 // What we write and read again: results, checkpoints and saved failures, and all that shows them.
+#include "campaign/checkpoint.hpp"
 #include "harness.hpp"
 #include "report/formats.hpp"
 #include "report/junit.hpp"
 #include "report/merge.hpp"
 #include "report/saved_failure.hpp"
-#include "search/checkpoint.hpp"
 #include "trace/json.hpp"
 
 namespace met::fuzz {

@@ -3,11 +3,11 @@
 
 #include <algorithm>
 
-#include "cluster/outputs.hpp"
-#include "cluster/program.hpp"
-#include "cluster/protocol.hpp"
+#include "explore/scope.hpp"
 #include "harness.hpp"
-#include "search/explore/scope.hpp"
+#include "node/outputs.hpp"
+#include "node/program.hpp"
+#include "protocol/client.hpp"
 
 namespace met::fuzz {
 namespace {

@@ -2,11 +2,11 @@
 
 #include <random>
 
-#include "cluster/framer.hpp"
-#include "cluster/protocol.hpp"
 #include "debugger/arguments.hpp"
-#include "debugger/decode.hpp"
 #include "debugger/outside_request.hpp"
+#include "protocol/client.hpp"
+#include "protocol/decode.hpp"
+#include "protocol/framer.hpp"
 #include "support/errors.hpp"
 
 namespace met {

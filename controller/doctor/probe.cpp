@@ -1,0 +1,106 @@
+#include "doctor/probe.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cluster/traffic_log.hpp"
+#include "node/node_log.hpp"
+#include "support/errors.hpp"
+#include "support/text.hpp"
+
+namespace met {
+namespace {
+
+constexpr int kProbeRequest = 1;
+
+class Probe final : public Observer {
+ public:
+  explicit Probe(Cluster& cluster) : cluster_(cluster) { cluster_.set_observer(this); }
+  Probe(const Probe&) = delete;
+  Probe& operator=(const Probe&) = delete;
+  ~Probe() override { cluster_.set_observer(nullptr); }
+
+  ProbeResult run(const std::string& probe, int64_t duration_ns) {
+    cluster_.restart();
+    Deployment& deployment = cluster_.deployment();
+    run_until(cluster_.system().start_within_ns, [&] { return deployment.takes_clients(1); });
+    const auto address = deployment.network().listeners().for_clients(1, cluster_.plan(1).port);
+    if (address) {
+      seen_.client_port = address->port;
+      seen_.listening_at_ns = deployment.now_ns();
+      send(probe);
+      run_until(deployment.now_ns() + duration_ns, [] { return false; });
+    } else {
+      run_until(duration_ns, [] { return false; });
+    }
+
+    if (deployment.has_ended(1)) seen_.wait_status = deployment.node(1).wait_status();
+    seen_.ended_at_ns = deployment.now_ns();
+    seen_.steps = deployment.steps();
+    seen_.output = read_log(cluster_.plan(1)).bytes;
+    cluster_.stop();
+    return std::move(seen_);
+  }
+
+  void on_step(int /*node*/, int /*cause*/, const NodeInput& /*input*/,
+               std::string_view outputs) override {
+    Deployment& deployment = cluster_.deployment();
+    const std::string at = fmt::format("at {}: ", format_duration(deployment.now_ns()));
+    const std::string lines = describe_outputs(outputs, at, SIZE_MAX);
+    for (const std::string_view line : split(lines, '\n')) {
+      if (!line.empty()) seen_.traffic.emplace_back(line);
+    }
+    const int64_t deadline_ns = deployment.node(1).channel().deadline_ns();
+    seen_.traffic.push_back(at + (deadline_ns == channel::kNever
+                                      ? "waits"
+                                      : "sleeps until " + format_duration(deadline_ns)));
+    for_each_output(outputs, [&](const NodeOutput& output) { note(output); });
+  }
+
+  void on_reply(const Reply& reply) override { seen_.answer += reply.bytes; }
+
+ private:
+  template <typename Condition>
+  void run_until(int64_t limit_ns, Condition holds) {
+    Deployment& deployment = cluster_.deployment();
+    do {
+      deployment.settle();
+    } while (!holds() && !deployment.has_ended(1) && deployment.run_next_timer(limit_ns));
+  }
+
+  void send(const std::string& probe) {
+    try {
+      cluster_.deployment().request(1, kProbeRequest, probe);
+    } catch (const Failed& failed) {
+      // A server may close the connection of a client that it does not want.
+      if (failed.failure.verdict != Verdict::kFailedCheck) throw;
+    }
+  }
+
+  void note(const NodeOutput& output) {
+    if (output.kind != channel::Output::kListen) return;
+    const auto address = payload_as<channel::Address>(output.payload);
+    const bool is_stream = channel::Transport(output.connection) == channel::Transport::kStream;
+    const std::string listener = fmt::format(
+        "{} ({})", to_string(address),
+        address.family == channel::Family::kUnix ? "Unix" : (is_stream ? "TCP" : "UDP"));
+    if (std::ranges::count(seen_.listeners, listener) == 0) seen_.listeners.push_back(listener);
+  }
+
+  Cluster& cluster_;
+  ProbeResult seen_;
+};
+
+}  // namespace
+
+ProbeResult probe_program(Cluster& cluster, const std::string& probe, int64_t duration_ns) {
+  try {
+    return Probe(cluster).run(probe, duration_ns);
+  } catch (const Failed& failed) {
+    throw ControlError(
+        std::string(trimmed(failed.failure.summary + "\n" + failed.failure.details)));
+  }
+}
+
+}  // namespace met

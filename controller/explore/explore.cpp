@@ -1,0 +1,239 @@
+#include "explore/explore.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+
+#include "campaign/campaign.hpp"
+#include "campaign/identity.hpp"
+#include "campaign/worker_pool.hpp"
+#include "check/replay.hpp"
+#include "explore/exhaustive.hpp"
+#include "support/errors.hpp"
+#include "support/files.hpp"
+#include "support/interrupt.hpp"
+#include "support/text.hpp"
+#include "trace/json.hpp"
+
+namespace met {
+namespace {
+
+using namespace std::chrono_literals;
+using std::chrono::nanoseconds;
+
+constexpr nanoseconds kDefaultBudget = 30s;
+constexpr nanoseconds kDefaultShrinkBudget = 5min;
+// A round has at least about this many times the schedules of the one before.
+constexpr int kRoundGrowth = 10;
+
+// With the checks of its last step alone, if it fails in the same way without the others.
+Trace without_passed_checks(Cluster& cluster, const FailingSchedule& failing) {
+  Trace bare = failing.trace;
+  bool has_changed = false;
+  for (size_t i = 0; i < failing.failure.step; ++i) {
+    has_changed |= std::exchange(bare.steps[i].expected, nullptr) != nullptr;
+  }
+  if (!has_changed || failing.failure.verdict == Verdict::kHang) return failing.trace;
+  cluster.restart();
+  const auto again = replay(cluster, bare);
+  const bool is_same =
+      again && again->step == failing.failure.step && again->summary == failing.failure.summary;
+  return is_same ? bare : failing.trace;
+}
+
+class Exploration {
+ public:
+  explicit Exploration(const ExploreOptions& options)
+      : options_(options),
+        campaign_(options, "explore", {{"--final-states", options.final_states}}, {}),
+        results_(options.keep_going, !options.final_states.empty()) {}
+
+  int execute() {
+    return campaign_.run([&] {
+      prepare();
+      search();
+      conclude();
+    });
+  }
+
+ private:
+  [[nodiscard]] nanoseconds elapsed() const { return campaign_.elapsed(); }
+
+  void prepare() {
+    if (!options_.final_states.empty())
+      const AtomicFile trial(campaign_.own(options_.final_states));
+    if (options_.strategy == "exhaustive" && options_.samples != 0) {
+      throw InputError("--samples counts random schedules, and --strategy exhaustive takes none");
+    }
+    scope_ = read_scope(system_, options_.scope);
+    result_.coverage = {.nodes = scope_.nodes, .bounds = scope_.bounds};
+    result_.identity = identity_of(system_, options_.overrides, {}, false);
+    result_.programs = digest_of_programs(system_);
+    result_.identity.set("bounds", to_json(to_value(*result_.coverage)));
+    result_.identity.set("strategy", fmt::format("{} {} {} {}", options_.strategy, options_.seed,
+                                                 options_.samples, options_.scope.fault_kinds));
+    const bool ends_by_itself = options_.strategy == "exhaustive" ||
+                                (options_.strategy == "random" && options_.samples != 0);
+    budget_ = options_.budget_ns ? nanoseconds(*options_.budget_ns)
+                                 : (ends_by_itself ? nanoseconds::max() : kDefaultBudget);
+    warn_of_reliable_links();
+    if (!has_checks(scope_)) {
+      campaign_.warnings.sink()(
+          "nothing is checked, so only a crash or a hang can fail a schedule");
+    }
+  }
+
+  void warn_of_reliable_links() {
+    if (scope_.bounds.faults == 0 || (!scope_.drops && !scope_.duplicates) ||
+        std::ranges::any_of(system_.links, &LinkRule::lossy)) {
+      return;
+    }
+    campaign_.warnings.sink()(R"(only datagrams are dropped or duplicated, as TCP does neither. )"
+                              R"("lossy": true in "peers" allows it all the same)");
+  }
+
+  // Counts the rounds in `covered`.
+  void cover_rounds(Explorer& explorer, Shard job, int& covered) {
+    const bool leaves_time = options_.strategy == "both";
+    const nanoseconds limit = leaves_time ? budget_ / 2 : budget_;
+    Exhaustive exhaustive(explorer,
+                          {.shard = result_.shard,
+                           .job = job,
+                           .shares = !options_.every_trace,
+                           .max_bytes = campaign_.bytes_for_each(job.count),
+                           .goes_on = [&] { return !results_.is_stopped && elapsed() < limit; }});
+    while (covered < scope_.bounds.rounds()) {
+      const nanoseconds began = elapsed();
+      if (!exhaustive.cover(covered + 1)) break;
+      ++covered;
+      // The first round's time is mostly that of starting the nodes.
+      const nanoseconds took = covered > 1 ? elapsed() - began : 0s;
+      if (leaves_time && took > (limit - elapsed()) / kRoundGrowth) break;
+    }
+    steps_ += exhaustive.batched_steps();
+  }
+
+  void sample(Explorer& explorer) {
+    while (!results_.is_stopped && elapsed() < budget_) {
+      const uint64_t index = (next_sample_++ * result_.shard.count) + result_.shard.index - 1;
+      if (options_.samples != 0 && std::cmp_greater_equal(index, options_.samples)) return;
+      explorer.sample(mixed(mixed(options_.seed) + index));
+    }
+  }
+
+  void work(Shard job) {
+    try {
+      const auto shrink_budget =
+          nanoseconds(options_.shrink_budget_ns.value_or(kDefaultShrinkBudget.count()));
+      Explorer explorer(system_, scope_, results_, campaign_.warnings.sink(), shrink_budget);
+      int& rounds = rounds_by_job_[job.index - 1];
+      try {
+        if (options_.strategy != "random") cover_rounds(explorer, job, rounds);
+        if (options_.strategy != "exhaustive" && rounds < scope_.bounds.rounds()) sample(explorer);
+      } catch (const Interrupted&) {
+        results_.is_stopped = true;
+      }
+      steps_ += explorer.cluster.steps_executed();
+    } catch (const std::exception&) {
+      results_.abort(std::current_exception());
+    }
+  }
+
+  void search() {
+    const int jobs = campaign_.jobs();
+    rounds_by_job_.assign(jobs, 0);
+    std::atomic<int> started = 0;
+    defer_interrupts();
+    WorkerPool workers(jobs, [&] { work({++started, jobs}); });
+    while (!workers.wait_for(kProgressInterval)) {
+      if (is_interrupted()) results_.is_stopped = true;
+      const double seconds = std::chrono::duration<double>(elapsed()).count();
+      Progress progress{.covered = results_.exhaustive + results_.sampled,
+                        .failed = results_.failed,
+                        .seconds = seconds};
+      if (budget_ != nanoseconds::max()) {
+        progress.fraction = std::min(1.0, seconds / std::chrono::duration<double>(budget_).count());
+      }
+      const bool is_shrinking = results_.is_stopped && progress.failed != 0;
+      campaign_.console.show_progress(is_shrinking ? "Found a failure; shrinking it"
+                                                   : describe(progress));
+    }
+  }
+
+  [[nodiscard]] Ending ending() const {
+    if (is_interrupted()) return Ending::kInterrupt;
+    if (results_.is_stopped) return Ending::kFailure;
+    const bool is_whole = result_.coverage->full_rounds == scope_.bounds.rounds();
+    return is_whole ? Ending::kComplete : Ending::kBudget;
+  }
+
+  void conclude() {
+    if (const auto error = results_.error()) std::rethrow_exception(error);
+    Coverage& coverage = *result_.coverage;
+    coverage.full_rounds = std::ranges::min(rounds_by_job_);
+    coverage.exhaustive = results_.exhaustive;
+    coverage.sampled = results_.sampled;
+    coverage.was_cut_short = results_.was_cut_short;
+    result_.traces = coverage.exhaustive + coverage.sampled;
+    result_.failed = results_.failed;
+    result_.audited = results_.audited;
+    result_.steps_executed = steps_;
+    result_.ending = ending();
+    if (result_.traces == 0 && result_.shard.count == 1 && !is_interrupted()) {
+      throw InputError("no schedule was covered within the --budget");
+    }
+    const std::vector<FailureGroup> groups = results_.groups();
+    const size_t kept = std::min<size_t>(groups.size(), options_.max_kept);
+    for (size_t i = 0; i < kept; ++i) campaign_.console.print(keep(groups[i]));
+    if (kept < groups.size()) {
+      campaign_.console.print(
+          fmt::format("--max-kept leaves out {}.\n", counted(groups.size() - kept, "more group")));
+    }
+    if (!options_.final_states.empty()) {
+      write_file(campaign_.own(options_.final_states), results_.final_states());
+    }
+  }
+
+  // Confirms and saves the group's shortest failure, and returns what to say of it.
+  std::string keep(const FailureGroup& group) {
+    const FailingSchedule& failing = group.shortest;
+    const size_t number = result_.failures.size() + 1;
+    Cluster cluster(system_, scope_.nodes, {campaign_.warnings.sink()});
+    const Trace trace = without_passed_checks(cluster, failing);
+    const Failure failure = confirm(
+        cluster, {.trace = trace, .failure = failing.failure, .was_fresh = failing.was_fresh},
+        "A schedule");
+    result_.steps_executed += cluster.steps_executed();
+    const std::string stem = result_.shard.count > 1
+                                 ? fmt::format("explore-{}-{}", result_.shard.index, number)
+                                 : fmt::format("explore-{}", number);
+    const std::string heading = fmt::format(
+        "{}, {} {}",
+        group.count == 1 ? "A schedule fails"
+                         : counted(group.count, "schedule") + " fail alike. The shortest",
+        failing.is_minimal ? "shrunk to" : "whose shrinking was stopped at",
+        counted(trace.steps.size(), "event"));
+    return campaign_.keep({.input_name = "the exploration",
+                           .trace = number,
+                           .key = to_hex(hash_bytes(symptom_of(failure)))},
+                          stem, heading, trace, failure);
+  }
+
+  const ExploreOptions& options_;
+  Campaign campaign_;
+  const System& system_ = campaign_.system;
+  Result& result_ = campaign_.result;
+  Scope scope_;
+  nanoseconds budget_{};
+  SearchResults results_;
+  std::vector<int> rounds_by_job_;
+  std::atomic<uint64_t> next_sample_ = 0;
+  std::atomic<uint64_t> steps_ = 0;
+};
+
+}  // namespace
+
+int explore(const ExploreOptions& options) { return Exploration(options).execute(); }
+
+}  // namespace met

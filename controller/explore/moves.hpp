@@ -1,0 +1,55 @@
+// What a schedule may do next.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "cluster/deployment.hpp"
+#include "explore/scope.hpp"
+
+namespace met {
+
+// One choice of a schedule. Its checks and its ending are not chosen: they follow from the scope.
+struct Move {
+  Event event;
+  // As in RequestPattern.
+  bool gives_name = false;
+};
+
+// A heal, a restart or a resumption, which counts against no bound.
+bool is_repair(const Fault& fault);
+
+// What a schedule has used up and left open so far.
+struct ScheduleState {
+  // `is_void` is for a request that was turned away, and so uses up nothing but its number.
+  void advance(const Move& move, bool is_void);
+  [[nodiscard]] bool needs(Fault::Kind repair, int node) const;
+
+  Bounds used;
+  int last_number = 0;
+  // What ${earlier} may be.
+  std::vector<int> names;
+  // The heal, restarts and resumptions that would make all whole again.
+  std::vector<Fault> repairs;
+};
+
+// Throws InputError if there are too many to take each.
+std::vector<Move> all_requests(const Scope& scope, const ScheduleState& schedule);
+
+// `below(n)` chooses from 0 to n - 1. Nothing if that pattern has no request yet.
+std::optional<Move> some_request(const Scope& scope, const ScheduleState& schedule,
+                                 const std::function<size_t(size_t)>& below);
+
+// Whether the event can happen now, and would do something.
+bool is_possible(const Event& event, const ScheduleState& schedule, const Deployment& deployment);
+
+// Those that are possible now.
+std::vector<Fault> all_faults(const Scope& scope, const ScheduleState& schedule,
+                              const Deployment& deployment);
+
+// All that are possible now within `bounds`.
+std::vector<Move> all_moves(const Scope& scope, const Bounds& bounds, const ScheduleState& schedule,
+                            const Deployment& deployment);
+
+}  // namespace met

@@ -1,0 +1,71 @@
+// What to explore: the "explore" section of a system file, as docs/exploring.md describes it.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "report/coverage.hpp"
+#include "system/system.hpp"
+#include "trace/trace.hpp"
+
+namespace met {
+
+inline constexpr int kMaxBound = 1'000'000;
+
+// A family of requests.
+struct RequestPattern {
+  // With the action and the expectations, but no number, node, arguments or words.
+  Request base;
+  // As the system file has it, for the counts.
+  std::string name;
+  // For each argument or word, what it may be.
+  std::vector<Value::Array> choices;
+  std::vector<int> nodes;
+  // It uses ${request}, which later requests can then refer to as ${earlier}.
+  bool gives_name = false;
+};
+
+struct Scope {
+  int nodes = 0;
+  Bounds bounds;
+  std::vector<RequestPattern> requests;
+  // All that may happen, apart from the two that need a message.
+  std::vector<Fault> faults;
+  bool drops = false;
+  bool duplicates = false;
+  std::vector<PassTime> waits;
+  // Messages are not chosen one by one, but go in order when time passes or all settles.
+  bool delivers_in_order = false;
+  // Whether the search goes on past a request that was refused and sent nothing.
+  bool extends_refusals = false;
+  // The time that the system needs to become quiet. 0 if its messages alone take it there.
+  int64_t recovery_ns = 0;
+
+  // The nodes whose states are looked at. Empty if the system has no inspection.
+  std::vector<int> inspected;
+  // Whether the file itself turns these on, so that it is told if they compare nothing.
+  bool asks_agree = false;
+  bool asks_converge = false;
+  Expectation always;
+  Expectation when_quiet;
+};
+
+// From the command line. Negative numbers leave the system file's.
+struct ScopeOverrides {
+  int64_t nodes = -1;
+  int64_t requests = -1;
+  int64_t faults = -1;
+  int64_t waits = -1;
+  int64_t events = -1;
+  // Kinds of fault with commas between, or "none".
+  std::string fault_kinds;
+};
+
+// Throws InputError.
+Scope read_scope(const System& system, const ScopeOverrides& overrides);
+
+// Whether anything but a crash or a hang can fail a schedule.
+bool has_checks(const Scope& scope);
+
+}  // namespace met

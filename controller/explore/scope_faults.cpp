@@ -1,0 +1,94 @@
+// Reads what may go wrong.
+#include <algorithm>
+
+#include "explore/scope_fields.hpp"
+#include "support/text.hpp"
+
+namespace met {
+namespace {
+
+using Kind = Fault::Kind;
+
+// Beyond this many nodes, a partition cuts off one at a time: all subsets would be too many.
+constexpr size_t kMaxNodesForAllSides = 8;
+const std::vector<std::string> kFaultKinds{
+    "drop", "duplicate", "reset", "partition", "one_way_partition", "crash", "pause", "skew"};
+
+void add_partitions(const std::vector<int>& nodes, bool one_way, Scope& scope) {
+  std::vector<std::vector<int>> sides{{}};
+  for (const int node : nodes) {
+    const size_t known = nodes.size() <= kMaxNodesForAllSides ? sides.size() : 1;
+    for (size_t i = 0; i < known; ++i) {
+      sides.push_back(sides[i]);
+      sides.back().push_back(node);
+    }
+  }
+  std::ranges::stable_sort(sides, {}, &std::vector<int>::size);
+  const bool has_complements = std::ssize(nodes) == scope.nodes && !one_way;
+  for (const std::vector<int>& side : sides) {
+    const auto others = scope.nodes - std::ssize(side);
+    if (side.empty() || others == 0) continue;
+    const bool is_larger =
+        std::ssize(side) > others || (std::ssize(side) == others && side[0] != 1);
+    if (has_complements && is_larger) continue;
+    scope.faults.push_back({.kind = Kind::kPartition, .from = side, .one_way = one_way});
+  }
+}
+
+void add_skews(const Field& field, int node, Scope& scope) {
+  if (!field.has("by")) field.fail(R"(a skew needs its size, as in {"kind": "skew", "by": "5s"})");
+  for (const Field& size : field["by"].one_or_many()) {
+    for (const int sign : {1, -1}) {
+      scope.faults.push_back(
+          {.kind = Kind::kSkew, .node = node, .skew_ns = sign * size.duration_ns()});
+    }
+  }
+}
+
+const std::string& kind_of(const Field& fault) {
+  return kFaultKinds[(fault.value().object() != nullptr ? fault["kind"] : fault)
+                         .one_of(kFaultKinds)];
+}
+
+void add_fault(const Field& field, Scope& scope) {
+  const std::string& kind = kind_of(field);
+  const bool takes_message = kind == "drop" || kind == "duplicate";
+  if (field.value().object() != nullptr) {
+    std::vector<std::string> keys{"kind"};
+    if (!takes_message) keys.emplace_back("nodes");
+    if (kind == "skew") keys.emplace_back("by");
+    field.allow_keys(keys);
+  }
+  scope.drops |= kind == "drop";
+  scope.duplicates |= kind == "duplicate";
+  const std::vector<int> nodes = nodes_in(field, scope.nodes);
+  if (kind.ends_with("partition")) return add_partitions(nodes, kind != "partition", scope);
+  for (const int node : nodes) {
+    if (kind == "crash") scope.faults.push_back({.kind = Kind::kCrash, .node = node});
+    if (kind == "pause") scope.faults.push_back({.kind = Kind::kPause, .node = node});
+    if (kind == "skew") add_skews(field, node, scope);
+    for (const int peer : nodes) {
+      if (kind != "reset" || peer <= node) continue;
+      scope.faults.push_back({.kind = Kind::kReset, .node = node, .peer = peer});
+    }
+  }
+}
+
+}  // namespace
+
+void read_faults(const Field& section, const std::string& kinds, Scope& scope) {
+  const auto listed = section.items_of("faults");
+  if (kinds.empty()) {
+    for (const Field& fault : listed) add_fault(fault, scope);
+    return;
+  }
+  if (kinds == "none") return;
+  const std::string origin = "--faults";
+  for (const std::string_view kind : split(kinds, ',')) {
+    const Value name = std::string(kind);
+    const auto known = std::ranges::find(listed, kind, kind_of);
+    add_fault(known != listed.end() ? *known : Field(name, "kind", origin), scope);
+  }
+}
+
+}  // namespace met

@@ -1,0 +1,68 @@
+// What the jobs of an exploration have come to.
+#pragma once
+
+#include <atomic>
+#include <exception>
+#include <map>
+#include <mutex>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "explore/execution.hpp"
+
+namespace met {
+
+// Equal for failures that look like one cause: the verdict and the first place or message, without
+// the numbers of nodes, requests and list items.
+std::string symptom_of(const Failure& failure);
+
+struct FailureGroup {
+  FailingSchedule shortest;
+  uint64_t count = 0;
+};
+
+// For any thread.
+class SearchResults {
+ public:
+  SearchResults(bool keep_going, bool keeps_final_states)
+      : keep_going_(keep_going), keeps_final_states_(keeps_final_states) {}
+
+  // Counts a failure. True if it is worth shrinking, after which it goes to `add_shrunk`.
+  bool count(const Failure& failure);
+  void add_shrunk(const Failure& original, FailingSchedule shrunk);
+  // By the symptom after shrinking, shortest first.
+  std::vector<FailureGroup> groups();
+
+  // Keeps the states of the scope's inspected nodes, if they are wanted.
+  void add_final_state(const std::function<Value(int node)>& state_of, const Scope& scope);
+  // Each as a line of JSON, sorted.
+  std::string final_states();
+
+  // The first error counts, and stops all.
+  void abort(std::exception_ptr error);
+  std::exception_ptr error();
+
+  std::atomic<bool> is_stopped = false;
+  std::atomic<bool> was_cut_short = false;
+  std::atomic<uint64_t> failed = 0;
+  std::atomic<uint64_t> exhaustive = 0;
+  std::atomic<uint64_t> sampled = 0;
+  std::atomic<uint64_t> audited = 0;
+
+ private:
+  struct Symptom {
+    uint64_t count = 0;
+    std::vector<FailingSchedule> shrunk;
+  };
+
+  std::mutex mutex_;
+  bool keep_going_;
+  bool keeps_final_states_;
+  // By the symptom before shrinking.
+  std::map<std::string, Symptom> symptoms_;
+  std::set<std::string> final_states_;
+  std::exception_ptr error_;
+};
+
+}  // namespace met

@@ -1,0 +1,189 @@
+#include "node/node.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "channel/keeper.hpp"
+#include "node/node_log.hpp"
+#include "node/program.hpp"
+#include "support/errors.hpp"
+#include "support/files.hpp"
+#include "support/hash.hpp"
+#include "support/interrupt.hpp"
+#include "support/text.hpp"
+
+namespace met {
+namespace {
+
+namespace fs = std::filesystem;
+
+static_assert(kMaxNodes == channel::kMaxNodes);
+
+// 2025-01-01T00:00:00Z. Any fixed date would do.
+constexpr int64_t kEpochNs = 1'735'689'600'000'000'000;
+// Waiting is counted in these, however long each took: time that this process spends suspended
+// (Ctrl-Z, a laptop's lid) is not the node's hang.
+constexpr std::chrono::nanoseconds kSlice = std::chrono::milliseconds(200);
+constexpr size_t kTailLines = 15;
+constexpr off_t kTailBytes = 16'384;
+
+channel::Settings settings_for(const NodePlan& plan, const Launch& launch, Restart restart) {
+  return {.magic = channel::kLayoutMagic,
+          // Each life draws other random numbers. The first has the plain seed.
+          .seed = launch.system.seed + mixed(restart.count),
+          .epoch_ns = kEpochNs + restart.elapsed_ns,
+          .node = static_cast<uint32_t>(plan.number),
+          .node_count = static_cast<uint32_t>(launch.node_count),
+          .pinned_rand = launch.system.pinned_rand.value_or(-1)};
+}
+
+void prepare_folder(const NodePlan& plan) {
+  std::error_code error;
+  fs::remove_all(plan.folder, error);
+  if (error) throw ControlError(fmt::format("cannot empty {}: {}", plan.folder, error.message()));
+  make_folder(plan.folder);
+  for (const auto& [name, text] : plan.files) {
+    const fs::path path = fs::path(plan.folder) / name;
+    make_folder(path.parent_path());
+    write_file(path, text);
+  }
+}
+
+// LD_PRELOAD is split at spaces and colons, and has no way to quote them.
+std::string preloadable_library(const Scratch& scratch) {
+  std::string library = companion_file("libmet-preload.so");
+  if (library.find_first_of(" :") == std::string::npos) return library;
+  std::string link = scratch.path() + "/libmet-preload.so";
+  if (link.find_first_of(" :") != std::string::npos) {
+    throw ControlError("Linux cannot preload from a path with a space or colon, and both " +
+                       library + " and TMPDIR have one. Set TMPDIR to a plainer folder");
+  }
+  std::error_code exists_already;
+  fs::create_symlink(library, link, exists_already);
+  return link;
+}
+
+}  // namespace
+
+Node::Node(const NodePlan& plan, const Launch& launch, Restart restart)
+    : number_(plan.number),
+      warn_(launch.warn),
+      program_(controllable_program(plan, launch.system.folder)),
+      timeout_(launch.system.timeout_ns),
+      is_interruptible_(launch.is_interruptible),
+      channel_(settings_for(plan, launch, restart)) {
+  Pipe lifeline;
+  const Descriptor nothing(open("/dev/null", O_RDONLY | O_CLOEXEC));
+  Spawn spawn{.program = companion_file("met-keeper"),
+              .arguments = {"met-keeper", "node", preloadable_library(launch.scratch),
+                            launch.wrapped ? "." : plan.folder, program_, program_},
+              .environment = plan.environment,
+              .descriptors = {{STDIN_FILENO, nothing.get()},
+                              {channel::kLifelineDescriptor, lifeline.read_end.get()},
+                              {channel::kSegmentDescriptor, channel_.descriptor()},
+                              {channel::kSweepDescriptor, launch.scratch.hold()}}};
+  if (launch.wrapped) spawn.arguments.back() = plan.command.front();
+  spawn.arguments.insert(spawn.arguments.end(), plan.command.begin() + 1, plan.command.end());
+  if (!launch.wrapped) {
+    if (restart.count == 0) prepare_folder(plan);
+    spawn.environment.emplace("PWD", plan.folder);
+  }
+  if (!launch.wrapped || launch.keeps_logs) {
+    const std::string path = log_path(plan);
+    const int emptying = restart.count == 0 ? O_TRUNC : 0;
+    log_ = Descriptor(open(path.c_str(), O_RDWR | O_CREAT | emptying | O_APPEND | O_CLOEXEC, 0644));
+    if (!log_.is_open()) throw ControlError(with_errno("cannot write " + path));
+    for (const int target : {STDOUT_FILENO, STDERR_FILENO, channel::kLogDescriptor}) {
+      spawn.descriptors[target] = log_.get();
+    }
+  }
+  keeper_.emplace(spawn);
+  lifeline_ = std::move(lifeline.write_end);
+}
+
+void Node::kill() {
+  stop();
+  keeper_.reset();
+}
+
+void Node::require_control(StepEnd end) {
+  const channel::Segment& segment = channel_.segment();
+  std::string problem;
+  if (segment.fate == channel::Fate::kNotExecuted) {
+    throw ControlError(with_errno(fmt::format("node {} cannot start: {}", number_, program_),
+                                  segment.fate_detail) +
+                       (segment.fate_detail == ENOEXEC ? ". A script needs a #! line" : ""));
+  }
+  if (end == StepEnd::kCorrupt) {
+    problem = "it wrote over the memory that it shares with the controller";
+  } else if (keeper_->has_ended() && segment.fate == channel::Fate::kAlive) {
+    keeper_->kill();
+    problem = "its met-keeper process was killed";
+  } else if (segment.attached == 0) {
+    problem = fmt::format("{} {} before the library was loaded into it", program_,
+                          end == StepEnd::kEnded ? describe_wait_status(wait_status()) : "hung");
+  }
+  for_each_output(channel_.outputs(), [&](const NodeOutput& output) {
+    if (output.kind == channel::Output::kFatal) problem = printable(output.payload, 1000);
+  });
+  if (problem.empty()) return;
+  throw ControlError(std::string(
+      trimmed(fmt::format("node {} cannot be controlled: {}\n{}", number_, problem, log_tail()))));
+}
+
+StepEnd Node::await_in_slices() {
+  const auto stop_if_interrupted = [&] {
+    if (is_interruptible_ && is_interrupted()) throw Interrupted();
+  };
+  stop_if_interrupted();
+  StepEnd end = channel_.await_step(std::min(timeout_, kSlice));
+  for (auto left = timeout_ - kSlice;
+       end == StepEnd::kTimedOut && left.count() > 0 && !keeper_->has_ended(); left -= kSlice) {
+    stop_if_interrupted();
+    end = channel_.await_longer(std::min(left, kSlice));
+  }
+  // A keeper that ended in the meantime may have told why.
+  return end == StepEnd::kTimedOut ? channel_.await_longer({}) : end;
+}
+
+bool Node::await_step() {
+  const StepEnd end = await_in_slices();
+  for (const std::string& note : channel_.notes()) {
+    warn_(fmt::format("node {}: {}", number_, printable(note, 500)));
+  }
+  if (end == StepEnd::kIdle) return true;
+  require_control(end);
+  if (end == StepEnd::kEnded) return false;
+  const std::string summary =
+      end == StepEnd::kFlooded
+          ? fmt::format("node {} wrote over {} MB in one step", number_, kMaxStepBytes >> 20)
+          : fmt::format("node {} did not become idle within {}", number_,
+                        format_duration(timeout_.count()));
+  throw Failed(
+      {.verdict = Verdict::kHang, .node = number_, .summary = summary, .details = log_tail()});
+}
+
+Failure Node::crash() const {
+  return {.verdict = Verdict::kCrash,
+          .node = number_,
+          .summary = fmt::format("node {} {}", number_, describe_wait_status(wait_status())),
+          .details = log_tail()};
+}
+
+std::string Node::log_tail() const {
+  if (!log_.is_open()) return "";
+  const off_t size = lseek(log_.get(), 0, SEEK_END);
+  std::string text(static_cast<size_t>(std::clamp<off_t>(size, 0, kTailBytes)), ' ');
+  const ssize_t count = pread(log_.get(), text.data(), text.size(), size - std::ssize(text));
+  if (count <= 0 || trimmed(text).empty()) return fmt::format("Node {}'s log is empty.\n", number_);
+  const auto lines = split(trimmed(text), '\n');
+  std::string tail = fmt::format("The end of node {}'s log:\n", number_);
+  for (size_t i = lines.size() - std::min(lines.size(), kTailLines); i < lines.size(); ++i) {
+    tail += "  " + printable(lines[i]) + "\n";
+  }
+  return tail;
+}
+
+}  // namespace met

@@ -1,0 +1,82 @@
+// One running node: its process, its log and its channel.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "node/channel.hpp"
+#include "node/scratch.hpp"
+#include "support/process.hpp"
+#include "support/warnings.hpp"
+#include "system/plan.hpp"
+#include "trace/verdict.hpp"
+
+namespace met {
+
+struct Launch {
+  const System& system;
+  const Scratch& scratch;
+  int node_count;
+  // The node runs in the current folder, writes to our own output, and may exit.
+  bool wrapped;
+  const Warn& warn;
+  // Even a wrapped node writes to a log.
+  bool keeps_logs = false;
+  // After Ctrl-C, awaiting a step throws Interrupted.
+  bool is_interruptible = false;
+};
+
+// Of a node that starts again within a trace.
+struct Restart {
+  // From 1; 0 for the first start.
+  int count = 0;
+  // How far its calendar has moved since the first start.
+  int64_t elapsed_ns = 0;
+};
+
+class Node {
+ public:
+  // Starts it, in an emptied folder unless it is reborn; await the first step. Throws ControlError.
+  Node(const NodePlan& plan, const Launch& launch, Restart restart = {});
+
+  [[nodiscard]] int number() const { return number_; }
+  Channel& channel() { return channel_; }
+
+  // False if the node ended; `channel().outputs()` holds either way. Throws Failed for a hang, and
+  // ControlError if control is lost.
+  bool await_step();
+
+  // Of a node that has ended.
+  [[nodiscard]] int wait_status() const { return channel_.segment().fate_detail; }
+  [[nodiscard]] Failure crash() const;
+
+  // The last lines of its output, safe to print, under a heading.
+  [[nodiscard]] std::string log_tail() const;
+
+  // Of a node that runs: the ancestor of all its processes.
+  [[nodiscard]] pid_t keeper_id() const { return keeper_->id(); }
+  // For a node that a debugger may stop for any length of time.
+  void never_time_out() { timeout_ = std::chrono::nanoseconds::max(); }
+
+  // Tells it to end. Only the destructor waits for that.
+  void stop() { lifeline_.close(); }
+  // Ends it at once, with no chance to clean up, and waits for that.
+  void kill();
+
+ private:
+  StepEnd await_in_slices();
+  void require_control(StepEnd end);
+
+  int number_;
+  const Warn& warn_;
+  std::string program_;
+  std::chrono::nanoseconds timeout_;
+  bool is_interruptible_;
+  Channel channel_;
+  Descriptor log_;
+  // Before `lifeline_`, which must close first for the keeper to end.
+  std::optional<Process> keeper_;
+  Descriptor lifeline_;
+};
+
+}  // namespace met

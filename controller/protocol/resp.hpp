@@ -1,0 +1,28 @@
+// The Redis protocol, versions 2 and 3.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "protocol/framer.hpp"
+#include "trace/value.hpp"
+
+namespace met {
+
+// A message is one value or inline command.
+std::unique_ptr<Scanner> resp_scanner();
+
+// Of the first value or inline command; 0 if it is not all there. Throws FramingError.
+size_t resp_length(std::string_view bytes);
+
+// Of one whole value. An error becomes {"error": TEXT}. Throws FramingError.
+Value decode_resp(std::string_view bytes);
+
+// Also if the value is broken or cut short.
+bool is_resp_error(std::string_view bytes);
+
+std::string encode_resp(const std::vector<std::string>& words);
+
+}  // namespace met

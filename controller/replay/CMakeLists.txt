@@ -1,0 +1,2 @@
+met_add_folder_library()
+target_link_libraries(met_replay PUBLIC met_campaign)

@@ -1,2 +1,0 @@
-met_add_folder_library()
-target_link_libraries(met_search PUBLIC met_cluster met_model met_report)

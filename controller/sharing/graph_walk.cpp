@@ -1,0 +1,99 @@
+#include "sharing/graph_walk.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace met {
+namespace {
+
+// Below a state with fewer paths, following them is quicker than a look in a large table.
+constexpr uint64_t kMinPathsToRemember = 3;
+constexpr size_t kFirstSlots = 4096;
+
+}  // namespace
+
+bool GraphWalk::is_proven(const Digest& digest) const {
+  return !proven_.empty() && proven_[digest.low & (proven_.size() - 1)] == digest;
+}
+
+void GraphWalk::remember_proven(const Digest& digest) {
+  if (proven_.empty()) proven_.resize(kFirstSlots);
+  // The old table and the new exist together for a moment.
+  if (++remembered_ > proven_.size() / 2 && proven_.size() * 3 <= max_slots_) {
+    std::vector<Digest> larger(proven_.size() * 2);
+    for (const Digest& each : proven_) {
+      if (each != Digest()) larger[each.low & (larger.size() - 1)] = each;
+    }
+    proven_.swap(larger);
+  }
+  proven_[digest.low & (proven_.size() - 1)] = digest;
+}
+
+bool GraphWalk::take_transition(const Chunk& chunk, Decisions& decisions) {
+  if (frames_.size() == depth_ + 1) frames_.emplace_back();
+  const Graph& graph = *paths_->graph;
+  Frame& from = frames_[depth_];
+  Frame& to = frames_[depth_ + 1];
+  const Transition transition = graph.transitions[from.transition++];
+  const uint64_t below = paths_->counts[transition.target];
+  const uint64_t first = std::exchange(from.path, from.path + below);
+
+  const uint64_t start = std::max(first, chunk.first + decisions.end());
+  const uint64_t end = std::min(first + below, chunk.first + chunk.count);
+  if (first >= chunk.first + chunk.count) return false;
+  // What was decided by an earlier look or another job is not known to pass.
+  if (start != first || end != first + below) from.is_proven = false;
+  if (start >= end) return true;
+
+  to.shared = from.shared;
+  Followed followed = recorded_.follow(
+      to.shared, {graph.events[transition.event], graph.states[transition.target]});
+  const bool is_end = graph.transitions_from(transition.target).empty();
+  if (followed == Followed::kOnward && !is_end) {
+    to.digest = {};
+    if (below >= kMinPathsToRemember && !to.shared.is_guess) {
+      to.digest = recorded_.digest_of(
+          to.shared, (uint64_t{transition.target} * 2) + (recorded_.order_matters() ? 1 : 0));
+    }
+    if (to.digest == Digest() || !is_proven(to.digest)) {
+      to.state = transition.target;
+      to.transition = graph.first_transition[to.state];
+      to.path = first;
+      to.is_proven = true;
+      ++depth_;
+      return true;
+    }
+  }
+  if (to.shared.is_guess) followed = Followed::kBlocked;
+  if (followed != Followed::kOnward) from.is_proven = false;
+  return decisions.add(start - chunk.first, end - start, followed, depth_ + 1) &&
+         histories_.wanted_count() < kMaxWanted;
+}
+
+void GraphWalk::look(const Chunk& chunk, Decisions& decisions) {
+  if (paths_ != chunk.paths) proven_.clear();
+  paths_ = chunk.paths;
+  const Graph& graph = *paths_->graph;
+  recorded_.use(graph.storage);
+  frames_.resize(std::max<size_t>(frames_.size(), 1));
+  frames_[0] = {.transition = graph.first_transition[0]};
+  recorded_.start(frames_[0].shared);
+  depth_ = 0;
+  const bool order_mattered = recorded_.order_matters();
+  for (;;) {
+    const Frame& frame = frames_[depth_];
+    if (frame.transition < graph.first_transition[frame.state + 1]) {
+      if (!take_transition(chunk, decisions)) return;
+    } else if (depth_ == 0) {
+      return;
+    } else {
+      if (frame.is_proven && frame.digest != Digest() &&
+          order_mattered == recorded_.order_matters()) {
+        remember_proven(frame.digest);
+      }
+      frames_[--depth_].is_proven &= frame.is_proven;
+    }
+  }
+}
+
+}  // namespace met
