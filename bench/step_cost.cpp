@@ -11,6 +11,7 @@
 
 #include "campaign/worker_pool.hpp"
 #include "cluster/cluster.hpp"
+#include "cluster/step_queue.hpp"
 #include "protocol/client.hpp"
 #include "support/errors.hpp"
 
@@ -27,25 +28,25 @@ Requests cycle_of(Cluster& cluster) {
   Requests requests;
   for (const Request& request : {Request{1, 1, "Add", {10}}, Request{2, 1, "Inc", {4}},
                                  Request{3, 1, "Rmv"}, Request{4, 1, "Add", {20}}}) {
-    requests.push_back(cluster.mapping().bytes_of(request, nullptr));
+    requests.push_back(cluster.bytes_of(request, nullptr));
   }
-  requests.push_back(cluster.mapping().inspection_of(1).at(0));
-  requests.push_back(cluster.mapping().reset_of(1).at(0));
+  requests.push_back(cluster.inspection_of(1).at(0));
+  requests.push_back(cluster.reset_of(1).at(0));
   return requests;
 }
 
 double batched_ns(Cluster& cluster, const Requests& cycle) {
   cluster.restart();
-  const uint32_t connection = cluster.deployment().client_connection(1);
-  Node& node = cluster.deployment().node(1);
+  const uint32_t connection = cluster.client_connection(1);
+  StepQueue queue = cluster.queue_for(1);
   const size_t batch = kCyclesInBatch * cycle.size();
   const auto start = std::chrono::steady_clock::now();
   for (size_t round = 0; round < kBatches; ++round) {
     for (size_t i = 0; i < batch; ++i) {
-      node.channel().queue({channel::Input::kData, connection, cycle[i % cycle.size()]}, true);
+      queue.add(connection, cycle[i % cycle.size()]);
     }
     for (size_t i = 0; i < batch; ++i) {
-      if (!node.await_step() || node.channel().outputs().empty()) throw ControlError("no reply");
+      if (!queue.await() || queue.outputs().empty()) throw ControlError("no reply");
     }
   }
   const std::chrono::duration<double, std::nano> took = std::chrono::steady_clock::now() - start;

@@ -43,14 +43,16 @@ int Campaign::run(const std::function<void()>& work) {
     system = load_system(options_.system, options_.overrides);
     options_.check_sections(system);
     work();
-    files_.write(result_so_far());
+    result_so_far();
+    for (const std::string& warning : conclude(result, options_.strict)) console.warn(warning);
+    files_.write(result);
   } catch (const std::exception& error) {
     files_.write_error(result_so_far(), error);
     throw;
   }
   // A specification that failed has said so itself.
   if (result.error.empty()) console.print(summary_of(result));
-  return result.failed != 0 ? kExitFailed : kExitPassed;
+  return exit_status_of(result);
 }
 
 std::string Campaign::keep(KeptFailure entry, const std::string& stem, const std::string& heading,

@@ -18,7 +18,11 @@ namespace met {
 
 inline constexpr std::chrono::milliseconds kProgressInterval{100};
 
-// For one thread, apart from `console` and `warnings`.
+// Frames one command that tests many traces: it loads the system, holds the result while the work
+// fills it in, saves failures, and decides the exit status. The result files are written however
+// the work ends, so that an earlier pass never stands for this run.
+//
+// It is for one thread, apart from `console` and `warnings`.
 class Campaign {
  public:
   using Outputs = std::vector<std::pair<std::string, std::string>>;

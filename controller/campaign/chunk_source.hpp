@@ -13,7 +13,8 @@
 
 namespace met {
 
-// For any thread.
+// Assumes that each input gives its traces in the same order in every run, which is what lets
+// shards and checkpoints count in positions. It is for any thread.
 class ChunkSource {
  public:
   // Starts at `position`.
@@ -23,6 +24,7 @@ class ChunkSource {
   // read is too.
   bool next(uint64_t size, Chunk& chunk);
 
+  [[nodiscard]] const std::string& name_of(size_t input) const { return inputs_[input].name; }
   // The number of positions, once all have been handed out.
   [[nodiscard]] std::optional<uint64_t> total();
   // Why the end came early, or null.

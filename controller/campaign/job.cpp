@@ -4,8 +4,8 @@
 
 #include <chrono>
 
-#include "check/replay.hpp"
 #include "support/interrupt.hpp"
+#include "support/text.hpp"
 
 namespace met {
 namespace {
@@ -47,11 +47,13 @@ void Job::prepare_cluster() {
   const int nodes = chunk_.nodes != 0 ? chunk_.nodes : settings_.system.node_count;
   if (cluster_ && cluster_->node_count() == nodes) return;
   sharing_.reset();
+  executor_.reset();
   cluster_.reset();
   counted_steps_ = 0;
   cluster_ = std::make_unique<Cluster>(
       settings_.system, nodes, ClusterOptions{.warn = settings_.warn, .is_interruptible = true});
   cluster_->set_observer(settings_.observer);
+  executor_ = std::make_unique<Executor>(*cluster_);
 }
 
 void Job::decide_chunk() {
@@ -61,7 +63,9 @@ void Job::decide_chunk() {
         "a trace expects nothing, so only a crash, a hang or a missing message can fail it");
   }
   if (method_ == Method::kStepwise || !chunk_.may_share) return execute_each(0, chunk_.count);
-  if (!sharing_) sharing_ = std::make_unique<Sharing>(*cluster_, settings_.max_sharing_bytes);
+  if (!sharing_)
+    sharing_ =
+        std::make_unique<Sharing>(*cluster_, executor_->judge(), settings_.max_sharing_bytes);
   try {
     sharing_->decide(chunk_, *this);
   } catch (const RecordsAreWrong& error) {
@@ -88,9 +92,9 @@ void Job::executed(uint64_t steps) {
 }
 
 std::optional<Failure> Job::execute(const Trace& trace) {
-  auto failure = sharing_ ? replay_and_compare(*cluster_, sharing_->histories(), trace,
-                                               method_ != Method::kShared)
-                          : replay(*cluster_, trace);
+  auto failure = sharing_ ? replay_and_compare(*executor_, sharing_->histories(), trace,
+                                               {.failure_comes_first = method_ != Method::kShared})
+                          : executor_->replay(trace);
   // Not every failure is kept, and a node that was killed from outside must not count as one.
   if (failure && failure->verdict == Verdict::kCrash) {
     confirm(*cluster_, {.trace = trace, .failure = *failure}, "A trace");
@@ -99,7 +103,22 @@ std::optional<Failure> Job::execute(const Trace& trace) {
   return failure;
 }
 
+void Job::report_counts(std::optional<uint64_t> executed_offset) {
+  Counts counts = executor_->take_counts();
+  const auto unjudged = executed_offset ? executor_->unjudged() : std::vector<Unjudged>();
+  counts.unjudged = unjudged.size();
+  if (!unjudged.empty()) {
+    counts.unjudged_example = fmt::format(
+        R"("{}" at step {} of trace {} of {} could not be judged: {})", name_of(unjudged[0].check),
+        unjudged[0].step + 1, with_commas(chunk_.first + (*executed_offset * chunk_.stride) + 1),
+        printable(chunks_.name_of(chunk_.input)), unjudged[0].reason());
+  }
+  verdicts_.add_counts(counts);
+}
+
 void Job::fail(uint64_t offset, uint64_t count, const Trace& trace, Failure failure) {
+  executor_->judge().counter().keep();
+  report_counts();
   verdicts_.fail(chunk_.position + offset, count,
                  {chunk_.input, chunk_.first + (offset * chunk_.stride), trace, std::move(failure),
                   cluster_->is_fresh()});
@@ -114,6 +133,8 @@ void Job::execute_each(uint64_t offset, uint64_t count) {
       fail(offset, 1, trace, std::move(*failure));
       continue;
     }
+    executor_->judge().counter().keep();
+    report_counts(offset);
     audit(offset, 1, true);
     verdicts_.pass(position_++, 1);
   }
@@ -144,6 +165,7 @@ bool Job::execute_ahead(uint64_t offset, uint64_t count) {
 }
 
 void Job::record_pass(uint64_t offset, uint64_t count) {
+  report_counts();
   audit(offset, count, false);
   verdicts_.pass(chunk_.position + offset, count);
   position_ = chunk_.position + offset + count;

@@ -28,6 +28,10 @@ struct JobSettings {
   Observer* observer = nullptr;
 };
 
+// Decides traces from shared histories where it can, and executes the rest. It also executes a
+// sample of those that passed once more, as the guard's audit.
+//
+// It is for one thread, and has a cluster of its own. It assumes that chunks come in rising order.
 class Job final : private DecisionListener {
  public:
   Job(const JobSettings& settings, ChunkSource& chunks, VerdictCollector& verdicts)
@@ -46,6 +50,8 @@ class Job final : private DecisionListener {
   const Trace& trace_at(uint64_t offset);
   std::optional<Failure> execute(const Trace& trace);
   void fail(uint64_t offset, uint64_t count, const Trace& trace, Failure failure);
+  // Reports what the judge has counted, and of an executed trace what it could not judge.
+  void report_counts(std::optional<uint64_t> executed_offset = std::nullopt);
   void execute_each(uint64_t offset, uint64_t count);
   bool execute_ahead(uint64_t offset, uint64_t count);
   void record_pass(uint64_t offset, uint64_t count);
@@ -66,6 +72,7 @@ class Job final : private DecisionListener {
   uint64_t position_ = 0;
   Trace path_;
   std::unique_ptr<Cluster> cluster_;
+  std::unique_ptr<Executor> executor_;
   std::unique_ptr<Sharing> sharing_;
   uint64_t counted_steps_ = 0;
 };

@@ -18,9 +18,15 @@ VerdictCollector::VerdictCollector(const Result& earlier, bool keep_going, size_
       audited(earlier.audited),
       keep_going_(keep_going),
       max_kept_(max_kept),
-      totals_{earlier.traces, earlier.failed, earlier.failing_digest} {
+      totals_{earlier.traces, earlier.failed, earlier.failing_digest,
+              earlier.checked.value_or(Counts{.is_whole = earlier.traces == 0})} {
   for (const KeptFailure& failure : earlier.failures) kept_keys_.insert(failure.key);
   if (!keep_going && earlier.failed != 0) stop();
+}
+
+void VerdictCollector::add_counts(const Counts& counts) {
+  const std::scoped_lock lock(mutex_);
+  totals_.checked.add(counts);
 }
 
 void VerdictCollector::pass(uint64_t position, uint64_t count) {
@@ -74,7 +80,7 @@ void VerdictCollector::count(Entry& entry) {
 
 Totals VerdictCollector::take_totals() {
   const std::scoped_lock lock(mutex_);
-  return {totals_.covered, totals_.failed, totals_.failing_digest,
+  return {totals_.covered, totals_.failed, totals_.failing_digest, totals_.checked,
           std::exchange(totals_.new_failures, {})};
 }
 

@@ -1,5 +1,5 @@
-// Collects verdicts from jobs in any order and counts them in the order of positions, so that the
-// result does not depend on how many jobs there are.
+// Joins what the jobs of a run find.
+
 #pragma once
 
 #include <atomic>
@@ -23,16 +23,22 @@ struct Totals {
   uint64_t covered = 0;
   uint64_t failed = 0;
   uint64_t failing_digest = 0;
+  Counts checked;
   // Those to keep that no earlier tally gave.
   std::vector<FailingTrace> new_failures;
 };
 
-// For any thread.
+// Collects verdicts from jobs in any order and counts them in the order of positions, so that the
+// result does not depend on how many jobs there are.
+//
+// It assumes that each position is reported once. It is for any thread.
 class VerdictCollector {
  public:
   // Goes on from `earlier`.
   VerdictCollector(const Result& earlier, bool keep_going, size_t max_kept);
 
+  // Ahead of the verdicts that they belong to, so that no checkpoint has those without them.
+  void add_counts(const Counts& counts);
   void pass(uint64_t position, uint64_t count);
   // `count` consecutive traces of one input, which are the same up to the failing step.
   void fail(uint64_t position, uint64_t count, FailingTrace failing);

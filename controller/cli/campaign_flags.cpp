@@ -10,6 +10,7 @@ void define_campaign_flags(Command& command, CampaignOptions& options) {
   command.repeated("--set", "NAME=VALUE", options.overrides, "Set a variable of the system file");
   command.flag("--every-trace", options.every_trace, "Execute every step of every trace");
   command.flag("--keep-going", options.keep_going, "Go on after a failure");
+  command.flag("--strict", options.strict, "Give status 3 for a warning or a partial result");
   command.number("--max-kept", options.max_kept, 1, 1'000'000,
                  "How many different failures to confirm, show and save (default 20)");
   command.number("-j,--jobs", options.jobs, 1, 4096,

@@ -15,6 +15,7 @@ struct MergeArguments {
   std::vector<std::string> results;
   std::string json;
   std::string junit;
+  bool strict = false;
 };
 
 int merge(const MergeArguments& arguments) {
@@ -24,6 +25,7 @@ int merge(const MergeArguments& arguments) {
   try {
     files.reserve(result);
     result = merge_results(arguments.results);
+    conclude(result, arguments.strict);
     files.write(result);
   } catch (const InputError& error) {
     files.write_error(result, error);
@@ -33,7 +35,7 @@ int merge(const MergeArguments& arguments) {
   for (const std::string& warning : result.warnings) console.warn(printable(warning, 1000));
   for (const KeptFailure& failure : result.failures) console.print(one_line(failure));
   console.print(summary_of(result));
-  return result.failed != 0 ? kExitFailed : kExitPassed;
+  return exit_status_of(result);
 }
 
 }  // namespace
@@ -43,6 +45,7 @@ void define_merge(Command command) {
   command.repeated("RESULT", "FILE", arguments->results, "The --json file of each shard");
   command.option("--json", "FILE", arguments->json, "Write the joined result as JSON");
   command.option("--junit", "FILE", arguments->junit, "Write the joined result as JUnit XML");
+  command.flag("--strict", arguments->strict, "Give status 3 for a warning or a partial result");
   command.action([arguments] { return merge(*arguments); });
 }
 

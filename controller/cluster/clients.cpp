@@ -18,40 +18,59 @@ constexpr size_t kMaxRepliesAtOnce = 1'000'000;
 
 }  // namespace
 
-std::optional<uint32_t> Clients::free_connection() const {
-  const auto client = std::ranges::find(all_, false, &Client::waiting);
-  return client != all_.end() ? std::optional(client->connection) : std::nullopt;
+void Clients::add(uint32_t connection, const Caller& caller) {
+  all_.push_back({.id = connection, .caller = caller});
+}
+
+void Clients::remove(uint32_t connection) {
+  all_.erase(std::ranges::find(all_, connection, &Connection::id));
+}
+
+std::optional<uint32_t> Clients::connection_for(const Caller& caller) const {
+  for (const Connection& each : all_) {
+    if (each.caller == caller && (each.waiting.empty() || !caller.name.empty())) return each.id;
+  }
+  return std::nullopt;
+}
+
+bool Clients::has(uint32_t connection) const {
+  return std::ranges::find(all_, connection, &Connection::id) != all_.end();
+}
+
+bool Clients::has_any_for(const Caller& caller) const {
+  return std::ranges::find(all_, caller, &Connection::caller) != all_.end();
 }
 
 bool Clients::is_waiting() const {
   return std::ranges::any_of(
-      all_, [](const Client& each) { return each.waiting || !each.received.empty(); });
+      all_, [](const Connection& each) { return !each.waiting.empty() || !each.received.empty(); });
 }
 
 void Clients::expect_reply(uint32_t connection, int request, std::string_view bytes) {
-  Client& client = *std::ranges::find(all_, connection, &Client::connection);
-  client.request = request;
-  client.request_start = bytes.substr(0, 8);
-  client.waiting = true;
+  Connection& used = *std::ranges::find(all_, connection, &Connection::id);
+  used.waiting.push_back({request, std::string(bytes.substr(0, kRequestStartBytes))});
+  used.last_request = request;
 }
 
 bool Clients::absorb(const NodeOutput& output) {
   using channel::Output;
   const bool ends = output.kind == Output::kFinish || output.kind == Output::kClose ||
                     output.kind == Output::kReset;
-  const auto client = std::ranges::find(all_, output.connection, &Client::connection);
-  if (client == all_.end() || (output.kind != Output::kData && !ends)) return false;
-  if (ends) client->ended_by = output.kind;
-  client->received += output.payload;
+  const auto connection = std::ranges::find(all_, output.connection, &Connection::id);
+  if (connection == all_.end() || (output.kind != Output::kData && !ends)) return false;
+  if (ends) connection->ended_by = output.kind;
+  connection->received += output.payload;
   return true;
 }
 
-void Clients::take_replies(Client& client, std::vector<Reply>& replies) const {
-  std::string_view rest = client.received;
+void Clients::take_replies(Connection& connection, int cause, std::vector<Reply>& replies) const {
+  std::vector<Sent>& waiting = connection.waiting;
+  std::string_view rest = connection.received;
   while (!rest.empty()) {
-    size_t length = reply_length(*settings_, client.request_start, rest);
+    const std::string_view asked = waiting.empty() ? std::string_view() : waiting.front().start;
+    size_t length = reply_length(*settings_, asked, rest);
     // HTTP/1.0, and many line servers, end their reply by closing.
-    if (length == 0 && client.ended_by) length = rest.size();
+    if (length == 0 && connection.ended_by) length = rest.size();
     if (length == 0) break;
     if (replies.size() == kMaxRepliesAtOnce) {
       throw Failed({.verdict = Verdict::kHang,
@@ -59,28 +78,37 @@ void Clients::take_replies(Client& client, std::vector<Reply>& replies) const {
                     .summary = fmt::format("node {} floods its client: over {} replies in one step",
                                            node_, with_commas(kMaxRepliesAtOnce))});
     }
-    replies.push_back(
-        {client.request, node_, std::string(rest.substr(0, length)), !client.waiting});
-    client.waiting = false;
+    const std::string_view bytes = rest.substr(0, length);
     rest.remove_prefix(length);
+    if (waiting.empty() || is_push(*settings_, asked, bytes)) {
+      replies.push_back({connection.last_request, node_, std::string(bytes), true});
+      continue;
+    }
+    // Where some requests need no reply, as in IRC, a reply belongs to the request that led to it.
+    auto answered = answers_in_order(*settings_)
+                        ? waiting.begin()
+                        : std::ranges::find(waiting, cause, &Sent::request);
+    if (answered == waiting.end()) answered = waiting.begin();
+    replies.push_back({answered->request, node_, std::string(bytes)});
+    waiting.erase(waiting.begin(), answered + 1);
   }
   if (rest.size() > kMaxMessageBytes)
     throw FramingError(fmt::format("a reply is over {} MB", kMaxMessageBytes >> 20), rest);
-  client.received.erase(0, client.received.size() - rest.size());
+  connection.received.erase(0, connection.received.size() - rest.size());
 }
 
-std::vector<uint32_t> Clients::end_step(std::vector<Reply>& replies) {
+std::vector<uint32_t> Clients::end_step(int cause, std::vector<Reply>& replies) {
   std::vector<uint32_t> to_close;
-  for (Client& client : all_) {
+  for (Connection& connection : all_) {
     try {
-      take_replies(client, replies);
+      take_replies(connection, cause, replies);
     } catch (const FramingError& error) {
       throw ControlError(fmt::format(R"(node {}'s reply does not fit the "client" protocol: {})",
                                      node_, error.what()));
     }
-    if (client.ended_by == channel::Output::kFinish) to_close.push_back(client.connection);
+    if (connection.ended_by == channel::Output::kFinish) to_close.push_back(connection.id);
   }
-  std::erase_if(all_, [](const Client& client) { return client.ended_by.has_value(); });
+  std::erase_if(all_, [](const Connection& each) { return each.ended_by.has_value(); });
   return to_close;
 }
 

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 
-#include "cluster/checks.hpp"
 #include "cluster/faults.hpp"
+#include "cluster/inspector.hpp"
 #include "cluster/setup.hpp"
+#include "cluster/step_queue.hpp"
+#include "cluster/step_reader.hpp"
 #include "protocol/client.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
@@ -17,8 +19,11 @@ Cluster::Cluster(const System& system, int node_count, ClusterOptions options)
     : system_(system),
       options_(std::move(options)),
       plans_(plan_nodes(system, node_count, scratch_.path())),
-      mapping_(system, plans_),
-      history_(plans_, !system.checker.empty()) {}
+      mapping_(std::make_unique<Mapping>(system, plans_)),
+      inspector_(std::make_unique<Inspector>(plans_, *mapping_, options_.warn)),
+      connects_inspections_(!system.reset_requests.empty()) {}
+
+Cluster::~Cluster() = default;
 
 void Cluster::set_observer(Observer* observer) {
   observer_ = observer;
@@ -29,14 +34,23 @@ uint64_t Cluster::steps_executed() const {
   return earlier_steps_ + (deployment_ ? deployment_->steps() : 0);
 }
 
+std::set<int> Cluster::ports_used() const {
+  std::set<int> ports = earlier_ports_;
+  if (!deployment_) return ports;
+  const std::set<int>& used = deployment_->network().ports_used();
+  ports.insert(used.begin(), used.end());
+  return ports;
+}
+
 void Cluster::stop() {
+  earlier_ports_ = ports_used();
   earlier_steps_ = steps_executed();
   deployment_.reset();
 }
 
 void Cluster::restart() {
   stop();
-  inspected_.assign(plans_.size(), {});
+  inspector_->forget_states();
   resets_ = 0;
   deployment_ = std::make_unique<Deployment>(
       plans_, Launch{system_, scratch_, node_count(), options_.wrapped, options_.warn,
@@ -44,8 +58,10 @@ void Cluster::restart() {
   deployment_->set_observer(observer_);
   try {
     deployment_->start();
-    if (!options_.wrapped && !system_.hold_from_start)
+    if (!options_.wrapped && !system_.hold_from_start) {
       set_up(*deployment_, plans_, system_.start_within_ns);
+      if (connects_inspections_) inspector_->connect(*deployment_);
+    }
   } catch (const Failed& failed) {
     stop();
     require_room();
@@ -54,7 +70,6 @@ void Cluster::restart() {
         "{} at the start: {}\n{}", name_of(failure.verdict), failure.summary, failure.details))));
   }
   deployment_->mark_start();
-  history_.start(deployment_->now_ns());
   if (!system_.reset_requests.empty()) deployment_->rewind();
   steps_at_start_ = deployment_->steps();
 }
@@ -65,15 +80,10 @@ uint64_t Cluster::resets_until_restart() const {
   return can_reset ? system_.restart_every - std::min(resets_, system_.restart_every) : 0;
 }
 
-void Cluster::count_outside_resets(uint64_t count) {
-  resets_ += count;
-  steps_at_start_.reset();
-  inspected_.assign(plans_.size(), {});
-}
+void Cluster::count_queued_resets(uint64_t count) { resets_ += count; }
 
 void Cluster::reset() {
   if (!deployment_ || !deployment_->is_reusable()) return restart();
-  history_.start(deployment_->now_ns());
   if (steps_at_start_ == deployment_->steps()) return;
   if (resets_until_restart() == 0) return restart();
   try {
@@ -98,8 +108,9 @@ void Cluster::require_reset_done(int node, size_t request,
 void Cluster::reset_by_requests() {
   for (const NodePlan& plan : plans_) {
     for (size_t i = 0; i < plan.reset.size(); ++i) {
+      inspector_->make_way(*deployment_, plan.number);
       require_reset_done(plan.number, i,
-                         deployment_->request(plan.number, 0, mapping_.reset_of(plan.number)[i]));
+                         deployment_->request(plan.number, 0, reset_of(plan.number)[i]));
     }
   }
   ++resets_;
@@ -114,39 +125,35 @@ void Cluster::require_node(int node) const {
   }
 }
 
-const std::deque<Message>& Cluster::pending() const { return deployment_->network().pending(); }
-
-void Cluster::apply(const Event& event, const Owner& owner) {
+Applied Cluster::apply(const Event& event, const Owner& owner,
+                       const std::function<bool()>& is_enough) {
   require_node(highest_node(event));
-  if (history_.keeps_entries()) {
-    const auto* request = std::get_if<Request>(&event);
-    history_.add_event(event, request != nullptr ? mapping_.words_of(*request) : RequestWords(),
-                       deployment_->now_ns());
+  Applied applied;
+  const uint64_t delivered_before = deployment_->deliveries();
+  if (const auto* request = std::get_if<Request>(&event)) {
+    send(*request, owner, applied);
+  } else if (const auto* delivery = std::get_if<Delivery>(&event)) {
+    deliver(*delivery);
+  } else if (const auto* time = std::get_if<PassTime>(&event)) {
+    deployment_->pass_time(time->duration_ns, time->delivering, is_enough);
+  } else if (const auto* fault = std::get_if<Fault>(&event)) {
+    applied.has_effect = inject(*fault, *deployment_, node_count());
+  } else if (std::holds_alternative<Settle>(event)) {
+    deployment_->settle();
   }
-  perform(event, owner);
-  if (history_.is_active()) history_.add_late(deployment_->late_replies());
+  applied.delivered = deployment_->deliveries() - delivered_before;
+  return applied;
 }
 
-void Cluster::perform(const Event& event, const Owner& owner) {
-  if (const auto* request = std::get_if<Request>(&event)) return send(*request, owner);
-  if (const auto* delivery = std::get_if<Delivery>(&event)) return deliver(*delivery);
-  if (const auto* time = std::get_if<PassTime>(&event)) {
-    return deployment_->pass_time(time->duration_ns, time->delivering);
-  }
-  if (const auto* fault = std::get_if<Fault>(&event))
-    return inject(*fault, *deployment_, node_count());
-  if (std::holds_alternative<Settle>(event)) deployment_->settle();
-}
-
-void Cluster::send(const Request& request, const Owner& owner) {
+void Cluster::send(const Request& request, const Owner& owner, Applied& applied) {
+  inspector_->make_way(*deployment_, request.node);
   const size_t were_pending = pending().size();
-  const auto reply =
-      deployment_->request(request.node, request.number, mapping_.bytes_of(request, owner));
-  was_refused_at_once_ =
-      reply && pending().size() == were_pending && is_refusal(plan(request.node).client, *reply);
-  if (!was_refused_at_once_) deployment_->received().note(request.node, request.number);
-  history_.add_outcome(request, reply, deployment_->now_ns());
-  if (auto failure = check_reply(request, plan(request.node).client, reply)) throw Failed(*failure);
+  applied.reply = deployment_->request(request.node, request.number, bytes_of(request, owner),
+                                       {.name = request.client});
+  applied.is_refusal = applied.reply && is_refusal(plan(request.node).client, *applied.reply);
+  applied.sent_messages = pending().size() != were_pending;
+  deployment_->received().note_request(request.node, request.number, applied.is_refusal,
+                                       applied.sent_messages);
 }
 
 void Cluster::deliver(const Delivery& delivery) {
@@ -155,33 +162,116 @@ void Cluster::deliver(const Delivery& delivery) {
   deployment_->deliver(*index);
 }
 
-std::shared_ptr<const State> Cluster::last_inspection(int node) const {
-  const Inspected& last = inspected_[node - 1];
-  return last.at_steps == deployment_->steps_of(node) ? last.state : nullptr;
+bool Cluster::run_next_timer() { return deployment_->run_next_timer(channel::kNever); }
+
+std::optional<Failure> Cluster::obstacle_to(const Fault& fault) const {
+  return met::obstacle_to(fault, *deployment_);
 }
 
 std::shared_ptr<const State> Cluster::inspect(int node) {
   require_node(node);
-  if (deployment_->has_ended(node) || deployment_->is_paused(node)) {
-    throw Failed({.node = node,
-                  .summary = fmt::format("node {} cannot be inspected, as it is {}", node,
-                                         deployment_->has_ended(node) ? "down" : "paused")});
-  }
-  if (auto state = last_inspection(node)) return state;
-  std::string replies;
-  for (const std::string& request : mapping_.inspection_of(node)) {
-    const auto reply = deployment_->request(node, 0, request);
-    if (!reply) {
-      throw Failed(
-          {.verdict = Verdict::kHang,
-           .node = node,
-           .summary = fmt::format("node {} went idle without answering its inspection", node),
-           .details = deployment_->node(node).log_tail()});
-    }
-    add_reply(replies, *reply);
-  }
-  inspected_[node - 1] = {deployment_->steps_of(node), mapping_.actual_state(node, replies)};
-  return inspected_[node - 1].state;
+  return inspector_->inspect(*deployment_, node);
+}
+
+void Cluster::prepare_for_queues() {
+  if (!std::exchange(connects_inspections_, true)) stop();
+  reset();
+}
+
+StepQueue Cluster::queue_for(int node) {
+  steps_at_start_.reset();
+  inspector_->forget_states();
+  deployment_->catch_up(node);
+  return StepQueue(deployment_->node(node));
+}
+
+StepReader Cluster::step_reader() const {
+  std::vector<Clients> clients;
+  clients.reserve(plans_.size());
+  for (const NodePlan& each : plans_) clients.push_back(deployment_->clients(each.number));
+  return {deployment_->network(), std::move(clients)};
+}
+
+RequestWords Cluster::words_of(const Request& request) { return mapping_->words_of(request); }
+
+const std::string& Cluster::bytes_of(const Request& request, const Owner& owner) {
+  return mapping_->bytes_of(request, owner);
+}
+
+const State& Cluster::expected_state(const Value& state, const Owner& owner) {
+  return mapping_->expected_state(state, owner);
+}
+
+StatesSeen Cluster::states_seen() const { return mapping_->states_seen(); }
+
+bool Cluster::is_down(int node) const { return deployment_->has_ended(node); }
+
+bool Cluster::is_paused(int node) const { return deployment_->is_paused(node); }
+
+int Cluster::wait_status(int node) const { return deployment_->node(node).wait_status(); }
+
+int64_t Cluster::now_ns() const { return deployment_->now_ns(); }
+
+int64_t Cluster::deadline_ns(int node) const {
+  return deployment_->node(node).channel().deadline_ns();
+}
+
+std::shared_ptr<const State> Cluster::last_inspection(int node) const {
+  return inspector_->last_state(*deployment_, node);
+}
+
+pid_t Cluster::keeper_id(int node) const { return deployment_->node(node).keeper_id(); }
+
+pid_t Cluster::first_process_id(int node) const {
+  return deployment_->node(node).channel().segment().first_pid;
+}
+
+void Cluster::never_time_out(int node) { deployment_->node(node).never_time_out(); }
+
+const std::deque<Message>& Cluster::pending() const { return deployment_->network().pending(); }
+
+std::optional<Message> Cluster::unfinished_message() const {
+  return deployment_->network().unfinished_message();
+}
+
+const ReceivedRequests& Cluster::received() const { return deployment_->received(); }
+
+const Listeners& Cluster::listeners() const { return deployment_->network().listeners(); }
+
+bool Cluster::is_cut(int from, int to) const { return deployment_->network().is_cut(from, to); }
+
+size_t Cluster::connections_between(int one, int other) const {
+  return deployment_->network().connections_between(one, other).size();
+}
+
+bool Cluster::takes_clients(int node) const { return deployment_->takes_clients(node); }
+
+const std::vector<Reply>& Cluster::late_replies() const { return deployment_->late_replies(); }
+
+const std::vector<Reply>& Cluster::extra_replies() const { return deployment_->extra_replies(); }
+
+uint32_t Cluster::client_connection(int node) const {
+  return deployment_->clients(node).connection_for({}).value_or(0);
+}
+
+uint32_t Cluster::inspection_connection(int node) const {
+  return deployment_->clients(node).connection_for(inspector_->caller_for(node)).value_or(0);
+}
+
+bool Cluster::inspects_as_client(int node) const {
+  return !inspector_->caller_for(node).is_inspector;
+}
+
+const std::vector<std::string>& Cluster::inspection_of(int node) const {
+  return mapping_->inspection_of(node);
+}
+
+const std::vector<std::string>& Cluster::reset_of(int node) const {
+  return mapping_->reset_of(node);
+}
+
+std::shared_ptr<const State> Cluster::state_from(int node, std::string_view replies) {
+  return mapping_->actual_state(node, replies);
 }
 
 }  // namespace met

@@ -1,19 +1,30 @@
-// The system under test, as every driver sees it: apply an event, list what is pending, inspect,
-// reset. For one thread at a time.
-//
-// Methods throw Failed when the system fails a check, InputError when a trace and the system file
-// do not fit, and ControlError when the nodes cannot be started or controlled.
+// The system under test, as every driver sees it.
 #pragma once
 
+#include <sys/types.h>
+
+#include <deque>
+#include <functional>
 #include <memory>
+#include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
-#include "cluster/client_history.hpp"
-#include "cluster/deployment.hpp"
-#include "cluster/mapping.hpp"
+#include "cluster/listeners.hpp"
+#include "cluster/observer.hpp"
+#include "cluster/received_requests.hpp"
+#include "cluster/state.hpp"
+#include "node/scratch.hpp"
+#include "system/plan.hpp"
 
 namespace met {
+
+class Deployment;
+class Inspector;
+class Mapping;
+class StepQueue;
+class StepReader;
 
 struct ClusterOptions {
   Warn warn = [](const std::string& /*warning*/) {};
@@ -26,29 +37,55 @@ struct ClusterOptions {
   bool is_interruptible = false;
 };
 
+// What came of an event at once.
+struct Applied {
+  // To a request, within its own step.
+  std::optional<std::string> reply;
+  bool is_refusal = false;
+  bool sent_messages = false;
+  // False for a fault that changed nothing.
+  bool has_effect = true;
+  uint64_t delivered = 0;
+};
+
+// Applies events to a system's nodes, and shows where that has left them. It checks no expectation:
+// that is the judge's job. Drivers use this class and nothing behind it.
+//
+// It is for one thread at a time, and all but `reset`, `restart` and the methods about the system
+// file need nodes that have been started. Methods throw Failed when a node crashes or hangs or an
+// event cannot happen, InputError when a trace and the system file do not fit, and ControlError
+// when the nodes cannot be started or controlled. After any of these it needs a reset.
 class Cluster {
  public:
   // Starts nothing until `reset` or `restart`. `system` must outlive it.
   Cluster(const System& system, int node_count, ClusterOptions options = {});
   Cluster(const Cluster&) = delete;
   Cluster& operator=(const Cluster&) = delete;
+  ~Cluster();
 
+  // The system file, applied to these nodes. They count from 1.
   [[nodiscard]] const System& system() const { return system_; }
   [[nodiscard]] int node_count() const { return static_cast<int>(plans_.size()); }
   [[nodiscard]] const NodePlan& plan(int node) const { return plans_[node - 1]; }
-  void warn(const std::string& warning) const { options_.warn(warning); }
   // Throws InputError if there is no such node.
   void require_node(int node) const;
+  RequestWords words_of(const Request& request);
+  // These two are valid until the next call of either.
+  const std::string& bytes_of(const Request& request, const Owner& owner);
+  const State& expected_state(const Value& state, const Owner& owner);
+
+  void warn(const std::string& warning) const { options_.warn(warning); }
   // Throws ControlError if the nodes' disk is full.
   void require_room() const { scratch_.require_room(); }
-  Mapping& mapping() { return mapping_; }
-  // The running nodes, until the next restart.
-  Deployment& deployment() { return *deployment_; }
   // Null for none. It sees set-up and resets too.
   void set_observer(Observer* observer);
   [[nodiscard]] Observer* observer() const { return observer_; }
-  // Steps that nodes have taken through `deployment`'s methods, over all restarts.
+
+  // These three are over all restarts. Queued steps are not counted.
   [[nodiscard]] uint64_t steps_executed() const;
+  [[nodiscard]] StatesSeen states_seen() const;
+  // Of the ports that "peers" has a rule for, those that were used.
+  [[nodiscard]] std::set<int> ports_used() const;
 
   // Back to where traces begin, with new processes.
   void restart();
@@ -59,53 +96,89 @@ class Cluster {
   // Whether the last reset started new processes.
   [[nodiscard]] bool is_fresh() const { return resets_ == 0; }
 
-  // For a driver that queues steps on the nodes' channels itself. It leaves the nodes in any state
-  // that the reset requests undo, after sending those this many times to one node.
-  void count_outside_resets(uint64_t count);
+  // Time that passes stops at the first instant at which `is_enough`, if given, holds.
+  Applied apply(const Event& event, const Owner& owner = nullptr,
+                const std::function<bool()>& is_enough = {});
+  // Moves the clock to the next deadline and runs that node. False if no timer is set.
+  bool run_next_timer();
+  // Why the fault cannot happen now, if so.
+  [[nodiscard]] std::optional<Failure> obstacle_to(const Fault& fault) const;
+
+  // The nodes.
+  [[nodiscard]] bool is_down(int node) const;
+  [[nodiscard]] bool is_paused(int node) const;
+  [[nodiscard]] bool is_running(int node) const { return !is_down(node) && !is_paused(node); }
+  // Of a node that is down.
+  [[nodiscard]] int wait_status(int node) const;
+  [[nodiscard]] int64_t now_ns() const;
+  // On the node's own clock, or channel::kNever.
+  [[nodiscard]] int64_t deadline_ns(int node) const;
+  std::shared_ptr<const State> inspect(int node);
+  // Null unless the node has been inspected, and has neither run nor seen time pass since.
+  [[nodiscard]] std::shared_ptr<const State> last_inspection(int node) const;
+  // Of a node that is not down: the parent of its processes, and the first of those.
+  [[nodiscard]] pid_t keeper_id(int node) const;
+  [[nodiscard]] pid_t first_process_id(int node) const;
+  // For a node that a debugger may stop for any length of time.
+  void never_time_out(int node);
+
+  // The network.
+  [[nodiscard]] const std::deque<Message>& pending() const;
+  [[nodiscard]] std::optional<Message> unfinished_message() const;
+  [[nodiscard]] const ReceivedRequests& received() const;
+  [[nodiscard]] const Listeners& listeners() const;
+  [[nodiscard]] bool is_cut(int from, int to) const;
+  [[nodiscard]] size_t connections_between(int one, int other) const;
+
+  // The clients.
+  [[nodiscard]] bool takes_clients(int node) const;
+  // Since the reset, in order: first replies that came after their request's own step, and all
+  // that followed a first reply.
+  [[nodiscard]] const std::vector<Reply>& late_replies() const;
+  [[nodiscard]] const std::vector<Reply>& extra_replies() const;
+
+  // The rest is for a driver that queues steps ahead. It calls this first, which also resets. It
+  // queues only after a reset, and may leave a node in any state that the reset requests undo.
+  void prepare_for_queues();
+  StepQueue queue_for(int node);
+  [[nodiscard]] StepReader step_reader() const;
+  // These are 0 if no such connection is open.
+  [[nodiscard]] uint32_t client_connection(int node) const;
+  [[nodiscard]] uint32_t inspection_connection(int node) const;
+  // Whether the node has turned out to answer inspections on the clients' connection alone.
+  [[nodiscard]] bool inspects_as_client(int node) const;
+  // The bytes of the system file's own requests.
+  [[nodiscard]] const std::vector<std::string>& inspection_of(int node) const;
+  [[nodiscard]] const std::vector<std::string>& reset_of(int node) const;
+  // From the replies to an inspection, joined by `add_reply`. Throws Failed if they hold no state.
+  std::shared_ptr<const State> state_from(int node, std::string_view replies);
+  // The driver is about to send the reset requests this many times to one node.
+  void count_queued_resets(uint64_t count);
   [[nodiscard]] uint64_t resets_until_restart() const;
   // Throws ControlError unless the reply accepts that one of the node's reset requests.
   void require_reset_done(int node, size_t request, const std::optional<std::string>& reply) const;
 
-  // Also checks a request's `accepted`, `reply` and `reply_must`.
-  void apply(const Event& event, const Owner& owner = nullptr);
-  // Whether the last request was refused at once and sent nothing.
-  [[nodiscard]] bool was_refused_at_once() const { return was_refused_at_once_; }
-  [[nodiscard]] const std::deque<Message>& pending() const;
-  std::shared_ptr<const State> inspect(int node);
-  // Null unless the node's last step was an inspection.
-  [[nodiscard]] std::shared_ptr<const State> last_inspection(int node) const;
-  void check(const Expectation& expected, const Owner& owner = nullptr);
-
  private:
-  struct Inspected {
-    uint64_t at_steps = 0;
-    std::shared_ptr<const State> state;
-  };
-
-  void perform(const Event& event, const Owner& owner);
-  void send(const Request& request, const Owner& owner);
+  void send(const Request& request, const Owner& owner, Applied& applied);
   void deliver(const Delivery& delivery);
   void reset_by_requests();
-  [[nodiscard]] std::vector<int> nodes_to_check(const Expectation& expected) const;
-  void require_same(int one, int other);
-  void check_agreement(const std::vector<int>& nodes);
-  void check_later_replies(const LaterReplies& expected) const;
-  void ask_checker(const std::vector<int>& nodes);
 
   const System& system_;
   ClusterOptions options_;
   Scratch scratch_;
   std::vector<NodePlan> plans_;
-  Mapping mapping_;
-  ClientHistory history_;
-  std::unique_ptr<HelperProgram> checker_;
-  bool was_refused_at_once_ = false;
+  std::unique_ptr<Mapping> mapping_;
+  std::unique_ptr<Inspector> inspector_;
+  // At the start, where all traces must find the same connections. Otherwise at the first
+  // inspection, up to which a node then runs as if there were none.
+  bool connects_inspections_;
   Observer* observer_ = nullptr;
   std::unique_ptr<Deployment> deployment_;
-  std::vector<Inspected> inspected_;
+  // These two are of the nodes before the last restart.
   uint64_t earlier_steps_ = 0;
+  std::set<int> earlier_ports_;
   uint64_t resets_ = 0;
-  // Nothing when nodes were driven from outside.
+  // Nothing when steps have been queued since.
   std::optional<uint64_t> steps_at_start_;
 };
 

@@ -17,6 +17,9 @@ constexpr int kMaxStepsAtOneInstant = 1'000'000;
 // Clients' own ports lie above the range from which Linux, and so the library, gives nodes theirs.
 constexpr uint32_t kFirstClientPort = 61'000;
 constexpr uint32_t kClientPorts = 4'000;
+// Inspections have ids and ports apart, so that looking at a node shifts no other connection's.
+constexpr uint32_t kInspectionPorts = 500;
+constexpr uint32_t kInspectionIds = 1U << 30U;
 
 Failed endless(std::string_view what) {
   return Failed({.verdict = Verdict::kHang,
@@ -54,12 +57,17 @@ void Deployment::start() {
   run_prompt_inputs();
 }
 
+// A clock that is put behind stands still until its time comes again.
+int64_t Deployment::clock_of(int number) const {
+  const Member& target = members_[number - 1];
+  return std::max(target.told_ns, now_ns_ + target.offset_ns);
+}
+
 void Deployment::catch_up(int number) {
   Member& target = member(number);
   if (std::exchange(target.needs_rewind, false))
     target.node->channel().queue({Input::kRewind}, false);
-  // A clock that is put behind stands still until its time comes again.
-  if (const int64_t own_ns = now_ns_ + target.offset_ns; own_ns > target.told_ns) {
+  if (const int64_t own_ns = clock_of(number); own_ns > target.told_ns) {
     target.told_ns = own_ns;
     target.node->channel().queue({Input::kClock, 0, bytes_of(own_ns)}, false);
   }
@@ -100,7 +108,7 @@ void Deployment::finish_step(Member& target, int cause, const NodeInput& input) 
   if (target.ended) network_.remove_node(number);
 
   const size_t known = late_replies_.size();
-  for (const uint32_t connection : target.clients.end_step(late_replies_)) {
+  for (const uint32_t connection : target.clients.end_step(cause, late_replies_)) {
     client_closings_.push_back({number, cause, Input::kFinish, connection});
   }
   for (size_t i = known; i < late_replies_.size(); ++i) {
@@ -108,7 +116,10 @@ void Deployment::finish_step(Member& target, int cause, const NodeInput& input) 
     if (observer_ != nullptr) observer_->on_reply(late_replies_[i]);
   }
   for (size_t i = known; i < late_replies_.size(); ++i) keep_if_extra(late_replies_[i]);
-  std::erase_if(late_replies_, [](const Reply& reply) { return reply.extra; });
+  const auto extra =
+      std::remove_if(late_replies_.begin() + static_cast<std::ptrdiff_t>(known),
+                     late_replies_.end(), [](const Reply& reply) { return reply.extra; });
+  late_replies_.erase(extra, late_replies_.end());
   disturbed_ = was_disturbed || !only_data;
 }
 
@@ -141,29 +152,42 @@ bool Deployment::takes_clients(int number) const {
   return network_.listeners().for_clients(number, members_[number - 1].plan->port).has_value();
 }
 
-uint32_t Deployment::client_connection(int number) {
+std::optional<uint32_t> Deployment::try_connection(int number, const Caller& caller) {
   Member& target = member(number);
-  if (const auto connection = target.clients.free_connection()) return *connection;
+  if (const auto open = target.clients.connection_for(caller)) return open;
   if (const auto address = network_.listeners().for_clients(number, target.plan->port)) {
-    const uint32_t connection = network_.new_connection_id();
-    const auto port = static_cast<uint16_t>(kFirstClientPort + (connection / 2 % kClientPorts));
+    const uint32_t id = caller.is_inspector ? kInspectionIds + (2 * ++inspection_connections_)
+                                            : network_.new_connection_id();
+    const auto port = static_cast<uint16_t>(
+        caller.is_inspector ? kFirstClientPort + kClientPorts + (id / 2 % kInspectionPorts)
+                            : kFirstClientPort + (id / 2 % kClientPorts));
     const channel::Opening opening{{*address, loopback(address->family, port)}, 0};
-    target.clients.add(connection);
-    run(number, 0, {Input::kAccept, connection, bytes_of(opening)});
+    target.clients.add(id, caller);
+    run(number, 0, {Input::kAccept, id, bytes_of(opening)});
   }
-  if (const auto connection = target.clients.free_connection()) return *connection;
-  throw Failed({.node = number,
-                .summary = fmt::format("node {} does not take a client's connection", number),
-                .details = target.node->log_tail()});
+  return target.clients.connection_for(caller);
 }
 
-std::optional<std::string> Deployment::request(int number, int cause, std::string_view bytes) {
+uint32_t Deployment::connection(int number, const Caller& caller) {
+  if (const auto open = try_connection(number, caller)) return *open;
+  throw Failed({.node = number,
+                .summary = fmt::format("node {} does not take a client's connection", number),
+                .details = node(number).log_tail()});
+}
+
+void Deployment::close(int number, uint32_t connection) {
+  member(number).clients.remove(connection);
+  run(number, 0, {Input::kFinish, connection});
+}
+
+std::optional<std::string> Deployment::request(int number, int cause, std::string_view bytes,
+                                               const Caller& caller) {
   const Member& target = member(number);
   if (target.ended || (target.restarts != 0 && !takes_clients(number))) return std::nullopt;
-  const uint32_t connection = client_connection(number);
-  member(number).clients.expect_reply(connection, cause, bytes);
+  const uint32_t id = connection(number, caller);
+  member(number).clients.expect_reply(id, cause, bytes);
   const auto known = std::ssize(late_replies_);
-  run(number, cause, {Input::kData, connection, bytes});
+  run(number, cause, {Input::kData, id, bytes});
   const auto reply =
       std::find_if(late_replies_.begin() + known, late_replies_.end(),
                    [&](const Reply& each) { return each.node == number && each.request == cause; });
@@ -174,6 +198,7 @@ std::optional<std::string> Deployment::request(int number, int cause, std::strin
 }
 
 void Deployment::deliver(size_t index) {
+  ++deliveries_;
   if (const auto next = network_.deliver(index)) {
     received_.note(next->node, next->cause);
     run(next->node, next->cause, {next->kind, next->connection, next->payload});
@@ -211,11 +236,14 @@ bool Deployment::run_next_timer(int64_t limit_ns) {
   return true;
 }
 
-void Deployment::pass_time(int64_t duration_ns, bool delivering) {
+void Deployment::pass_time(int64_t duration_ns, bool delivering,
+                           const std::function<bool()>& is_enough) {
   const int64_t limit_ns = now_ns_ + std::min(duration_ns, channel::kNever - 1 - now_ns_);
   do {
-    if (delivering) settle();
-  } while (run_next_timer(limit_ns));
+    do {
+      if (delivering) settle();
+    } while (is_enough && run_next_timer(now_ns_));
+  } while (!(is_enough && is_enough()) && run_next_timer(limit_ns));
 }
 
 bool Deployment::is_reusable() const {
@@ -252,14 +280,15 @@ void Deployment::reset_connections(int one, int other, const std::vector<uint32_
   run_prompt_inputs();
 }
 
-void Deployment::cut(int from, int to) {
+bool Deployment::cut(int from, int to) {
   disturbed_ = true;
-  network_.cut(from, to);
+  return network_.cut(from, to);
 }
 
-void Deployment::heal() {
-  network_.heal();
+bool Deployment::heal() {
+  const bool was_cut = network_.heal();
   run_prompt_inputs();
+  return was_cut;
 }
 
 void Deployment::crash(int number) {
@@ -282,7 +311,7 @@ void Deployment::restart(int number) {
   disturbed_ = true;
   Member& target = member(number);
   // As after a reboot, its monotonic clock starts again and its calendar goes on.
-  const int64_t booted_ns = target.booted_ns + std::max(target.told_ns, now_ns_ + target.offset_ns);
+  const int64_t booted_ns = target.booted_ns + clock_of(number);
   target.node.reset();
   target.node =
       std::make_unique<Node>(*target.plan, launch_, Restart{++target.restarts, booted_ns});
@@ -294,10 +323,10 @@ void Deployment::restart(int number) {
   run_prompt_inputs();
 }
 
-void Deployment::pause(int number) {
+bool Deployment::pause(int number) {
   disturbed_ = true;
-  member(number).paused = true;
   network_.set_paused(number, true);
+  return !std::exchange(member(number).paused, true);
 }
 
 void Deployment::resume(int number) {

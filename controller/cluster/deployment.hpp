@@ -1,8 +1,9 @@
-// One start of a system's nodes: it runs their steps and owns their clock. Methods that run a step
-// throw Failed for a crash or hang, and ControlError if control is lost.
+// One start of a system's nodes.
+
 #pragma once
 
 #include <deque>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -15,6 +16,11 @@
 
 namespace met {
 
+// Runs the nodes' steps, one node at a time, and owns their clock. It passes what they write to the
+// clients and the network, and gives them what those two hand back.
+//
+// It assumes that a node does nothing between its steps. Methods that run a step throw Failed for
+// a crash or hang, and ControlError if control is lost. Only Cluster and its set-up use it.
 class Deployment {
  public:
   // `plans` and all that `launch` refers to must outlive it.
@@ -27,21 +33,29 @@ class Deployment {
 
   // Nodes count from 1.
   Node& node(int number) { return *member(number).node; }
+  [[nodiscard]] const Clients& clients(int number) const { return members_[number - 1].clients; }
   [[nodiscard]] const Network& network() const { return network_; }
   [[nodiscard]] int64_t now_ns() const { return now_ns_; }
+  // The time that the node will see in its next step.
+  [[nodiscard]] int64_t clock_of(int number) const;
   [[nodiscard]] bool has_ended(int number) const { return members_[number - 1].ended; }
   [[nodiscard]] bool is_paused(int number) const { return members_[number - 1].paused; }
   [[nodiscard]] ReceivedRequests& received() { return received_; }
   // Of the steps that a node has taken, and of all.
   [[nodiscard]] uint64_t steps_of(int number) const { return members_[number - 1].steps; }
   [[nodiscard]] uint64_t steps() const { return steps_; }
+  [[nodiscard]] uint64_t deliveries() const { return deliveries_; }
 
   [[nodiscard]] bool takes_clients(int number) const;
-  // One that waits for no reply, opened if need be. Throws Failed if the node takes none.
-  uint32_t client_connection(int number);
+  // One on which the caller can send, opened if need be. Nothing if the node takes none.
+  std::optional<uint32_t> try_connection(int number, const Caller& caller);
+  // The same, but throws Failed.
+  uint32_t connection(int number, const Caller& caller = {});
+  void close(int number, uint32_t connection);
   // Sends the bytes. Returns the reply if that comes before any delivery. A node that is down gives
   // none.
-  std::optional<std::string> request(int number, int cause, std::string_view bytes);
+  std::optional<std::string> request(int number, int cause, std::string_view bytes,
+                                     const Caller& caller = {});
   // Takes the replies that came in later steps than their requests.
   std::vector<Reply> take_late_replies() { return std::exchange(late_replies_, {}); }
   [[nodiscard]] const std::vector<Reply>& late_replies() const { return late_replies_; }
@@ -54,18 +68,19 @@ class Deployment {
   // Moves the clock to the next deadline and runs the node that has it. If there is none by
   // `limit_ns`, returns false, and moves the clock there unless it is kNever.
   bool run_next_timer(int64_t limit_ns);
-  void pass_time(int64_t duration_ns, bool delivering);
+  // Stops at the first instant at which all that is due has run and `is_enough`, if given, holds.
+  void pass_time(int64_t duration_ns, bool delivering, const std::function<bool()>& is_enough = {});
 
-  // Faults, which faults.hpp checks and applies.
+  // Faults, which faults.hpp checks and applies. A result says whether anything changed.
   void drop(size_t index);
   void duplicate(size_t index) { network_.duplicate(index); }
   void reset_connections(int one, int other, const std::vector<uint32_t>& links);
-  void cut(int from, int to);
-  void heal();
+  bool cut(int from, int to);
+  bool heal();
   void crash(int number);
   // Crashes it first if it runs.
   void restart(int number);
-  void pause(int number);
+  bool pause(int number);
   void resume(int number);
   void skew(int number, int64_t by_ns);
 
@@ -117,6 +132,8 @@ class Deployment {
   size_t extra_bytes_ = 0;
   int64_t now_ns_ = 0;
   uint64_t steps_ = 0;
+  uint64_t deliveries_ = 0;
+  uint32_t inspection_connections_ = 0;
   int timers_at_now_ = 0;
   bool disturbed_ = false;
 };

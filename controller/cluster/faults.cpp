@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "cluster/checks.hpp"
 #include "support/errors.hpp"
 
 namespace met {
@@ -30,24 +29,21 @@ size_t victim_of(const Fault& fault, const Deployment& deployment) {
           : "it is the end of a connection, which is neither lost nor repeated"));
 }
 
-void partition(const Fault& fault, Deployment& deployment, int node_count) {
+bool partition(const Fault& fault, Deployment& deployment, int node_count) {
+  bool is_new = false;
   for (int to = 1; to <= node_count; ++to) {
     const bool is_across = fault.to.empty() ? std::ranges::count(fault.from, to) == 0
                                             : std::ranges::count(fault.to, to) != 0;
     if (!is_across) continue;
     for (const int from : fault.from) {
-      deployment.cut(from, to);
-      if (!fault.one_way) deployment.cut(to, from);
+      is_new |= deployment.cut(from, to);
+      if (!fault.one_way) is_new |= deployment.cut(to, from);
     }
   }
+  return is_new;
 }
 
 }  // namespace
-
-bool may_be_lost(const Message& message) {
-  return message.kind == Message::Kind::kDatagram ||
-         (message.kind == Message::Kind::kData && message.rule->lossy);
-}
 
 std::optional<Failure> obstacle_to(const Fault& fault, const Deployment& deployment) {
   const auto cannot = [&](std::string_view reason, Verdict verdict = Verdict::kFailedCheck) {
@@ -76,21 +72,23 @@ std::optional<Failure> obstacle_to(const Fault& fault, const Deployment& deploym
   return std::nullopt;
 }
 
-void inject(const Fault& fault, Deployment& deployment, int node_count) {
+bool inject(const Fault& fault, Deployment& deployment, int node_count) {
   if (auto obstacle = obstacle_to(fault, deployment)) throw Failed(*obstacle);
   switch (fault.kind) {
-    case Kind::kDrop: return deployment.drop(victim_of(fault, deployment));
-    case Kind::kDuplicate: return deployment.duplicate(victim_of(fault, deployment));
+    case Kind::kDrop: deployment.drop(victim_of(fault, deployment)); break;
+    case Kind::kDuplicate: deployment.duplicate(victim_of(fault, deployment)); break;
     case Kind::kReset:
-      return deployment.reset_connections(fault.node, fault.peer, links_of(fault, deployment));
+      deployment.reset_connections(fault.node, fault.peer, links_of(fault, deployment));
+      break;
     case Kind::kPartition: return partition(fault, deployment, node_count);
     case Kind::kHeal: return deployment.heal();
-    case Kind::kCrash: return deployment.crash(fault.node);
-    case Kind::kRestart: return deployment.restart(fault.node);
+    case Kind::kCrash: deployment.crash(fault.node); break;
+    case Kind::kRestart: deployment.restart(fault.node); break;
     case Kind::kPause: return deployment.pause(fault.node);
-    case Kind::kResume: return deployment.resume(fault.node);
-    case Kind::kSkew: return deployment.skew(fault.node, fault.skew_ns);
+    case Kind::kResume: deployment.resume(fault.node); break;
+    case Kind::kSkew: deployment.skew(fault.node, fault.skew_ns); return fault.skew_ns != 0;
   }
+  return true;
 }
 
 }  // namespace met

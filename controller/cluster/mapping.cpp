@@ -33,6 +33,12 @@ bool has_survivor(const Value& whole, const Value* rest) {
   return false;
 }
 
+bool has_scalar(const Value& value) {
+  if (value.array() != nullptr) return std::ranges::any_of(*value.array(), has_scalar);
+  if (value.object() == nullptr) return !value.is_null();
+  return std::ranges::any_of(*value.object(), has_scalar, &Value::Member::value);
+}
+
 Failed no_state(int node, const std::string& problem) {
   return Failed({.node = node, .summary = fmt::format("node {}'s inspection {}", node, problem)});
 }
@@ -47,13 +53,8 @@ std::string unmapped_action(const System& system, const std::string& action) {
                      suggestion(action, known));
 }
 
-void add_reply(std::string& replies, std::string_view reply) {
-  replies += met::bytes_of(static_cast<uint32_t>(reply.size()));
-  replies += reply;
-}
-
 Mapping::Mapping(const System& system, const std::vector<NodePlan>& plans)
-    : system_(system), plans_(plans), actual_(plans.size()) {
+    : system_(system), plans_(plans), actual_(plans.size()), first_states_(plans.size()) {
   for (const NodePlan& plan : plans) {
     OwnRequests& own = own_requests_.emplace_back();
     for (const auto& words : plan.inspect)
@@ -137,11 +138,13 @@ Value Mapping::answer_in(int node, size_t request, std::string_view reply) const
   }
 }
 
-State Mapping::comparable(const Value& whole) const {
+State Mapping::comparable(const Value& whole) {
   Value value = whole;
   for (const Pointer& pattern : system_.inspection.ignore) drop(value, pattern);
-  if (!has_survivor(whole, &value)) {
-    throw InputError(system_.path + R"(: the "ignore" rules leave nothing of a state to compare)");
+  if (states_seen_ < StatesSeen::kConstant) {
+    StatesSeen seen = has_scalar(value) ? StatesSeen::kConstant : StatesSeen::kEmpty;
+    if (!has_survivor(whole, &value)) seen = StatesSeen::kIgnored;
+    states_seen_ = std::max(states_seen_, seen);
   }
   const Digest digest = digest_bytes(to_canonical_json(value));
   return {std::move(value), digest};
@@ -184,6 +187,9 @@ std::shared_ptr<const State> Mapping::actual_state(int node, std::string_view re
   }
   auto state = std::make_shared<const State>(comparable(value));
   remembered.emplace(replies, state);
+  std::optional<Digest>& first = first_states_[node - 1];
+  if (!first) first = state->digest;
+  if (*first != state->digest) states_seen_ = StatesSeen::kChanging;
   return state;
 }
 

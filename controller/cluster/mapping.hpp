@@ -2,31 +2,22 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "cluster/state.hpp"
 #include "node/helper_program.hpp"
 #include "support/flat_map.hpp"
 #include "system/plan.hpp"
 
 namespace met {
 
-// What is compared: the ignored parts are gone. Equal states have equal digests.
-struct State {
-  Value value;
-  Digest digest;
-};
-
-// The storage that holds an event or state, which lets results be remembered by address. May be
-// null.
-using Owner = std::shared_ptr<const TraceStorage>;
-
 // Says that the system file lacks the action, and what was likely meant.
 std::string unmapped_action(const System& system, const std::string& action);
 
-// Collects the replies of one inspection.
-void add_reply(std::string& replies, std::string_view reply);
-
+// Turns requests into bytes and inspections' replies into states, by the system file or its
+// adapter. It assumes that both directions are pure functions, and remembers their results.
 class Mapping {
  public:
   // Both must outlive it.
@@ -43,8 +34,9 @@ class Mapping {
 
   // From the replies to `inspection_of`. Throws Failed if they hold no state.
   std::shared_ptr<const State> actual_state(int node, std::string_view replies);
-  // Valid until the next call. Throws InputError if the ignore rules leave nothing of it.
+  // Valid until the next call.
   const State& expected_state(const Value& state, const Owner& owner);
+  [[nodiscard]] StatesSeen states_seen() const { return states_seen_; }
 
  private:
   struct OwnRequests {
@@ -55,7 +47,7 @@ class Mapping {
   void remember_for(const Owner& owner);
   HelperProgram& adapter();
   [[nodiscard]] Value answer_in(int node, size_t request, std::string_view reply) const;
-  [[nodiscard]] State comparable(const Value& whole) const;
+  State comparable(const Value& whole);
 
   const System& system_;
   const std::vector<NodePlan>& plans_;
@@ -67,6 +59,9 @@ class Mapping {
   FlatMap<const Value*, State> expected_;
   std::vector<FlatMap<std::string, std::shared_ptr<const State>>> actual_;
   size_t actual_bytes_ = 0;
+  // By node, from 0.
+  std::vector<std::optional<Digest>> first_states_;
+  StatesSeen states_seen_ = StatesSeen::kNone;
 };
 
 }  // namespace met

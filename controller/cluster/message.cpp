@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "protocol/client.hpp"
 #include "protocol/decode.hpp"
 #include "support/text.hpp"
@@ -34,6 +36,49 @@ std::string describe(const Message& message) {
   return fmt::format("message {}, node {} to node {}{}: {}", message.id, message.from, message.to,
                      message.cause != 0 ? fmt::format(", from request {}", message.cause) : "",
                      describe_content(message));
+}
+
+std::string list_pending(const std::deque<Message>& pending) {
+  constexpr size_t kListedMessages = 10;
+  if (pending.empty()) return "Nothing is pending.\n";
+  std::string text = "Pending:\n";
+  for (size_t i = 0; i < std::min(pending.size(), kListedMessages); ++i) {
+    text += "  " + describe(pending[i]) + "\n";
+  }
+  if (pending.size() > kListedMessages) {
+    text += fmt::format("  and {} more\n", with_commas(pending.size() - kListedMessages));
+  }
+  return text;
+}
+
+bool may_be_lost(const Message& message) {
+  return message.kind == Message::Kind::kDatagram ||
+         (message.kind == Message::Kind::kData && message.rule->lossy);
+}
+
+Failure missing_message(const Event& event, const Delivery& delivery,
+                        const std::deque<Message>& pending) {
+  Failure failure{.verdict = Verdict::kMissingMessage,
+                  .node = delivery.to,
+                  .summary = fmt::format("cannot {}: no such message is pending", describe(event)),
+                  .details = list_pending(pending)};
+  for (size_t i = 0; i < pending.size(); ++i) {
+    if (!matches_envelope(delivery, pending[i]) || is_free(pending, i) ||
+        (delivery.message != 0 && delivery.message != pending[i].id) ||
+        pending[i].bytes.find(delivery.containing) == std::string::npos) {
+      continue;
+    }
+    if (pending[i].stalled) {
+      failure.summary = fmt::format("cannot {}: a partition or a pause holds message {} up",
+                                    describe(event), pending[i].id);
+      break;
+    }
+    failure.summary = fmt::format(
+        R"(cannot {}: message {} is behind message {} on its link. "order": "any" lets data overtake)",
+        describe(event), pending[i].id, pending[blocker_of(pending, i).value_or(i)].id);
+    break;
+  }
+  return failure;
 }
 
 }  // namespace met

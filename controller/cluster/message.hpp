@@ -8,6 +8,7 @@
 
 #include "system/system.hpp"
 #include "trace/trace.hpp"
+#include "trace/verdict.hpp"
 
 namespace met {
 
@@ -23,6 +24,8 @@ struct Envelope {
   bool ordered = false;
   // A partition is in its way, or its receiver is paused.
   bool stalled = false;
+  // Its link ignores leftovers, so the nodes are quiet though it is pending.
+  bool may_be_left = false;
 };
 
 struct Message : Envelope {
@@ -43,6 +46,16 @@ std::string describe_content(const Message& message, size_t max_bytes = 100);
 std::string summary_of(const Message& message, size_t max_bytes);
 // With its id, sender, receiver and cause.
 std::string describe(const Message& message);
+
+// Whole lines about the first few.
+std::string list_pending(const std::deque<Message>& pending);
+
+// Whether the real network could lose or repeat it, or the system file says to assume so.
+bool may_be_lost(const Message& message);
+
+// Says why the event selects no message. `delivery` is the event's own selection.
+Failure missing_message(const Event& event, const Delivery& delivery,
+                        const std::deque<Message>& pending);
 
 inline bool matches_envelope(const Delivery& delivery, const Envelope& envelope) {
   return (delivery.cause == 0 || delivery.cause == envelope.cause) &&

@@ -19,16 +19,34 @@ constexpr uint64_t kWindowBytes = uint64_t{4} << 20;
 // Windows bound each link, but not the number of links or datagrams.
 constexpr size_t kMaxHeldBytes = size_t{512} << 20;
 
+constexpr LinkRule kDefaultRule;
+
 size_t footprint(const Message& message) {
   return sizeof message + message.bytes.size() + message.route.size();
 }
 
 }  // namespace
 
-const LinkRule* Network::rule_for(int port) const {
+Network Network::idle_copy() const {
+  Network copy(rules_, warn_);
+  copy.link_ids_ = link_ids_;
+  for (const auto& [id, each] : links_) {
+    copy.links_.emplace(id, Link{.from = each.from,
+                                 .from_connection = each.from_connection,
+                                 .rule = each.rule,
+                                 .framer = Framer(each.rule->framing),
+                                 .finished = each.finished,
+                                 .closed = each.closed});
+  }
+  return copy;
+}
+
+const LinkRule* Network::rule_for(int port) {
   const auto rule = std::ranges::find_if(
       rules_, [&](const LinkRule& each) { return each.port == 0 || each.port == port; });
-  return rule != rules_.end() ? &*rule : &default_rule_;
+  if (rule == rules_.end()) return &kDefaultRule;
+  if (rule->port != 0) ports_used_.insert(port);
+  return &*rule;
 }
 
 std::optional<Listener> Network::route_to(int from, Transport transport,
@@ -98,6 +116,7 @@ void Network::count_unfinished(Link& sender, size_t bytes) {
 void Network::hold(Message message) {
   message.id = ++last_message_id_;
   message.stalled = has_obstacles_ && is_stalled(message);
+  message.may_be_left = message.rule->ignore_leftovers;
   pending_bytes_ += footprint(message);
   require_room_for(message.from);
   pending_.push_back(std::move(message));
@@ -271,17 +290,26 @@ std::optional<QueuedInput> Network::deliver(size_t index) {
                      std::move(message.bytes)};
 }
 
-std::optional<LinkEnd> Network::link_from(int node, uint32_t connection) const {
+const LinkRule* Network::rule_of(int node, uint32_t connection) const {
   const auto found = link_ids_.find(key(node, connection));
-  if (found == link_ids_.end()) return std::nullopt;
+  if (found == link_ids_.end()) return nullptr;
   const Link& reverse = links_.at(found->second ^ 1U);
-  if (reverse.finished) return std::nullopt;
-  return LinkEnd{reverse.from, reverse.from_connection, found->second, reverse.rule};
+  return reverse.finished ? nullptr : reverse.rule;
 }
 
-bool Network::has_partial_message() const {
-  return std::ranges::any_of(links_,
-                             [](const auto& each) { return each.second.framer.buffered() != 0; });
+std::optional<Message> Network::unfinished_message() const {
+  if (!has_partial_message()) return std::nullopt;
+  uint64_t oldest = UINT64_MAX;
+  for (const auto& [id, each] : links_) {
+    if (each.unfinished_bytes != 0 && !each.rule->ignore_leftovers) oldest = std::min(oldest, id);
+  }
+  if (oldest == UINT64_MAX) return std::nullopt;
+  const Link& sender = links_.at(oldest);
+  return Message{{.from = sender.from, .to = links_.at(oldest ^ 1U).from},
+                 0,
+                 Message::Kind::kData,
+                 std::string(sender.framer.unfinished()),
+                 sender.rule};
 }
 
 void Network::rewind() {
@@ -302,16 +330,19 @@ void Network::mark_stalled() {
   for (Message& message : pending_) message.stalled = is_stalled(message);
 }
 
-void Network::cut(int from, int to) {
-  cuts_.emplace(from, to);
+bool Network::cut(int from, int to) {
+  const bool is_new = cuts_.emplace(from, to).second;
   mark_stalled();
+  return is_new;
 }
 
-void Network::heal() {
+bool Network::heal() {
+  if (cuts_.empty()) return false;
   cuts_.clear();
   mark_stalled();
   attempts_.insert(attempts_.end(), cut_attempts_.begin(), cut_attempts_.end());
   cut_attempts_.clear();
+  return true;
 }
 
 void Network::set_paused(int node, bool paused) {

@@ -1,5 +1,5 @@
-// The connections between nodes and the messages held on them. It runs no node itself: it is told
-// what nodes wrote, and says what they are to be given.
+// The network between the nodes of one start.
+
 #pragma once
 
 #include <deque>
@@ -25,17 +25,17 @@ struct QueuedInput {
   std::string payload;
 };
 
-// Where what a node writes on a connection goes.
-struct LinkEnd {
-  int to = 0;
-  uint32_t to_connection = 0;
-  uint32_t link = 0;
-  const LinkRule* rule = nullptr;
-};
-
+// Holds the connections between nodes and the messages on them. It runs no node itself: it is told
+// what nodes wrote, and says what they are to be given.
+//
+// It assumes that it sees every output of every step that is not for a client, in order, and then
+// the step's end. It gives out ids in that order alone, so equal runs have equal ids.
 class Network {
  public:
   Network(const std::vector<LinkRule>& rules, Warn warn) : rules_(rules), warn_(std::move(warn)) {}
+
+  // The same connections with nothing on them, and with no observer or obstacle.
+  [[nodiscard]] Network idle_copy() const;
 
   void set_observer(Observer* observer) { observer_ = observer; }
   [[nodiscard]] const Listeners& listeners() const { return listeners_; }
@@ -57,8 +57,9 @@ class Network {
 
   // Faults. Messages that a cut or a pause is in the way of stay pending, as TCP would resend them,
   // and connections wait to open. Datagrams that are sent into a cut are lost.
-  void cut(int from, int to);
-  void heal();
+  // These two are false if they change nothing.
+  bool cut(int from, int to);
+  bool heal();
   [[nodiscard]] bool is_cut(int from, int to) const { return cuts_.contains({from, to}); }
   void set_paused(int node, bool paused);
   void drop(size_t index);
@@ -68,9 +69,15 @@ class Network {
   // Both ends get a reset at once, and what is pending on it is lost.
   void reset_connection(uint32_t id);
 
-  // Of a connection that is open both ways.
-  [[nodiscard]] std::optional<LinkEnd> link_from(int node, uint32_t connection) const;
-  [[nodiscard]] bool has_partial_message() const;
+  // Null unless the connection is open both ways.
+  [[nodiscard]] const LinkRule* rule_of(int node, uint32_t connection) const;
+  [[nodiscard]] bool has_partial_message() const { return unfinished_bytes_ != 0; }
+  // What has been written of a message whose end has not, on a link that does not ignore leftovers.
+  [[nodiscard]] std::optional<Message> unfinished_message() const;
+  // Since the last rewind.
+  [[nodiscard]] int messages_sent() const { return last_message_id_; }
+  // Those that have a rule of their own, and that a connection or a datagram has gone to.
+  [[nodiscard]] const std::set<int>& ports_used() const { return ports_used_; }
   // Forgets pending messages and the accounts of send windows, to go with Input::kRewind.
   void rewind();
 
@@ -100,7 +107,7 @@ class Network {
     return (static_cast<uint64_t>(node) << 32U) | connection;
   }
   Link& link(uint32_t id) { return links_.find(id).value(); }
-  [[nodiscard]] const LinkRule* rule_for(int port) const;
+  const LinkRule* rule_for(int port);
   std::optional<Listener> route_to(int from, channel::Transport transport,
                                    const channel::Address& target);
   void connect(const ConnectAttempt& attempt);
@@ -119,10 +126,10 @@ class Network {
   void grant_credit(uint32_t id, int cause);
 
   const std::vector<LinkRule>& rules_;
-  const LinkRule default_rule_;
   Warn warn_;
   Observer* observer_ = nullptr;
   Listeners listeners_;
+  std::set<int> ports_used_;
 
   FlatMap<uint64_t, Link> links_;
   FlatMap<uint64_t, uint32_t> link_ids_;

@@ -6,6 +6,8 @@
 
 namespace met {
 
+// Assumes that a node's state follows from the set of requests that it has taken, or had messages
+// caused by. That is the promise of a CRDT.
 class ReceivedRequests {
  public:
   void clear(int nodes) {
@@ -19,6 +21,11 @@ class ReceivedRequests {
     std::vector<int>& causes = heard_[node - 1];
     const auto place = std::ranges::lower_bound(causes, cause);
     if (place == causes.end() || *place != cause) causes.insert(place, cause);
+  }
+
+  // A request that is refused at once and sends nothing is taken to have changed nothing.
+  void note_request(int node, int number, bool is_refused, bool sent_messages) {
+    if (!is_refused || sent_messages) note(node, number);
   }
 
   // Whether both have heard of the same requests, and no more of those is on its way to either.

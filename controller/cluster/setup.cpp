@@ -93,7 +93,7 @@ void set_up(Deployment& deployment, const std::vector<NodePlan>& plans, int64_t 
   }
   // Opened now, so that the first request of a trace is a step like any other.
   for (const NodePlan& plan : plans) {
-    if (!plan.inspect.empty() || !plan.reset.empty()) deployment.client_connection(plan.number);
+    if (!plan.inspect.empty() || !plan.reset.empty()) deployment.connection(plan.number);
   }
   deployment.settle();
 }

@@ -8,12 +8,11 @@ namespace met {
 
 int run_unattended(Cluster& cluster) {
   cluster.restart();
-  Deployment& deployment = cluster.deployment();
   try {
-    while (!deployment.has_ended(1)) {
+    while (!cluster.is_down(1)) {
       if (!cluster.pending().empty()) {
-        deployment.deliver(0);
-      } else if (!deployment.run_next_timer(channel::kNever)) {
+        cluster.apply(Delivery{});
+      } else if (!cluster.run_next_timer()) {
         throw ControlError(
             "node 1 would wait for ever: all nodes are idle, with no message pending and no timer "
             "set. Nothing outside can reach them, so run the client as a --node too");
@@ -22,7 +21,7 @@ int run_unattended(Cluster& cluster) {
   } catch (const Failed& failed) {
     throw ControlError(failed.failure.summary);
   }
-  const int status = deployment.node(1).wait_status();
+  const int status = cluster.wait_status(1);
   return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }
 

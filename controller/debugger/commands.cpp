@@ -151,6 +151,9 @@ std::vector<std::string> completions(const DebugContext& context,
   const PromptCommand* command = find_command(words[0]);
   if (command == nullptr) return {};
   std::string parameters = command->parameters;
+  constexpr std::string_view kClient = "[as CLIENT] ";
+  const bool names_client = words.size() > 1 && words[1] == "as";
+  if (parameters.starts_with(kClient) && !names_client) parameters.erase(0, kClient.size());
   std::erase_if(parameters, [](char letter) { return letter == '[' || letter == ']'; });
   const auto positions = split(parameters, ' ');
   std::vector<std::string> values;

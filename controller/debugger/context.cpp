@@ -71,9 +71,7 @@ std::string DebugContext::free_text_in(Arguments& arguments, std::string_view wh
   return std::string(text);
 }
 
-bool DebugContext::is_running(int node) const {
-  return !cluster.deployment().has_ended(node) && !cluster.deployment().is_paused(node);
-}
+bool DebugContext::is_running(int node) const { return cluster.is_running(node); }
 
 std::shared_ptr<const State> DebugContext::state_of(int node) {
   if (can_inspect(node)) return session.inspect(node);
@@ -108,15 +106,13 @@ void DebugContext::skip_old_output() {
 }
 
 void DebugContext::tell_news() {
-  Deployment& deployment = cluster.deployment();
   for (int node = 1; node <= cluster.node_count(); ++node) {
     if (origin.wrap) tell_output(node);
-    const bool has_just_ended = was_running_[node - 1] && deployment.has_ended(node);
-    was_running_[node - 1] = !deployment.has_ended(node);
+    const bool has_just_ended = was_running_[node - 1] && cluster.is_down(node);
+    was_running_[node - 1] = !cluster.is_down(node);
     if (!has_just_ended) continue;
     exposed.disconnect_clients_of(node);
-    screen.say(fmt::format("Node {} {}.", node,
-                           describe_wait_status(deployment.node(node).wait_status())));
+    screen.say(fmt::format("Node {} {}.", node, describe_wait_status(cluster.wait_status(node))));
   }
 }
 
@@ -132,6 +128,10 @@ void DebugContext::tell(const Effects& effects) {
                                        screen.is_interactive() ? kShownReplyBytes : SIZE_MAX)));
   }
   tell_news();
+  for (const Unjudged& unjudged : effects.unjudged) {
+    screen.complain_of_line(
+        fmt::format(R"("{}" could not be judged: {})", name_of(unjudged.check), unjudged.reason()));
+  }
   if (effects.failure) tell_failure(*effects.failure);
 }
 
@@ -175,8 +175,8 @@ void DebugContext::tell_pending(int after) {
 
 void DebugContext::hold(int node) {
   held.insert(node);
-  cluster.deployment().node(node).never_time_out();
-  for (const NodeProcess& process : processes_of(cluster.deployment(), node)) {
+  cluster.never_time_out(node);
+  for (const NodeProcess& process : processes_of(cluster, node)) {
     screen.say(
         fmt::format("Node {} ({}) is held, with no hang timer. In another terminal:\n"
                     "  {}gdb -p {} -ex 'handle SIGSYS nostop noprint pass'",
@@ -186,7 +186,7 @@ void DebugContext::hold(int node) {
 
 void DebugContext::note_written_files() {
   for (int node = 1; origin.files && node <= cluster.node_count(); ++node) {
-    for (const NodeProcess& process : processes_of(cluster.deployment(), node)) {
+    for (const NodeProcess& process : processes_of(cluster, node)) {
       for (const std::string& path : files_written_by(process)) {
         std::error_code ignored;
         if (std::filesystem::equivalent(path, log_path(cluster.plan(node)), ignored)) continue;

@@ -24,6 +24,7 @@ struct Origin {
   std::optional<FileWatch> files;
 };
 
+// Holds the session with all that the prompt has around it. Commands get nothing else.
 class DebugContext {
  public:
   // Starts the nodes.

@@ -43,7 +43,12 @@ class Prompt {
     if (context_.screen.is_interactive() && !context_.screen.has_lost_output()) return kExitPassed;
     if (!context_.has_had_command) context_.screen.complain("warning: the script has no commands");
     const bool has_failed = context_.has_failed || context_.session.first_failure();
-    return status_ == kExitPassed && has_failed ? kExitFailed : status_;
+    if (status_ != kExitPassed || has_failed) return std::max<int>(status_, kExitFailed);
+    if (!context_.session.has_nodes()) return kExitPassed;
+    const std::string no_verdict = context_.session.why_no_verdict();
+    if (no_verdict.empty()) return kExitPassed;
+    context_.screen.complain("this is no pass, as " + no_verdict);
+    return kExitNoControl;
   }
 
  private:

@@ -23,27 +23,35 @@ std::string why_not_listening(const DebugContext& context, int node) {
 
 // Runtimes such as the JVM sleep while they start.
 void await_listener(DebugContext& context, int node) {
-  Deployment& deployment = context.cluster.deployment();
   const auto is_enough = [&] {
-    return deployment.takes_clients(node) || !context.is_running(node) || is_stop_key_pressed() ||
-           deployment.node(node).channel().deadline_ns() == channel::kNever;
+    return context.cluster.takes_clients(node) || !context.is_running(node) ||
+           is_stop_key_pressed() || context.cluster.deadline_ns(node) == channel::kNever;
   };
   if (!is_enough()) {
-    const int64_t start_ns = deployment.now_ns();
+    const int64_t start_ns = context.cluster.now_ns();
     const Effects effects = context.session.pass_time(
         {.duration_ns = context.cluster.system().start_within_ns}, is_enough);
     context.screen.say(fmt::format("Waited {} for node {} to listen, holding messages.",
-                                   shown_time(deployment.now_ns() - start_ns), node));
+                                   shown_time(context.cluster.now_ns() - start_ns), node));
     context.tell_all(effects);
   }
-  if (deployment.has_ended(node)) {
+  if (context.cluster.is_down(node)) {
     throw InputError(
         fmt::format(R"(node {0} is down. "restart {0}" or "back" brings it up)", node));
   }
-  if (!deployment.takes_clients(node)) throw InputError(why_not_listening(context, node));
+  if (!context.cluster.takes_clients(node)) throw InputError(why_not_listening(context, node));
+}
+
+// Ahead of the node, where no request's first word can be taken for it.
+std::string client_in(Arguments& arguments) {
+  if (!arguments.accept("as")) return "";
+  std::string name = arguments.word("a client's name");
+  if (name.empty()) arguments.fail("the client has no name");
+  return name;
 }
 
 void send(DebugContext& context, Arguments& arguments) {
+  const std::string name = client_in(arguments);
   const int node = context.node_in(arguments);
   const ClientSettings& client = context.cluster.plan(node).client;
   const std::string text = client.protocol == ClientSettings::Protocol::kResp
@@ -51,7 +59,8 @@ void send(DebugContext& context, Arguments& arguments) {
                                : context.free_text_in(arguments, "the request");
   send_request(context, {.number = context.session.new_request_number(),
                          .node = node,
-                         .words = typed_request(client, text)});
+                         .words = typed_request(client, text),
+                         .client = name});
 }
 
 Value json_or_text(const std::string& word) {
@@ -63,9 +72,11 @@ Value json_or_text(const std::string& word) {
 }
 
 void act(DebugContext& context, Arguments& arguments) {
+  const std::string name = client_in(arguments);
   Request request{.number = context.session.new_request_number(),
                   .node = context.node_in(arguments),
-                  .action = arguments.word("an action")};
+                  .action = arguments.word("an action"),
+                  .client = name};
   if (request.action.empty()) arguments.fail("the action has no name");
   while (!arguments.empty()) request.arguments.push_back(json_or_text(arguments.word("a value")));
   send_request(context, request);
@@ -93,7 +104,7 @@ void pass_time(DebugContext& context, Arguments& arguments, bool delivering) {
   const Effects effects = context.session.pass_time(time, is_stop_key_pressed);
   context.screen.say(fmt::format(
       "{}The clock is at {}.{}", is_stop_key_pressed() ? "\nStopped. " : "",
-      shown_time(context.cluster.deployment().now_ns()),
+      shown_time(context.cluster.now_ns()),
       delivering ? fmt::format(" Delivered {}.", counted(effects.delivered, "message")) : ""));
   context.tell_all(effects);
 }
@@ -103,7 +114,7 @@ void pass_time(DebugContext& context, Arguments& arguments, bool delivering) {
 void send_request(DebugContext& context, const Request& request) {
   context.session.require_running();
   // A request that cannot be encoded is refused before any time passes for it.
-  context.cluster.mapping().bytes_of(request, nullptr);
+  context.cluster.bytes_of(request, nullptr);
   await_listener(context, request.node);
   const Effects effects = context.session.take(request);
   if (!context.session.history().back().reply && !effects.failure) {
@@ -135,8 +146,9 @@ Delivery selection_in(const DebugContext& context, Arguments& arguments) {
 
 std::vector<PromptCommand> event_commands() {
   return {
-      {"send", "NODE TEXT", "Send a client's request", send},
-      {"do", "NODE ACTION [VALUES]", "Send one of the system file's actions", act},
+      {"send", "[as CLIENT] NODE TEXT", "Send a request; a named client keeps its connection",
+       send},
+      {"do", "[as CLIENT] NODE ACTION [VALUES]", "Send one of the system file's actions", act},
       {"deliver", "ID", "Deliver one pending message", deliver},
       {"settle", "", "Deliver in order until nothing is pending", settle},
       {"run", "DURATION", "Let time pass, delivering in order",

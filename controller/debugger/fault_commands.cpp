@@ -1,7 +1,6 @@
 // Faults and their repair.
 #include <fmt/core.h>
 
-#include "cluster/faults.hpp"
 #include "debugger/commands.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
@@ -18,7 +17,7 @@ void take(DebugContext& context, const Arguments& arguments, const Fault& fault)
   // The reader of trace files knows which faults make sense, and must take this one once it is
   // saved.
   event_from_value(event_to_value(fault), "the command");
-  if (const auto obstacle = obstacle_to(fault, context.cluster.deployment())) {
+  if (const auto obstacle = context.cluster.obstacle_to(fault)) {
     throw InputError(obstacle->summary);
   }
   context.note_written_files();

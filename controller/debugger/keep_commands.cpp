@@ -28,8 +28,7 @@ std::optional<Failure> expect_of_request(DebugContext& context, Arguments& argum
   return context.session.expect_of_last_request(std::move(request));
 }
 
-std::optional<Failure> expect_of_nodes(DebugContext& context, Arguments& arguments,
-                                       const std::string& what) {
+Effects expect_of_nodes(DebugContext& context, Arguments& arguments, const std::string& what) {
   Expectation expected{.quiet = what == "quiet", .converged = what == "converged"};
   expected.agree = what == "agree";
   Value state;
@@ -40,16 +39,23 @@ std::optional<Failure> expect_of_nodes(DebugContext& context, Arguments& argumen
   }
   arguments.require_end();
   if (!expected.quiet && !context.can_inspect(1)) context.state_of(1);
-  return context.session.take(Check{}, std::move(expected)).failure;
+  return context.session.take(Check{}, std::move(expected));
 }
 
 void expect(DebugContext& context, Arguments& arguments) {
   const std::string what =
       arguments.one_of({"converged", "agree", "quiet", "state", "accepted", "refused", "reply"});
   const bool is_of_request = what == "accepted" || what == "refused" || what == "reply";
-  const auto failure = is_of_request ? expect_of_request(context, arguments, what)
-                                     : expect_of_nodes(context, arguments, what);
-  failure ? context.tell_failure(*failure) : context.screen.say("That holds.");
+  const Effects effects = is_of_request
+                              ? Effects{.failure = expect_of_request(context, arguments, what)}
+                              : expect_of_nodes(context, arguments, what);
+  context.tell(effects);
+  if (effects.failure || !effects.unjudged.empty()) return;
+  const bool has_nothing =
+      !is_of_request && what != "quiet" && context.cluster.states_seen() == StatesSeen::kIgnored;
+  context.screen.say(
+      has_nothing ? R"(That holds, but so far the "ignore" rules have left nothing to compare.)"
+                  : "That holds.");
 }
 
 void save(DebugContext& context, Arguments& arguments) {

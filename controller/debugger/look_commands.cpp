@@ -74,17 +74,16 @@ void diff(DebugContext& context, Arguments& arguments) {
 }
 
 std::string condition_of(const DebugContext& context, int node) {
-  Deployment& deployment = context.cluster.deployment();
-  if (deployment.has_ended(node)) return describe_wait_status(deployment.node(node).wait_status());
-  std::vector<std::string> facts{deployment.is_paused(node) ? "paused" : "idle"};
-  for (const Listener& listener : deployment.network().listeners().all()) {
+  if (context.cluster.is_down(node)) return describe_wait_status(context.cluster.wait_status(node));
+  std::vector<std::string> facts{context.cluster.is_paused(node) ? "paused" : "idle"};
+  for (const Listener& listener : context.cluster.listeners().all()) {
     if (listener.node != node) continue;
     const bool is_udp = listener.transport == channel::Transport::kDatagram &&
                         listener.address.family != channel::Family::kUnix;
     facts.push_back(fmt::format("on {}{}", to_string(listener.address), is_udp ? " (UDP)" : ""));
   }
   for (int other = 1; other <= context.cluster.node_count(); ++other) {
-    if (!deployment.network().is_cut(node, other)) continue;
+    if (!context.cluster.is_cut(node, other)) continue;
     facts.push_back(fmt::format("cannot reach node {}", other));
   }
   if (const int port = context.exposed.port_of(node)) {
@@ -99,8 +98,7 @@ void nodes(DebugContext& context, Arguments& arguments) {
   for (int node = 1; node <= context.cluster.node_count(); ++node) {
     context.screen.say(fmt::format("Node {}: {}", node, condition_of(context, node)));
   }
-  context.screen.say(
-      fmt::format("The clock is at {}.", shown_time(context.cluster.deployment().now_ns())));
+  context.screen.say(fmt::format("The clock is at {}.", shown_time(context.cluster.now_ns())));
 }
 
 void log(DebugContext& context, Arguments& arguments) {

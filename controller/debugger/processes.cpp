@@ -28,13 +28,13 @@ void add_descendants(int parent, std::vector<NodeProcess>& processes) {
 
 }  // namespace
 
-std::vector<NodeProcess> processes_of(Deployment& deployment, int node) {
+std::vector<NodeProcess> processes_of(const Cluster& cluster, int node) {
   std::vector<NodeProcess> processes;
-  if (deployment.has_ended(node)) return processes;
-  add_descendants(deployment.node(node).keeper_id(), processes);
+  if (cluster.is_down(node)) return processes;
+  add_descendants(cluster.keeper_id(node), processes);
   // Some kernels do not list children.
   if (processes.empty()) {
-    processes.push_back({deployment.node(node).channel().segment().first_pid, "its first process"});
+    processes.push_back({cluster.first_process_id(node), "its first process"});
   }
   return processes;
 }

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "cluster/deployment.hpp"
+#include "cluster/cluster.hpp"
 
 namespace met {
 
@@ -14,7 +14,7 @@ struct NodeProcess {
 };
 
 // Oldest first: a wrapper script, then what it started. None for a node that has ended.
-std::vector<NodeProcess> processes_of(Deployment& deployment, int node);
+std::vector<NodeProcess> processes_of(const Cluster& cluster, int node);
 
 // The paths of the regular files that it has open for writing.
 std::vector<std::string> files_written_by(const NodeProcess& process);

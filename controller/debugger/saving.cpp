@@ -108,7 +108,7 @@ std::string expect_what_repeats(DebugContext& context, Session& again, Trace& tr
   size_t states = 0;
   for (int node = 1; node <= trace.nodes; ++node) {
     if (!context.can_inspect(node) || !context.is_running(node)) continue;
-    if (!context.cluster.deployment().takes_clients(node)) continue;
+    if (!context.cluster.takes_clients(node)) continue;
     const auto state = context.state_of(node);
     if (state->digest != again.inspect(node)->digest) {
       ++varying;

@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "cluster/checks.hpp"
 #include "report/sketch.hpp"
 #include "support/errors.hpp"
 
@@ -33,6 +32,7 @@ Session::~Session() { cluster_.set_observer(nullptr); }
 void Session::start() {
   cluster_.set_observer(nullptr);
   cluster_.restart();
+  executor_.start();
   recorder_.emplace(cluster_);
   cluster_.set_observer(this);
   halted_by_.reset();
@@ -46,10 +46,8 @@ void Session::start() {
 }
 
 void Session::note_exits() {
-  Deployment& deployment = cluster_.deployment();
   for (int node = 1; node <= cluster_.node_count(); ++node) {
-    has_node_exited_ |=
-        deployment.has_ended(node) && WIFEXITED(deployment.node(node).wait_status());
+    has_node_exited_ |= cluster_.is_down(node) && WIFEXITED(cluster_.wait_status(node));
   }
 }
 
@@ -64,6 +62,16 @@ std::optional<Failure> Session::first_failure() const {
     if (taken.failure) return taken.failure;
   }
   return std::nullopt;
+}
+
+std::string Session::why_no_verdict() const {
+  for (const Unjudged& unjudged : executor_.unjudged()) {
+    // The reply may be among the steps that have not been taken.
+    if (unjudged.check == CheckKind::kReplyMust && has_trace_left()) continue;
+    return fmt::format(R"("{}" could not be judged: {})", name_of(unjudged.check),
+                       unjudged.reason());
+  }
+  return "";
 }
 
 void Session::forget_last_step() {
@@ -110,14 +118,14 @@ Effects Session::record(TakenStep& taken, const Event& event, const std::functio
     for (const Reply& reply : effects_.replies) {
       if (!reply.extra && reply.request == request_number(taken.step)) taken.reply = reply.bytes;
     }
-    cluster_.deployment().take_late_replies();
+    executor_.judge().counter().drop();
     history_.push_back(taken);
   };
   bool is_applied = false;
   try {
     work();
     is_applied = true;
-    if (taken.step.expected != nullptr) cluster_.check(*taken.step.expected);
+    if (taken.step.expected != nullptr) effects_.unjudged = executor_.check(*taken.step.expected);
   } catch (Failed& failed) {
     failed.failure.step = history_.size();
     halt_if_fatal(failed.failure);
@@ -138,7 +146,7 @@ Effects Session::record(TakenStep& taken, const Event& event, const std::functio
 }
 
 Effects Session::apply(TakenStep taken) {
-  return record(taken, *taken.step.event, [&] { cluster_.apply(*taken.step.event); });
+  return record(taken, *taken.step.event, [&] { executor_.apply(*taken.step.event); });
 }
 
 Effects Session::take(Event event, std::optional<Expectation> expected) {
@@ -163,17 +171,13 @@ std::optional<Effects> Session::take_from_trace() {
 Effects Session::pass_time(PassTime time, const std::function<bool()>& is_enough) {
   TakenStep taken;
   Effects effects = record(taken, time, [&] {
-    Deployment& deployment = cluster_.deployment();
-    const int64_t start_ns = deployment.now_ns();
-    const int64_t limit_ns = start_ns + std::min(time.duration_ns, channel::kNever - 1 - start_ns);
+    const int64_t start_ns = cluster_.now_ns();
+
     const auto name_event = [&] {
-      taken.step.event = storage_->add(PassTime{deployment.now_ns() - start_ns, time.delivering});
+      taken.step.event = storage_->add(PassTime{cluster_.now_ns() - start_ns, time.delivering});
     };
     try {
-      do {
-        // All that is due at this instant, as a replay of the shorter event would run it too.
-        deployment.pass_time(0, time.delivering);
-      } while (!is_enough() && deployment.run_next_timer(limit_ns));
+      executor_.apply(time, nullptr, is_enough);
     } catch (...) {
       name_event();
       throw;
@@ -186,7 +190,7 @@ Effects Session::pass_time(PassTime time, const std::function<bool()>& is_enough
 
 std::optional<Failure> Session::expect_of_last_request(Request request) {
   TakenStep& last = history_.back();
-  auto failure = check_reply(request, cluster_.plan(request.node).client, last.reply);
+  auto failure = executor_.check_again(request, last.reply);
   if (failure) failure->step = history_.size() - 1;
   last.step.event = storage_->add(std::move(request));
   if (!last.failure || last.failure->verdict == Verdict::kFailedCheck) last.failure = failure;

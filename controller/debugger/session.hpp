@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "cluster/cluster.hpp"
+#include "check/executor.hpp"
 #include "report/recorder.hpp"
 
 namespace met {
@@ -21,6 +21,8 @@ struct Effects {
   // Messages with a higher id were sent in this step.
   int last_earlier_message = 0;
   std::optional<Failure> failure;
+  // Of the step's own checks of the nodes.
+  std::vector<Unjudged> unjudged;
 };
 
 struct TakenStep {
@@ -42,6 +44,11 @@ struct Departure {
   size_t steps_lost = 0;
 };
 
+// Takes steps by hand or from a loaded trace, under the same judge as `run`, and remembers them. It
+// goes on after a failed check, and stops only after a crash or a hang.
+//
+// It goes back by starting the nodes again and replaying, so it assumes that they repeat
+// themselves, and says where they do not.
 class Session final : private Observer {
  public:
   // `trace` may have no steps. Starts the nodes; throws ControlError.
@@ -57,6 +64,9 @@ class Session final : private Observer {
   [[nodiscard]] Trace as_trace() const;
   [[nodiscard]] Recording recording() const { return recorder_->recording(); }
   [[nodiscard]] std::optional<Failure> first_failure() const;
+
+  // If the history ended here with no failure, why `run` would not call it a pass. Or else empty.
+  [[nodiscard]] std::string why_no_verdict() const;
 
   [[nodiscard]] size_t next_in_trace() const { return next_in_trace_; }
   [[nodiscard]] bool has_trace_left() const { return next_in_trace_ < loaded_.steps.size(); }
@@ -107,6 +117,7 @@ class Session final : private Observer {
   Effects apply(TakenStep taken);
 
   Cluster& cluster_;
+  Executor executor_{cluster_};
   Trace loaded_;
   std::shared_ptr<TraceStorage> storage_ = std::make_shared<TraceStorage>();
   std::vector<TakenStep> history_;

@@ -38,7 +38,7 @@ void expose(DebugContext& context, Arguments& arguments) {
 void hold(DebugContext& context, Arguments& arguments) {
   const int node = context.node_in(arguments);
   arguments.require_end();
-  if (context.cluster.deployment().has_ended(node)) {
+  if (context.cluster.is_down(node)) {
     throw InputError(fmt::format("node {} is down, so there is nothing to attach to", node));
   }
   context.hold(node);

@@ -139,10 +139,8 @@ void until(DebugContext& context, Arguments& arguments) {
 
   const bool follows_trace = context.session.has_trace_left();
   const size_t start = context.session.history().size();
-  const int64_t start_ns = context.cluster.deployment().now_ns();
-  const auto left_ns = [&] {
-    return kMaxFreeNs - (context.cluster.deployment().now_ns() - start_ns);
-  };
+  const int64_t start_ns = context.cluster.now_ns();
+  const auto left_ns = [&] { return kMaxFreeNs - (context.cluster.now_ns() - start_ns); };
   const auto may_go_on = [&] {
     if (follows_trace) return context.session.has_trace_left();
     return context.session.history().size() - start < kMaxFreeSteps && left_ns() > 0;
@@ -155,7 +153,7 @@ void until(DebugContext& context, Arguments& arguments) {
   context.screen.say(fmt::format("{}\nStopped after {}, with the clock at {}.",
                                  found.value_or("That did not happen."),
                                  counted(context.session.history().size() - start, "step"),
-                                 shown_time(context.cluster.deployment().now_ns())));
+                                 shown_time(context.cluster.now_ns())));
   context.tell_pending();
 }
 

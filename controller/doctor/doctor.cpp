@@ -26,7 +26,7 @@ constexpr int64_t kDefaultDurationNs = 10'000'000'000;
 // It changes nothing, and most servers answer it, if only with an error in their own protocol.
 constexpr const char* kProbe = "GET / HTTP/1.0\r\n\r\n";
 
-struct Decisions {
+struct Diagnosis {
   ProbeResult first;
   ProbeResult second;
   std::vector<std::string> warnings;
@@ -43,8 +43,8 @@ std::string probe_for(const DoctorOptions& options) {
   return encode_request(client, typed_request(client, options.send));
 }
 
-Decisions examine_twice(WrapOptions wrap, bool in_current_folder, const std::string& probe,
-                        int64_t duration_ns) {
+Diagnosis probe_twice(WrapOptions wrap, bool in_current_folder, const std::string& probe,
+                      int64_t duration_ns) {
   wrap.client = "raw";
   if (!in_current_folder) wrap.commands[0] = with_absolute_paths(wrap.commands[0]);
   System system = wrapped_system(wrap);
@@ -137,11 +137,11 @@ std::string describe_network(const DoctorOptions& options, const ProbeResult& ru
   return text;
 }
 
-std::string describe_repetition(const Decisions& decisions) {
-  const auto difference = difference_between(decisions.first, decisions.second);
+std::string describe_repetition(const Diagnosis& diagnosis) {
+  const auto difference = difference_between(diagnosis.first, diagnosis.second);
   if (!difference) {
     return fmt::format("yes: the same traffic, timers and output in two runs of {}",
-                       counted(decisions.first.steps, "step"));
+                       counted(diagnosis.first.steps, "step"));
   }
   return "no: " + *difference +
          "\nLook for files that outlive a run, and readings of the real machine.";
@@ -178,32 +178,32 @@ int run_doctor(const DoctorOptions& options) {
   portable.commands[0] = with_absolute_paths(portable.commands[0]);
 
   Console console;
-  Decisions decisions;
+  Diagnosis diagnosis;
   try {
     // A folder of its own keeps the first run's files from the second, and from the user's.
-    decisions = examine_twice(options.wrap, false, probe, duration_ns);
-    if (has_failed(decisions.first)) {
-      Decisions here = examine_twice(options.wrap, true, probe, duration_ns);
-      if (!has_failed(here.first)) decisions = std::move(here);
+    diagnosis = probe_twice(options.wrap, false, probe, duration_ns);
+    if (has_failed(diagnosis.first)) {
+      Diagnosis here = probe_twice(options.wrap, true, probe, duration_ns);
+      if (!has_failed(here.first)) diagnosis = std::move(here);
     }
   } catch (const ControlError& error) {
     console.print(row("Controlled:", "no: " + safe_lines(error.what())));
     return kExitNoControl;
   }
 
-  const ProbeResult& run = decisions.first;
+  const ProbeResult& run = diagnosis.first;
   std::string text =
-      row("Controlled:", decisions.warnings.empty() ? "yes" : "yes, apart from the calls below");
+      row("Controlled:", diagnosis.warnings.empty() ? "yes" : "yes, apart from the calls below");
   if (run.wait_status) text += row("Ended:", ending_of(run));
-  if (decisions.needs_current_folder) {
+  if (diagnosis.needs_current_folder) {
     text += row("Folder:",
                 "it fails in an empty folder, so it was run in the current one\n"
                 "A system file must give it absolute paths, or \"files\".");
   }
   text += describe_network(options, run);
-  text += row("Repeats:", describe_repetition(decisions));
+  text += row("Repeats:", describe_repetition(diagnosis));
   text += row("Not emulated:",
-              decisions.warnings.empty() ? "nothing" : joined(decisions.warnings, "\n"));
+              diagnosis.warnings.empty() ? "nothing" : joined(diagnosis.warnings, "\n"));
   console.print(text);
 
   if (!options.system_path.empty()) {
@@ -211,7 +211,7 @@ int run_doctor(const DoctorOptions& options) {
     console.print(fmt::format("Wrote a system file. Try: met-intercept debug {}\n",
                               shell_quoted(options.system_path)));
   }
-  return has_failed(run) || difference_between(run, decisions.second) ? kExitNoControl
+  return has_failed(run) || difference_between(run, diagnosis.second) ? kExitNoControl
                                                                       : kExitPassed;
 }
 

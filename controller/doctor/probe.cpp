@@ -22,22 +22,22 @@ class Probe final : public Observer {
   ~Probe() override { cluster_.set_observer(nullptr); }
 
   ProbeResult run(const std::string& probe, int64_t duration_ns) {
+    const uint64_t steps_before = cluster_.steps_executed();
     cluster_.restart();
-    Deployment& deployment = cluster_.deployment();
-    run_until(cluster_.system().start_within_ns, [&] { return deployment.takes_clients(1); });
-    const auto address = deployment.network().listeners().for_clients(1, cluster_.plan(1).port);
+    run_until(cluster_.system().start_within_ns, [&] { return cluster_.takes_clients(1); });
+    const auto address = cluster_.listeners().for_clients(1, cluster_.plan(1).port);
     if (address) {
       seen_.client_port = address->port;
-      seen_.listening_at_ns = deployment.now_ns();
+      seen_.listening_at_ns = cluster_.now_ns();
       send(probe);
-      run_until(deployment.now_ns() + duration_ns, [] { return false; });
+      run_until(cluster_.now_ns() + duration_ns, [] { return false; });
     } else {
       run_until(duration_ns, [] { return false; });
     }
 
-    if (deployment.has_ended(1)) seen_.wait_status = deployment.node(1).wait_status();
-    seen_.ended_at_ns = deployment.now_ns();
-    seen_.steps = deployment.steps();
+    if (cluster_.is_down(1)) seen_.wait_status = cluster_.wait_status(1);
+    seen_.ended_at_ns = cluster_.now_ns();
+    seen_.steps = cluster_.steps_executed() - steps_before;
     seen_.output = read_log(cluster_.plan(1)).bytes;
     cluster_.stop();
     return std::move(seen_);
@@ -45,13 +45,12 @@ class Probe final : public Observer {
 
   void on_step(int /*node*/, int /*cause*/, const NodeInput& /*input*/,
                std::string_view outputs) override {
-    Deployment& deployment = cluster_.deployment();
-    const std::string at = fmt::format("at {}: ", format_duration(deployment.now_ns()));
+    const std::string at = fmt::format("at {}: ", format_duration(cluster_.now_ns()));
     const std::string lines = describe_outputs(outputs, at, SIZE_MAX);
     for (const std::string_view line : split(lines, '\n')) {
       if (!line.empty()) seen_.traffic.emplace_back(line);
     }
-    const int64_t deadline_ns = deployment.node(1).channel().deadline_ns();
+    const int64_t deadline_ns = cluster_.deadline_ns(1);
     seen_.traffic.push_back(at + (deadline_ns == channel::kNever
                                       ? "waits"
                                       : "sleeps until " + format_duration(deadline_ns)));
@@ -63,15 +62,13 @@ class Probe final : public Observer {
  private:
   template <typename Condition>
   void run_until(int64_t limit_ns, Condition holds) {
-    Deployment& deployment = cluster_.deployment();
-    do {
-      deployment.settle();
-    } while (!holds() && !deployment.has_ended(1) && deployment.run_next_timer(limit_ns));
+    const PassTime time{std::max<int64_t>(0, limit_ns - cluster_.now_ns()), true};
+    cluster_.apply(time, nullptr, [&] { return holds() || cluster_.is_down(1); });
   }
 
   void send(const std::string& probe) {
     try {
-      cluster_.deployment().request(1, kProbeRequest, probe);
+      cluster_.apply(Request{.number = kProbeRequest, .node = 1, .words = {probe}});
     } catch (const Failed& failed) {
       // A server may close the connection of a client that it does not want.
       if (failed.failure.verdict != Verdict::kFailedCheck) throw;

@@ -5,8 +5,9 @@
 #include <optional>
 #include <vector>
 
-#include "cluster/cluster.hpp"
+#include "check/executor.hpp"
 #include "explore/moves.hpp"
+#include "support/errors.hpp"
 
 namespace met {
 
@@ -16,31 +17,47 @@ struct FailingSchedule {
   Trace trace;
   Failure failure;
   bool was_fresh = false;
-  // No one move can go without losing the verdict.
+  // No one move can go without losing the failure.
   bool is_minimal = false;
 };
 
+// Control was lost in a schedule, such as by a checker that timed out.
+class UndecidedSchedule : public ControlError {
+ public:
+  UndecidedSchedule(const std::string& text, Trace trace)
+      : ControlError(text), trace_(std::make_shared<Trace>(std::move(trace))) {}
+
+  [[nodiscard]] const Trace& trace() const { return *trace_; }
+
+ private:
+  // So that a copy cannot throw.
+  std::shared_ptr<const Trace> trace_;
+};
+
+// Gives each move to the executor with the expectation that the scope has for that point, and
+// writes both down as a trace. So `run` can take the same steps under the same judge.
 class Execution {
  public:
-  // The cluster must have been reset.
-  Execution(Cluster& cluster, const Scope& scope);
+  // Resets the cluster.
+  Execution(Executor& executor, const Scope& scope);
 
   [[nodiscard]] const ScheduleState& schedule() const { return state_; }
   [[nodiscard]] bool allows(const Event& event) const;
   // Whether the last move was a request that came to nothing, and that the search may skip.
   [[nodiscard]] bool was_void() const { return was_void_; }
 
-  // Each is false if the system failed, which ends the execution.
+  // Each is false if the system failed, which ends the execution. They throw UndecidedSchedule.
   bool take(const Move& move);
   // The ending: repairs what is broken, lets all become quiet, and checks that state.
   bool finish();
 
   // After a failure.
-  FailingSchedule take_failing() { return std::move(schedule_); }
+  FailingSchedule take_failing();
 
  private:
   bool step(const Move& move, bool is_last);
 
+  Executor& executor_;
   Cluster& cluster_;
   const Scope& scope_;
   std::shared_ptr<TraceStorage> storage_ = std::make_shared<TraceStorage>();
@@ -52,9 +69,5 @@ class Execution {
   bool was_void_ = false;
   bool is_quiet_ = false;
 };
-
-// Takes out moves for as long as the verdict stays, or until `goes_on` is false.
-FailingSchedule shrink(Cluster& cluster, const Scope& scope, FailingSchedule failing,
-                       const std::function<bool()>& goes_on);
 
 }  // namespace met

@@ -19,6 +19,7 @@ constexpr int kRequestsThatDeal = 3;
 
 uint64_t hash_of(const Request& request) {
   uint64_t hash = mixed(hash_bytes(request.action) + request.node);
+  if (!request.client.empty()) hash = mixed(hash + hash_bytes(request.client));
   for (const std::string& word : request.words) hash = mixed(hash + hash_bytes(word));
   for (const Value& argument : request.arguments) {
     const int64_t* number = argument.integer();
@@ -47,10 +48,10 @@ Exhaustive::Exhaustive(Explorer& explorer, Settings settings)
       settings_(std::move(settings)),
       audits_(explorer.cluster.system().seed) {
   if (!settings_.shares || !SharedWalk::suits(scope_)) return;
-  explorer.cluster.reset();
+  explorer.cluster.prepare_for_queues();
   // Shared histories start with nothing pending.
   if (!explorer.cluster.pending().empty()) return;
-  walk_ = std::make_unique<SharedWalk>(explorer.cluster, scope_, settings_.max_bytes);
+  walk_ = std::make_unique<SharedWalk>(explorer.executor, scope_, settings_.max_bytes);
 }
 
 bool Exhaustive::goes_on() const {
@@ -83,6 +84,8 @@ bool Exhaustive::is_first_at(Digest digest) {
 
 const Move* Exhaustive::keep(const Move& move) {
   std::string text = to_json(event_to_value(move.event)) + (move.gives_name ? "+" : "");
+  if (const auto* request = std::get_if<Request>(&move.event))
+    text += std::to_string(request->pattern);
   return &moves_by_text_.try_emplace(std::move(text), move).first->second;
 }
 
@@ -107,8 +110,7 @@ Exhaustive::Usage Exhaustive::trace_back(uint32_t prefix) {
 
 void Exhaustive::execute(uint32_t parent, const Usage& usage) {
   Cluster& cluster = explorer_.cluster;
-  cluster.reset();
-  Execution execution(cluster, scope_);
+  Execution execution(explorer_.executor, scope_);
   std::vector<const Move*> next;
   bool passed = true;
   {
@@ -125,13 +127,15 @@ void Exhaustive::execute(uint32_t parent, const Usage& usage) {
           "\". A node depends on something outside control, or the reset leaves state behind.");
     }
     if (passed && !execution.was_void()) {
-      if (!is_first_at(fingerprint.digest(usage.requests_hash))) return;
-      for (Move& move : all_moves(scope_, bounds_, execution.schedule(), cluster.deployment())) {
+      if (!is_first_at(fingerprint.digest(usage.requests_hash))) {
+        return explorer_.executor.judge().counter().keep();
+      }
+      for (Move& move : all_moves(scope_, bounds_, execution.schedule(), cluster)) {
         next.push_back(keep(move));
       }
     }
   }
-  passed = passed && explorer_.finish(execution);
+  passed = explorer_.finish(execution, passed);
   if (counts(usage)) {
     ++explorer_.results.exhaustive;
     if (!passed) explorer_.report(execution);
@@ -159,7 +163,7 @@ void Exhaustive::pass_shared(uint32_t parent, const Usage& usage, const SharedWa
   }
   const AuditPlan::Audit audit = audits_.next_from(passed_shared_);
   if (audit.position != passed_shared_++) return;
-  walk_->audit(path_, place, audit.from_fresh_start);
+  walk_->audit(path_, audit.from_fresh_start);
   ++results.audited;
 }
 
@@ -185,6 +189,8 @@ bool Exhaustive::expand_shared(uint32_t prefix, const Usage& usage) {
     walk_->take(place_, move->event);
     schedule.advance(*move, false);
   }
+  Counter& counter = explorer_.executor.judge().counter();
+  counter.drop();
   list_shared_moves(schedule);
   const auto usage_after = [&](const Move* move) {
     Usage next = usage;
@@ -196,10 +202,13 @@ bool Exhaustive::expand_shared(uint32_t prefix, const Usage& usage) {
   next_places_.resize(std::max(next_places_.size(), choices_.size()));
   outcomes_.clear();
   for (size_t i = 0; i < choices_.size(); ++i) {
+    const size_t mark = counter.mark();
     const Followed taken = walk_->take(next_places_[i] = place_, choices_[i]->event);
     outcomes_.push_back(taken == Followed::kOnward ? walk_->check(next_places_[i]) : taken);
+    if (outcomes_.back() != Followed::kOnward) counter.drop(mark);
   }
   if (std::ranges::count(outcomes_, Followed::kBlocked) != 0) return false;
+  counter.keep();
 
   for (size_t i = 0; i < choices_.size(); ++i) {
     const Usage next = usage_after(choices_[i]);

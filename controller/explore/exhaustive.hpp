@@ -1,5 +1,5 @@
-// Every schedule within bounds, breadth first. Of those that give each node the same history and
-// leave the same messages pending, only the first goes on.
+// The search that takes every schedule within bounds.
+
 #pragma once
 
 #include <deque>
@@ -14,6 +14,12 @@
 
 namespace met {
 
+// Goes breadth first, on shared histories where the scope allows it and otherwise by executing each
+// schedule. Of schedules that give each node the same history and leave the same messages pending,
+// only the first goes on.
+//
+// It assumes that nodes repeat themselves, and stops with ControlError where it sees one that does
+// not. It is for one job.
 class Exhaustive {
  public:
   struct Settings {

@@ -8,8 +8,8 @@
 #include "campaign/campaign.hpp"
 #include "campaign/identity.hpp"
 #include "campaign/worker_pool.hpp"
-#include "check/replay.hpp"
 #include "explore/exhaustive.hpp"
+#include "report/saved_failure.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
 #include "support/interrupt.hpp"
@@ -36,7 +36,7 @@ Trace without_passed_checks(Cluster& cluster, const FailingSchedule& failing) {
   }
   if (!has_changed || failing.failure.verdict == Verdict::kHang) return failing.trace;
   cluster.restart();
-  const auto again = replay(cluster, bare);
+  const auto again = Executor(cluster).replay(bare);
   const bool is_same =
       again && again->step == failing.failure.step && again->summary == failing.failure.summary;
   return is_same ? bare : failing.trace;
@@ -53,7 +53,7 @@ class Exploration {
     return campaign_.run([&] {
       prepare();
       search();
-      conclude();
+      finish();
     });
   }
 
@@ -135,6 +135,7 @@ class Exploration {
         results_.is_stopped = true;
       }
       steps_ += explorer.cluster.steps_executed();
+      results_.add_counts(explorer.executor.take_counts());
     } catch (const std::exception&) {
       results_.abort(std::current_exception());
     }
@@ -168,8 +169,30 @@ class Exploration {
     return is_whole ? Ending::kComplete : Ending::kBudget;
   }
 
-  void conclude() {
-    if (const auto error = results_.error()) std::rethrow_exception(error);
+  [[noreturn]] void stop_at(const std::exception_ptr& error) {
+    try {
+      std::rethrow_exception(error);
+    } catch (const UndecidedSchedule& undecided) {
+      std::string text = fmt::format("{}\nThat was at step {} of a schedule", undecided.what(),
+                                     undecided.trace().steps.size());
+      try {
+        const SaveOptions options{system_, options_.overrides, options_.out, stem_for("undecided")};
+        text += ", which is saved. " + how_to_replay(save_trace(options, undecided.trace()));
+      } catch (const InputError& unsaved) {
+        text += fmt::format(", which could not be saved: {}", unsaved.what());
+      }
+      throw ControlError(std::string(trimmed(text)));
+    }
+  }
+
+  [[nodiscard]] std::string stem_for(const std::string& name) const {
+    return result_.shard.count > 1 ? fmt::format("explore-{}-{}", result_.shard.index, name)
+                                   : "explore-" + name;
+  }
+
+  void finish() {
+    if (const auto error = results_.error()) stop_at(error);
+    result_.checked = results_.counts();
     Coverage& coverage = *result_.coverage;
     coverage.full_rounds = std::ranges::min(rounds_by_job_);
     coverage.exhaustive = results_.exhaustive;
@@ -205,9 +228,7 @@ class Exploration {
         cluster, {.trace = trace, .failure = failing.failure, .was_fresh = failing.was_fresh},
         "A schedule");
     result_.steps_executed += cluster.steps_executed();
-    const std::string stem = result_.shard.count > 1
-                                 ? fmt::format("explore-{}-{}", result_.shard.index, number)
-                                 : fmt::format("explore-{}", number);
+    const std::string stem = stem_for(std::to_string(number));
     const std::string heading = fmt::format(
         "{}, {} {}",
         group.count == 1 ? "A schedule fails"

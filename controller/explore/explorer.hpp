@@ -7,24 +7,24 @@
 
 namespace met {
 
+// Owns a cluster and its judge, and passes what schedules come to on to the search's results. It is
+// for one thread.
 class Explorer {
  public:
   // All must outlive it.
   Explorer(const System& system, const Scope& scope, SearchResults& results, Warn warn,
-           std::chrono::nanoseconds shrink_budget)
-      : cluster(system, scope.nodes, {.warn = std::move(warn), .is_interruptible = true}),
-        scope(scope),
-        results(results),
-        shrink_budget_(shrink_budget) {}
+           std::chrono::nanoseconds shrink_budget);
 
   // Counts a failed execution, and shrinks it if its like is new.
   void report(Execution& failed);
-  // Takes the execution through its ending. False if that failed.
-  bool finish(Execution& execution);
+  // Takes the execution through its ending, unless it has failed, and keeps what the judge counted.
+  // False if it failed.
+  bool finish(Execution& execution, bool has_passed);
   // Executes the random schedule that the seed picks.
   void sample(uint64_t seed);
 
   Cluster cluster;
+  Executor executor{cluster};
   const Scope& scope;
   SearchResults& results;
 

@@ -34,7 +34,7 @@ void Fingerprint::on_step(int node, int cause, const NodeInput& input,
   const bool is_inspection = !is_message && cause == 0 && input.kind == channel::Input::kData;
   if (is_inspection) return;
   add(inputs_[node - 1],
-      {cause, static_cast<int64_t>(input.kind), input.connection, cluster_.deployment().now_ns()},
+      {cause, static_cast<int64_t>(input.kind), input.connection, cluster_.now_ns()},
       input.payload);
 }
 

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "cluster/faults.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 #include "trace/json.hpp"
@@ -70,17 +69,16 @@ void add_all(const RequestPattern& pattern, const ScheduleState& schedule, const
   }
 }
 
-bool is_possible_fault(const Fault& fault, const ScheduleState& schedule,
-                       const Deployment& deployment) {
-  if (obstacle_to(fault, deployment)) return false;
-  const auto& pending = deployment.network().pending();
+bool is_possible_fault(const Fault& fault, const ScheduleState& schedule, const Cluster& cluster) {
+  if (cluster.obstacle_to(fault)) return false;
+  const auto& pending = cluster.pending();
   switch (fault.kind) {
     case Kind::kDrop:
     case Kind::kDuplicate: return may_be_lost(pending[*select_message(pending, fault.selection)]);
     case Kind::kHeal:
     case Kind::kRestart:
     case Kind::kResume: return schedule.needs(fault.kind, fault.node);
-    case Kind::kPause: return !deployment.is_paused(fault.node);
+    case Kind::kPause: return !cluster.is_paused(fault.node);
     default: return true;
   }
 }
@@ -147,34 +145,33 @@ std::optional<Move> some_request(const Scope& scope, const ScheduleState& schedu
   return Move{std::move(request), pattern.gives_name};
 }
 
-bool is_possible(const Event& event, const ScheduleState& schedule, const Deployment& deployment) {
-  const auto& pending = deployment.network().pending();
+bool is_possible(const Event& event, const ScheduleState& schedule, const Cluster& cluster) {
+  const auto& pending = cluster.pending();
   if (const auto* request = std::get_if<Request>(&event)) {
     // One that must be answered at once cannot go to a node that is known not to run.
     const bool may_wait = !request->accepted && !request->reply;
-    return !deployment.has_ended(request->node) &&
-           (may_wait || !deployment.is_paused(request->node));
+    return !cluster.is_down(request->node) && (may_wait || !cluster.is_paused(request->node));
   }
   if (const auto* delivery = std::get_if<Delivery>(&event)) {
     return select_message(pending, *delivery).has_value();
   }
   if (const auto* fault = std::get_if<Fault>(&event)) {
-    return is_possible_fault(*fault, schedule, deployment);
+    return is_possible_fault(*fault, schedule, cluster);
   }
   return !std::holds_alternative<Settle>(event) || select_message(pending, {}).has_value();
 }
 
 std::vector<Fault> all_faults(const Scope& scope, const ScheduleState& schedule,
-                              const Deployment& deployment) {
+                              const Cluster& cluster) {
   std::vector<Fault> faults;
   for (const Fault& fault : scope.faults) {
-    if (!is_possible_fault(fault, schedule, deployment)) continue;
+    if (!is_possible_fault(fault, schedule, cluster)) continue;
     faults.push_back(fault);
     if (fault.kind != Kind::kReset) continue;
-    const auto count = std::ssize(deployment.network().connections_between(fault.node, fault.peer));
+    const auto count = static_cast<int>(cluster.connections_between(fault.node, fault.peer));
     for (int nth = 1; count > 1 && nth <= count; ++nth) faults.emplace_back(fault).connection = nth;
   }
-  const auto& pending = deployment.network().pending();
+  const auto& pending = cluster.pending();
   for (size_t i = 0; (scope.drops || scope.duplicates) && i < pending.size(); ++i) {
     if (!may_be_lost(pending[i]) || !is_free(pending, i)) continue;
     if (scope.drops) faults.push_back({Kind::kDrop, selection_of(pending, i)});
@@ -184,19 +181,18 @@ std::vector<Fault> all_faults(const Scope& scope, const ScheduleState& schedule,
 }
 
 std::vector<Move> all_moves(const Scope& scope, const Bounds& bounds, const ScheduleState& schedule,
-                            const Deployment& deployment) {
+                            const Cluster& cluster) {
   std::vector<Move> moves;
   if (schedule.used.requests < bounds.requests) moves = all_requests(scope, schedule);
   if (scope.delivers_in_order) moves.push_back({Settle{}});
   std::erase_if(moves,
-                [&](const Move& move) { return !is_possible(move.event, schedule, deployment); });
-  const auto& pending = deployment.network().pending();
+                [&](const Move& move) { return !is_possible(move.event, schedule, cluster); });
+  const auto& pending = cluster.pending();
   for (size_t i = 0; !scope.delivers_in_order && i < pending.size(); ++i) {
     if (is_free(pending, i)) moves.push_back({selection_of(pending, i)});
   }
   if (schedule.used.faults < bounds.faults) {
-    for (Fault& fault : all_faults(scope, schedule, deployment))
-      moves.push_back({std::move(fault)});
+    for (Fault& fault : all_faults(scope, schedule, cluster)) moves.push_back({std::move(fault)});
   }
   for (const Fault& repair : schedule.repairs) moves.push_back({repair});
   if (schedule.used.waits < bounds.waits) {

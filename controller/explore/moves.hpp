@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "cluster/deployment.hpp"
+#include "cluster/cluster.hpp"
 #include "explore/scope.hpp"
 
 namespace met {
@@ -42,14 +42,14 @@ std::optional<Move> some_request(const Scope& scope, const ScheduleState& schedu
                                  const std::function<size_t(size_t)>& below);
 
 // Whether the event can happen now, and would do something.
-bool is_possible(const Event& event, const ScheduleState& schedule, const Deployment& deployment);
+bool is_possible(const Event& event, const ScheduleState& schedule, const Cluster& cluster);
 
 // Those that are possible now.
 std::vector<Fault> all_faults(const Scope& scope, const ScheduleState& schedule,
-                              const Deployment& deployment);
+                              const Cluster& cluster);
 
 // All that are possible now within `bounds`.
 std::vector<Move> all_moves(const Scope& scope, const Bounds& bounds, const ScheduleState& schedule,
-                            const Deployment& deployment);
+                            const Cluster& cluster);
 
 }  // namespace met

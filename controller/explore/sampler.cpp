@@ -26,10 +26,10 @@ struct Chain {
 
 class Sampler {
  public:
-  Sampler(Execution& execution, const Deployment& deployment, const Scope& scope, uint64_t seed)
+  Sampler(Execution& execution, const Cluster& cluster, const Scope& scope, uint64_t seed)
       : execution_(execution),
         state_(execution.schedule()),
-        deployment_(deployment),
+        cluster_(cluster),
         scope_(scope),
         seed_(seed),
         allowed_(scope.bounds),
@@ -87,7 +87,7 @@ class Sampler {
     if (used.requests < allowed_.requests && tries_left_ > 0) add(Kind::kRequest, used.requests);
     if (used.waits < allowed_.waits) add(Kind::kWait, used.waits);
     if (used.faults < allowed_.faults) {
-      faults_ = all_faults(scope_, state_, deployment_);
+      faults_ = all_faults(scope_, state_, cluster_);
       if (!faults_.empty()) add(Kind::kFault, used.faults);
     }
     for (size_t i = 0; repairs_early_ && i < state_.repairs.size(); ++i) {
@@ -97,7 +97,7 @@ class Sampler {
       if (execution_.allows(Settle{})) add(Kind::kSettle, used.events);
       return;
     }
-    const auto& pending = deployment_.network().pending();
+    const auto& pending = cluster_.pending();
     for (size_t i = 0; i < pending.size(); ++i) {
       if (!is_free(pending, i)) continue;
       pending[i].ordered ? add(Kind::kLink, pending[i].link, i)
@@ -121,7 +121,7 @@ class Sampler {
       case Chain::Kind::kWait: return Move{scope_.waits[below(scope_.waits.size())]};
       case Chain::Kind::kSettle: return Move{Settle{}};
       case Chain::Kind::kRequest: break;
-      default: return Move{selection_of(deployment_.network().pending(), chain.index)};
+      default: return Move{selection_of(cluster_.pending(), chain.index)};
     }
     --tries_left_;
     auto request = some_request(scope_, state_, [&](size_t limit) { return below(limit); });
@@ -131,7 +131,7 @@ class Sampler {
 
   Execution& execution_;
   const ScheduleState& state_;
-  const Deployment& deployment_;
+  const Cluster& cluster_;
   const Scope& scope_;
   uint64_t seed_;
   uint64_t draws_ = 0;
@@ -147,9 +147,9 @@ class Sampler {
 
 }  // namespace
 
-bool take_random_moves(Execution& execution, const Deployment& deployment, const Scope& scope,
+bool take_random_moves(Execution& execution, const Cluster& cluster, const Scope& scope,
                        uint64_t seed) {
-  return Sampler(execution, deployment, scope, seed).run();
+  return Sampler(execution, cluster, scope, seed).run();
 }
 
 }  // namespace met

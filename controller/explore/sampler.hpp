@@ -10,7 +10,7 @@
 namespace met {
 
 // Takes the moves that the seed picks, short of the ending. False if the system failed.
-bool take_random_moves(Execution& execution, const Deployment& deployment, const Scope& scope,
+bool take_random_moves(Execution& execution, const Cluster& cluster, const Scope& scope,
                        uint64_t seed);
 
 }  // namespace met

@@ -1,8 +1,8 @@
 #include "explore/search_results.hpp"
 
 #include <algorithm>
-#include <cctype>
 
+#include "check/failures.hpp"
 #include "trace/json.hpp"
 
 namespace met {
@@ -16,14 +16,12 @@ size_t length_of(const FailureGroup& group) { return group.shortest.trace.steps.
 }  // namespace
 
 std::string symptom_of(const Failure& failure) {
+  // A condition's summary quotes the value that broke it, which says nothing about the cause.
+  const bool is_condition = failure.check.find("_must") != std::string::npos;
+  if (is_condition) return identity_of(failure);
   std::string_view summary = failure.summary;
   if (failure.verdict == Verdict::kDivergence) summary = summary.substr(0, summary.find(" and "));
-  std::string symptom = std::string(name_of(failure.verdict)) + ": ";
-  for (const char letter : summary) {
-    const bool is_digit = std::isdigit(static_cast<unsigned char>(letter)) != 0;
-    if (!is_digit || !symptom.ends_with('#')) symptom += is_digit ? '#' : letter;
-  }
-  return symptom;
+  return identity_of(failure) + ": " + without_numbers(summary);
 }
 
 bool SearchResults::count(const Failure& failure) {
@@ -73,6 +71,16 @@ std::string SearchResults::final_states() {
   std::string text;
   for (const std::string& line : final_states_) text.append(line).push_back('\n');
   return text;
+}
+
+void SearchResults::add_counts(const Counts& counts) {
+  const std::scoped_lock lock(mutex_);
+  counts_.add(counts);
+}
+
+Counts SearchResults::counts() {
+  const std::scoped_lock lock(mutex_);
+  return counts_;
 }
 
 void SearchResults::abort(std::exception_ptr error) {

@@ -13,7 +13,7 @@
 
 namespace met {
 
-// Equal for failures that look like one cause: the verdict and the first place or message, without
+// Equal for failures that look like one cause: the check and the first place or message, without
 // the numbers of nodes, requests and list items.
 std::string symptom_of(const Failure& failure);
 
@@ -39,6 +39,9 @@ class SearchResults {
   // Each as a line of JSON, sorted.
   std::string final_states();
 
+  void add_counts(const Counts& counts);
+  Counts counts();
+
   // The first error counts, and stops all.
   void abort(std::exception_ptr error);
   std::exception_ptr error();
@@ -62,6 +65,7 @@ class SearchResults {
   // By the symptom before shrinking.
   std::map<std::string, Symptom> symptoms_;
   std::set<std::string> final_states_;
+  Counts counts_;
   std::exception_ptr error_;
 };
 

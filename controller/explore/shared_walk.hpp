@@ -3,18 +3,18 @@
 
 #include <span>
 
-#include "cluster/received_requests.hpp"
 #include "explore/search_results.hpp"
 #include "sharing/batcher.hpp"
 #include "sharing/recorded_cluster.hpp"
 
 namespace met {
 
+// What Execution is to running nodes, this is to the records: it picks the scope's expectation for
+// each point of a schedule. It assumes that nothing is pending at the start.
 class SharedWalk {
  public:
   struct Place {
     SharedState state;
-    ReceivedRequests received;
     // As in Execution.
     bool was_void = false;
   };
@@ -23,25 +23,24 @@ class SharedWalk {
   static bool suits(const Scope& scope);
 
   // The cluster must have been reset. Both must outlive it, as must each event that it takes.
-  SharedWalk(Cluster& cluster, const Scope& scope, size_t max_bytes);
+  SharedWalk(Executor& executor, const Scope& scope, size_t max_bytes);
 
   void start(Place& place) const;
   // kOnward from both means that all is known and has passed.
   Followed take(Place& place, const Event& event);
-  Followed check(const Place& place);
+  Followed check(Place& place);
   // Executes what those found unknown. Returns the steps that it took.
   uint64_t execute_wanted(const std::function<bool()>& goes_on);
 
   [[nodiscard]] Digest digest_of(const Place& place, uint64_t salt) const;
   // Of a place that has passed.
   Value state_of(const Place& place, int node);
-  // Executes the path, and throws ControlError unless it goes as recorded and ends at `place`.
-  void audit(std::span<const Move* const> path, const Place& place, bool from_fresh_start);
+  // Executes the path, and throws ControlError unless it goes as recorded.
+  void audit(std::span<const Move* const> path, bool from_fresh_start);
   [[nodiscard]] size_t bytes() const { return histories_.bytes(); }
 
  private:
-  const RecordedInspection& inspection_of(const Place& place, int node);
-
+  Executor& executor_;
   Cluster& cluster_;
   const Scope& scope_;
   StepInterpreter interpreter_;

@@ -50,15 +50,24 @@ HelperProgram::HelperProgram(const System& system, const Words& words, const std
   lifeline_ = std::move(lifeline.write_end);
 }
 
+ControlError HelperProgram::timed_out() const {
+  return ControlError(fmt::format(
+      R"({} timed out: it gave no answer within {}. If it needs longer, raise "timeout" in the )"
+      "system file. If not, see that it ends each answer with a newline and sends it at once",
+      name_, format_duration(int64_t{timeout_ms_} * 1'000'000)));
+}
+
 std::string HelperProgram::read_line() {
   for (size_t searched = 0; received_.find('\n', searched) == std::string::npos;) {
     searched = received_.size();
     pollfd readable{socket_.get(), POLLIN, 0};
     const int ready = poll(&readable, 1, timeout_ms_);
     if (ready < 0 && errno == EINTR) continue;
-    if (ready <= 0 || searched > kMaxStepBytes) {
-      throw ControlError(name_ + " did not answer in time. Does it flush each line?");
+    if (searched > kMaxStepBytes) {
+      throw ControlError(fmt::format("{} wrote a line of over {} MB", name_, kMaxStepBytes >> 20));
     }
+    if (ready <= 0) throw timed_out();
+
     std::array<char, 65'536> bytes{};
     const ssize_t count = read(socket_.get(), bytes.data(), bytes.size());
     if (count <= 0) throw ControlError(name_ + " ended without answering");
@@ -73,6 +82,7 @@ Value HelperProgram::ask(const Value& question, const std::string& key) {
   const std::string asked = to_json(question) + "\n";
   for (std::string_view rest = asked; !rest.empty();) {
     const ssize_t count = send(socket_.get(), rest.data(), rest.size(), MSG_NOSIGNAL);
+    if (count < 0 && errno == EAGAIN) throw timed_out();
     if (count < 0 && errno != EINTR) throw ControlError(with_errno(name_ + " does not read"));
     if (count > 0) rest.remove_prefix(static_cast<size_t>(count));
   }

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "node/scratch.hpp"
+#include "support/errors.hpp"
 #include "system/system.hpp"
 
 namespace met {
@@ -22,6 +23,7 @@ class HelperProgram {
   Value ask(const Value& question, const std::string& key);
 
  private:
+  [[nodiscard]] ControlError timed_out() const;
   std::string read_line();
 
   // "the adapter" or "the checker".

@@ -42,6 +42,18 @@ size_t reply_length(const ClientSettings& client, std::string_view request,
   }
 }
 
+bool is_push(const ClientSettings& client, std::string_view request, std::string_view reply) {
+  return client.protocol == Protocol::kResp && is_resp_push(request, reply);
+}
+
+bool answers_in_order(const ClientSettings& client) {
+  return client.protocol == Protocol::kResp || client.protocol == Protocol::kHttp;
+}
+
+bool is_handshake(const ClientSettings& client, const RequestWords& words) {
+  return client.protocol == Protocol::kResp && !words.empty() && is_resp_handshake(words[0]);
+}
+
 Value decode_reply(const ClientSettings& client, std::string_view reply) {
   try {
     if (client.protocol == Protocol::kResp) return decode_resp(reply);

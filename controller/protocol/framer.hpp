@@ -41,6 +41,9 @@ class Framer {
   std::optional<std::string_view> next();
   // What is no whole message, when the stream ends.
   std::string_view take_rest();
+  [[nodiscard]] std::string_view unfinished() const {
+    return std::string_view(bytes_).substr(start_);
+  }
   [[nodiscard]] size_t buffered() const { return bytes_.size() - start_; }
 
  private:

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <cctype>
 #include <charconv>
 #include <cmath>
 #include <utility>
@@ -205,6 +207,19 @@ Value take_value(std::string_view& bytes) {
   return is_pairs(item.type) ? object_of(std::move(values)) : Value(std::move(values));
 }
 
+// Of a whole value.
+std::string_view without_attributes(std::string_view bytes) {
+  for (Item attributes; bytes[0] == '|' && take_item(bytes, attributes);) {
+    for (int64_t i = 0; i < 2 * attributes.count; ++i) bytes.remove_prefix(resp_length(bytes));
+  }
+  return bytes;
+}
+
+bool is_same_command(std::string_view one, std::string_view other) {
+  const auto upper = [](unsigned char letter) { return std::toupper(letter); };
+  return std::ranges::equal(one, other, {}, upper, upper);
+}
+
 }  // namespace
 
 std::unique_ptr<Scanner> resp_scanner() { return std::make_unique<RespScanner>(); }
@@ -224,10 +239,24 @@ bool is_resp_error(std::string_view bytes) {
   } catch (const FramingError&) {
     return true;
   }
-  for (Item attributes; bytes[0] == '|' && take_item(bytes, attributes);) {
-    for (int64_t i = 0; i < 2 * attributes.count; ++i) bytes.remove_prefix(resp_length(bytes));
-  }
+  bytes = without_attributes(bytes);
   return bytes[0] == '-' || bytes[0] == '!';
+}
+
+bool is_resp_push(std::string_view request, std::string_view bytes) {
+  if ((bytes[0] != '>' && bytes[0] != '|') || resp_length(bytes) == 0) return false;
+  if (without_attributes(bytes)[0] != '>') return false;
+  // The count of words, the length of the first, and that word.
+  const std::vector<std::string_view> lines = split(request, '\n');
+  const Value push = decode_resp(bytes);
+  return lines.size() < 3 || push.array()->empty() ||
+         !is_same_command(to_plain_text(push.array()->front()), trimmed(lines[2]));
+}
+
+bool is_resp_handshake(std::string_view command) {
+  constexpr std::array kCommands{"AUTH", "HELLO", "SELECT", "READONLY"};
+  return std::ranges::any_of(kCommands,
+                             [&](const char* each) { return is_same_command(each, command); });
 }
 
 std::string encode_resp(const std::vector<std::string>& words) {

@@ -23,6 +23,13 @@ Value decode_resp(std::string_view bytes);
 // Also if the value is broken or cut short.
 bool is_resp_error(std::string_view bytes);
 
+// RESP3 confirms some commands, such as SUBSCRIBE, by a push that is named after them. That one is
+// the reply, and so does not count.
+bool is_resp_push(std::string_view request, std::string_view bytes);
+
+// The commands with which RESP clients open a connection.
+bool is_resp_handshake(std::string_view command);
+
 std::string encode_resp(const std::vector<std::string>& words);
 
 }  // namespace met

@@ -62,6 +62,10 @@ class Run {
     Console& console = campaign_.console;
     InputOptions input_options{options_.cover == "transitions", options_.model};
     input_options.model.tell = [&](const std::string& line) { console.print(line + "\n"); };
+    input_options.model.warn = campaign_.warnings.sink();
+    if (options_.budget_ns)
+      deadline_ = Clock::now() + std::chrono::nanoseconds(*options_.budget_ns);
+    input_options.model.deadline = deadline_;
     input_options.model.progress = [&](const std::string& line) { console.show_progress(line); };
     inputs_ = open_inputs(options_.inputs, system_, input_options);
     reads_pipe_ = std::ranges::any_of(inputs_, &Input::is_pipe);
@@ -117,15 +121,14 @@ class Run {
         throw;
       }
     }
-    conclude(chunks, verdicts);
+    finish(chunks, verdicts);
   }
 
   void watch(WorkerPool& workers, const ChunkSource& chunks, VerdictCollector& verdicts) {
     const auto began = Clock::now();
     for (auto saved = began; !workers.wait_for(kProgressInterval);) {
       const auto now = Clock::now();
-      if (is_interrupted() || (options_.budget_ns && (now - began).count() >= *options_.budget_ns))
-        verdicts.stop();
+      if (is_interrupted() || (deadline_ && now >= *deadline_)) verdicts.stop();
       collect_verdicts(verdicts);
       Progress progress{result_.traces, result_.failed, earlier_.traces, std::nullopt,
                         std::chrono::duration<double>(now - began).count()};
@@ -158,6 +161,7 @@ class Run {
     result_.failing_digest = totals.failing_digest;
     result_.steps_executed = verdicts.steps_executed;
     result_.audited = verdicts.audited;
+    result_.checked = totals.checked;
     if (news.empty()) return;
     // First, so that a failure that has been shown is never lost.
     if (!verdicts.error()) save_checkpoint();
@@ -181,7 +185,7 @@ class Run {
     }
   }
 
-  void conclude(ChunkSource& chunks, VerdictCollector& verdicts) {
+  void finish(ChunkSource& chunks, VerdictCollector& verdicts) {
     if (traffic_) traffic_->commit();
     if (const auto error = verdicts.error()) stop_at(error, verdicts);
     collect_verdicts(verdicts);
@@ -234,6 +238,7 @@ class Run {
   Result& result_ = campaign_.result;
   std::vector<Input> inputs_;
   bool reads_pipe_ = false;
+  std::optional<Clock::time_point> deadline_;
   std::optional<Checkpoint> checkpoint_;
   bool has_lost_checkpoint_ = false;
   std::optional<TrafficLog> traffic_;

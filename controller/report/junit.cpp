@@ -67,6 +67,10 @@ Case whole_run(const Result& result) {
     whole.type = is_specification ? "specification" : "traces";
     if (is_specification) whole.text = result.error;
     whole.message = first_line(whole.text);
+  } else if (!result.no_verdict.empty()) {
+    whole.outcome = "error";
+    whole.type = "no verdict";
+    whole.message = first_line(result.no_verdict);
   } else if (result.ending == Ending::kBudget) {
     whole.name = "traces within the budget";
   }
@@ -110,15 +114,31 @@ std::string to_xml(const Case& test, const std::string& suite) {
       suite, as_attribute(test.name), test.seconds, content);
 }
 
+using Properties = std::vector<std::pair<std::string, std::string>>;
+
+void add_counts(const Counts& counts, Properties& properties) {
+  const auto add = [&](const std::string& name, uint64_t count) {
+    properties.emplace_back(name, std::to_string(count));
+  };
+  for (const auto& [name, each] : counts.requests) {
+    add("accepted: " + name, each.accepted);
+    add("refused: " + name, each.refused);
+    add("unanswered: " + name, each.unanswered);
+  }
+  add("delivered", counts.delivered);
+  for (const auto& [kind, count] : counts.faults) add("faults: " + kind, count);
+  for (const auto& [check, count] : counts.comparisons) add("comparisons: " + check, count);
+}
+
 std::string properties_of(const Result& result) {
-  const std::pair<const char*, std::string> properties[] = {
-      {"traces", std::to_string(result.traces)},
-      {"failed", std::to_string(result.failed)},
-      {"steps_executed", std::to_string(result.steps_executed)},
-      {"partial", result.ending != Ending::kComplete ? "true" : "false"}};
+  Properties properties{{"traces", std::to_string(result.traces)},
+                        {"failed", std::to_string(result.failed)},
+                        {"steps_executed", std::to_string(result.steps_executed)},
+                        {"partial", result.ending != Ending::kComplete ? "true" : "false"}};
+  if (result.checked) add_counts(*result.checked, properties);
   std::string text = "    <properties>\n";
   for (const auto& [name, value] : properties) {
-    text += fmt::format("      <property name=\"{}\" value=\"{}\"/>\n", name, value);
+    text += fmt::format("      <property name=\"{}\" value=\"{}\"/>\n", as_attribute(name), value);
   }
   return text + "    </properties>\n";
 }

@@ -69,12 +69,15 @@ Result merge_results(const std::vector<std::string>& paths) {
   const Result& first = parts.begin()->second.result;
   Result whole{.command = first.command, .identity = first.identity, .programs = first.programs};
   std::set<std::string> warnings;
+  Counts checked;
   for (const auto& [index, part] : parts) {
     const Result& result = part.result;
     whole.traces += result.traces;
     whole.failed += result.failed;
     whole.steps_executed += result.steps_executed;
     whole.audited += result.audited;
+    checked.add(result.checked.value_or(Counts{.is_whole = false}));
+    if (result.checked) whole.checked.emplace();
     whole.failing_digest += result.failing_digest;
     whole.ending = std::max(whole.ending, result.ending);
     whole.seconds = std::max(whole.seconds, result.seconds);
@@ -90,6 +93,7 @@ Result merge_results(const std::vector<std::string>& paths) {
     }
     warnings.insert(result.warnings.begin(), result.warnings.end());
   }
+  if (whole.checked) whole.checked = checked;
   if (whole.traces == 0) throw InputError("the shards covered no traces");
   whole.warnings.assign(warnings.begin(), warnings.end());
   std::ranges::stable_sort(whole.failures, {}, [&](const KeptFailure& failure) {

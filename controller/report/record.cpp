@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "cluster/cluster.hpp"
+#include "check/executor.hpp"
 #include "report/recorder.hpp"
 #include "support/errors.hpp"
 #include "trace/json.hpp"
@@ -55,6 +55,7 @@ class RecordingRun {
   // trace checks it.
   RecordingRun(Cluster& cluster, const Trace& trace, bool inspects)
       : cluster_(cluster),
+        executor_(cluster),
         trace_(trace),
         inspects_(inspects),
         recorder_(cluster, moments_for_each_step(trace)),
@@ -69,6 +70,7 @@ class RecordingRun {
   // A step that is known to hang is not executed, as that would take a whole timeout.
   Report run(const std::optional<Failure>& known) {
     cluster_.restart();
+    executor_.start();
     cluster_.set_observer(&recorder_);
     Report report{.trace = trace_};
     report.trace.nodes = cluster_.node_count();
@@ -100,13 +102,13 @@ class RecordingRun {
     std::optional<Failure> failure;
     recorder_.begin_step(*step.event);
     try {
-      cluster_.apply(*step.event, trace_.storage);
+      executor_.apply(*step.event, trace_.storage);
     } catch (const Failed& failed) {
       failure = failed.failure;
     }
     RecordedStep& recorded = recorder_.end_step(cluster_.pending());
     try {
-      if (!failure && step.expected != nullptr) cluster_.check(*step.expected, trace_.storage);
+      if (!failure && step.expected != nullptr) executor_.check(*step.expected, trace_.storage);
     } catch (const Failed& failed) {
       failure = failed.failure;
     }
@@ -121,8 +123,8 @@ class RecordingRun {
   [[nodiscard]] bool can_inspect() const { return !cluster_.system().inspection.requests.empty(); }
 
   std::shared_ptr<const State> state_of(int node, bool may_ask) {
-    if (cluster_.deployment().has_ended(node) || silent_.contains(node)) return nullptr;
-    if (!may_ask || !cluster_.deployment().takes_clients(node)) {
+    if (cluster_.is_down(node) || silent_.contains(node)) return nullptr;
+    if (!may_ask || !cluster_.takes_clients(node)) {
       return cluster_.last_inspection(node);
     }
     try {
@@ -147,8 +149,7 @@ class RecordingRun {
           expected->states[node - 1] == nullptr) {
         continue;
       }
-      const State& wanted =
-          cluster_.mapping().expected_state(*expected->states[node - 1], trace_.storage);
+      const State& wanted = cluster_.expected_state(*expected->states[node - 1], trace_.storage);
       if (wanted.digest != state->digest) step.unmet[node] = wanted.value;
     }
     keep_within_size(new_bytes);
@@ -165,6 +166,7 @@ class RecordingRun {
   }
 
   Cluster& cluster_;
+  Executor executor_;
   const Trace& trace_;
   bool inspects_;
   BoundedRecorder recorder_;

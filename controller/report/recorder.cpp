@@ -156,7 +156,7 @@ Moment& Recorder::moment_of(int node) {
   if (std::exchange(woken_node_, 0) == node && moments_.front().kind == Kind::kNote) {
     return add({.kind = Kind::kTimer,
                 .node = node,
-                .text = "timer at " + format_duration(cluster_.deployment().now_ns())});
+                .text = "timer at " + format_duration(cluster_.now_ns())});
   }
   const auto is_no_loss = [](const Moment& moment) { return moment.kind != Kind::kLoss; };
   const auto last = std::find_if(moments_.rbegin(), moments_.rend(), is_no_loss);

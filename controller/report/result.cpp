@@ -2,9 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 
+#include "check/assessment.hpp"
+#include "support/errors.hpp"
 #include "support/files.hpp"
 #include "support/input_file.hpp"
 #include "support/text.hpp"
@@ -64,7 +67,53 @@ std::string why_partial(const Result& result) {
   }
 }
 
+constexpr std::string_view kStrictPrefix = "--strict allows no ";
+
+const char* verdict_of(const Result& result) {
+  if (result.failed != 0) return "failed";
+  const bool has_ended = result.ending != Ending::kError && result.ending != Ending::kInterrupt;
+  return has_ended && result.no_verdict.empty() ? "passed" : "none";
+}
+
+const char* heading_of(const Result& result) {
+  if (!result.no_verdict.empty()) return "NO VERDICT";
+  return result.ending == Ending::kComplete ? "Passed" : "No failure so far";
+}
+
 }  // namespace
+
+std::vector<std::string> conclude(Result& result, bool is_strict) {
+  // What a run has not come to says nothing about the system file.
+  const bool was_stopped = result.ending == Ending::kFailure || result.ending == Ending::kInterrupt;
+  Assessment assessment;
+  if (result.checked && !was_stopped) {
+    assessment = assess(*result.checked,
+                        {.is_exploration = result.coverage.has_value(),
+                         .has_full_round = result.coverage && result.coverage->full_rounds != 0,
+                         .is_shard = result.shard.count > 1});
+  }
+  if (result.failed != 0 && !result.coverage) assessment.warnings.clear();
+  std::erase_if(assessment.warnings, [&](const std::string& warning) {
+    return std::ranges::count(result.warnings, warning) != 0;
+  });
+  result.warnings.insert(result.warnings.end(), assessment.warnings.begin(),
+                         assessment.warnings.end());
+  if (result.failed != 0) return assessment.warnings;
+  if (assessment.is_bad_input) throw InputError(assessment.no_verdict);
+  result.no_verdict = assessment.no_verdict;
+  if (!is_strict || !result.no_verdict.empty()) return assessment.warnings;
+  if (!result.warnings.empty()) {
+    result.no_verdict = fmt::format("{}warning, such as: {}", kStrictPrefix, result.warnings[0]);
+  } else if (result.ending != Ending::kComplete) {
+    result.no_verdict = fmt::format("{}partial result", kStrictPrefix);
+  }
+  return assessment.warnings;
+}
+
+int exit_status_of(const Result& result) {
+  if (result.failed != 0) return kExitFailed;
+  return result.no_verdict.empty() ? kExitPassed : kExitNoControl;
+}
 
 std::string to_hex(uint64_t number) { return fmt::format("{:016x}", number); }
 
@@ -75,6 +124,7 @@ Value to_document(const Result& result) {
       {"format", kFormat},
       {"version", kVersion},
       {"command", result.command},
+      {"verdict", verdict_of(result)},
       {"traces", result.traces},
       {"failed", result.failed},
       {"steps_executed", result.steps_executed},
@@ -89,6 +139,8 @@ Value to_document(const Result& result) {
       {"identity", result.identity}};
   if (!result.programs.empty()) document.set("programs", result.programs);
   if (!result.error.empty()) document.set("error", result.error);
+  if (!result.no_verdict.empty()) document.set("no_verdict", result.no_verdict);
+  if (result.checked) document.set("checked", to_value(*result.checked));
   if (result.coverage) document.set("coverage", to_value(*result.coverage));
   return document;
 }
@@ -120,6 +172,8 @@ Result read_result(const std::string& path) {
   for (const Field& part : root["identity"].members())
     result.identity.set(part.name(), part.value());
   if (root.has("programs")) result.programs = root["programs"].text();
+  if (root.has("checked")) result.checked = read_counts(root["checked"]);
+  if (root.has("no_verdict")) result.no_verdict = root["no_verdict"].text();
   if (root.has("coverage")) result.coverage = read_coverage(root["coverage"]);
   return result;
 }
@@ -148,19 +202,29 @@ std::string one_line(const KeptFailure& failure) {
 }
 
 std::string summary_of(const Result& result) {
-  const bool complete = result.ending == Ending::kComplete;
-  std::string text = result.failed != 0
-                         ? fmt::format("FAILED: {} of {}", with_commas(result.failed),
-                                       counted(result.traces, "trace"))
-                         : fmt::format("{}: {}", complete ? "Passed" : "No failure so far",
-                                       counted(result.traces, "trace"));
+  std::string text =
+      result.failed != 0
+          ? fmt::format("FAILED: {} of {}", with_commas(result.failed),
+                        counted(result.traces, "trace"))
+          : fmt::format("{}: {}", heading_of(result), counted(result.traces, "trace"));
   text += fmt::format(" covered, {} executed", counted(result.steps_executed, "step"));
   if (result.audited != 0) text += fmt::format(", {} audited", counted(result.audited, "trace"));
   text += fmt::format(", in {:.1f} s", result.seconds);
   if (result.shard.count > 1) {
     text += fmt::format(" (shard {} of {})", result.shard.index, result.shard.count);
   }
-  text += fmt::format(".\n{}", why_partial(result));
+  text += ".\n";
+  if (!result.no_verdict.empty()) {
+    text += fmt::format("This is no pass, as {}\n", printable(result.no_verdict, 1000));
+  }
+  // Schedules in which nothing took effect have covered nothing.
+  if (result.no_verdict.empty() || result.no_verdict.starts_with(kStrictPrefix)) {
+    text += why_partial(result);
+  }
+  if (result.checked) text += describe(*result.checked);
+  if (result.checked && result.shard.count > 1) {
+    text += "`merge` tells what took effect in no shard.\n";
+  }
   if (!result.warnings.empty()) {
     text += fmt::format("See the {} above.\n", counted(result.warnings.size(), "warning"));
   }

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "check/counts.hpp"
 #include "report/coverage.hpp"
 #include "trace/value.hpp"
 
@@ -57,7 +58,16 @@ struct Result {
   std::string programs;
   // Of an exploration, whose traces are its schedules.
   std::optional<Coverage> coverage;
+  // Nothing in a result of a release that did not count.
+  std::optional<Counts> checked;
+  // Why a run in which nothing failed is no pass.
+  std::string no_verdict;
 };
+
+// Of a run that has ended. Adds a warning for all that never took effect, and decides whether it is
+// a pass. Returns the new warnings. Throws InputError where the system file is to blame.
+std::vector<std::string> conclude(Result& result, bool is_strict);
+int exit_status_of(const Result& result);
 
 Value to_document(const Result& result);
 // Throws InputError.

@@ -96,6 +96,20 @@ Value read_document(InputFile& file) {
                    "`run --out DIR` saves the failing traces of any input in that format");
 }
 
+// `key` names the file in the cache.
+SavedFailure places_for(const SaveOptions& options, const std::string& key) {
+  const std::string& folder = options.folder;
+  if (!folder.empty()) make_folder(folder);
+  const std::string base =
+      folder.empty()
+          ? fmt::format("{}/{}", cache_folder("failures"), key)
+          : fmt::format("{}{}{}", folder, folder.ends_with('/') ? "" : "/", options.stem);
+  SavedFailure saved{.trace_path = base + ".trace.json",
+                     .page_path = folder.empty() ? "" : base + ".html"};
+  saved.replay = replay_command(options.system.path, options.overrides, saved.trace_path);
+  return saved;
+}
+
 }  // namespace
 
 std::string failure_key(const Trace& trace, const Failure& failure) {
@@ -104,16 +118,16 @@ std::string failure_key(const Trace& trace, const Failure& failure) {
   return digest_of(trace_to_document(until_failure));
 }
 
+SavedFailure save_trace(const SaveOptions& options, const Trace& trace) {
+  const Value document = trace_to_document(trace);
+  SavedFailure saved = places_for(options, digest_of(document));
+  saved.page_path.clear();
+  write_file(saved.trace_path, to_pretty_json(document));
+  return saved;
+}
+
 SavedFailure save_failure(const SaveOptions& options, const Trace& trace, const Failure& failure) {
-  const std::string& folder = options.folder;
-  if (!folder.empty()) make_folder(folder);
-  const std::string base =
-      folder.empty()
-          ? fmt::format("{}/{}", cache_folder("failures"), failure_key(trace, failure))
-          : fmt::format("{}{}{}", folder, folder.ends_with('/') ? "" : "/", options.stem);
-  SavedFailure saved{.trace_path = base + ".trace.json",
-                     .page_path = folder.empty() ? "" : base + ".html"};
-  saved.replay = replay_command(options.system.path, options.overrides, saved.trace_path);
+  SavedFailure saved = places_for(options, failure_key(trace, failure));
 
   Report report = record_failure(options.system, trace, failure);
   report.name = name_of_file(saved.trace_path);

@@ -33,6 +33,9 @@ struct SavedFailure {
 // `folder`/`stem`.trace.json, with its page `stem`.html. Throws InputError.
 SavedFailure save_failure(const SaveOptions& options, const Trace& trace, const Failure& failure);
 
+// The same for a trace that reached no verdict, which is not recorded and gets no page.
+SavedFailure save_trace(const SaveOptions& options, const Trace& trace);
+
 // The lines that close a failure's text.
 std::string how_to_replay(const SavedFailure& saved);
 

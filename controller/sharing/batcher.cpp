@@ -36,7 +36,7 @@ bool Batcher::execute_all(const Batch& batch, const std::function<bool()>& goes_
     // The first of a batch needs no reset of its own.
     const size_t count =
         std::min({most - done, kMaxBatchHistories, cluster_.resets_until_restart() + 1});
-    cluster_.count_outside_resets(count - 1);
+    cluster_.count_queued_resets(count - 1);
     for (int node = 1; node <= cluster_.node_count(); ++node) {
       const std::span own(batch[node - 1]);
       if (done >= own.size()) continue;
@@ -47,39 +47,37 @@ bool Batcher::execute_all(const Batch& batch, const std::function<bool()>& goes_
   return true;
 }
 
-void Batcher::queue_request(int node, const std::string& bytes, Slot slot) {
-  cluster_.deployment().node(node).channel().queue(
-      {channel::Input::kData, interpreter_.client_connection(node), bytes}, true);
-  slots_.push_back(slot);
-}
-
-void Batcher::queue_reset(int node) {
+void Batcher::queue_reset(StepQueue& queue, int node) {
   uint16_t request = 0;
-  for (const std::string& bytes : cluster_.mapping().reset_of(node)) {
-    queue_request(node, bytes, {0, Slot::Kind::kReset, request++});
+  for (const std::string& bytes : cluster_.reset_of(node)) {
+    queue.add(interpreter_.client_connection(node), bytes);
+    slots_.push_back({0, Slot::Kind::kReset, request++});
   }
-  cluster_.deployment().node(node).channel().queue({channel::Input::kRewind}, false);
+  queue.add_rewind();
 }
 
-void Batcher::queue_inspection(int node, HistoryId id) {
+void Batcher::queue_inspection(StepQueue& queue, int node, HistoryId id) {
   uint16_t request = 0;
-  for (const std::string& bytes : cluster_.mapping().inspection_of(node)) {
-    queue_request(node, bytes, {id, Slot::Kind::kInspection, request++});
+  for (const std::string& bytes : cluster_.inspection_of(node)) {
+    queue.add(inspection_connection_, bytes);
+    slots_.push_back({id, Slot::Kind::kInspection, request++});
   }
 }
 
-void Batcher::queue_history(int node, const PlannedHistory& planned) {
-  Channel& channel = cluster_.deployment().node(node).channel();
+void Batcher::queue_history(StepQueue& queue, int node, const PlannedHistory& planned) {
+  const bool may_inspect = !histories_.has_irregular_inspection(node);
   size_t inputs = 0;
   const auto inspect_if_wanted = [&](HistoryId id) {
     const bool is_wanted = std::exchange(histories_[id].wants_inspection, false);
-    if (planned.inspections[inputs++] || is_wanted) queue_inspection(node, id);
+    if ((planned.inspections[inputs++] || is_wanted) && may_inspect) {
+      queue_inspection(queue, node, id);
+    }
   };
   inspect_if_wanted(Histories::root(node));
   histories_.path_of(planned.leaf, path_);
   for (const HistoryId id : path_) {
     const LocalInput& input = histories_.input(histories_[id].input);
-    channel.queue({channel::Input::kData, input.connection, input.bytes}, true);
+    queue.add(input.connection, input.bytes);
     slots_.push_back({id, Slot::Kind::kInput});
     inspect_if_wanted(id);
   }
@@ -87,28 +85,28 @@ void Batcher::queue_history(int node, const PlannedHistory& planned) {
 
 bool Batcher::execute(int node, std::span<const PlannedHistory> batch) {
   slots_.clear();
-  cluster_.deployment().catch_up(node);
+  StepQueue queue = cluster_.queue_for(node);
+  inspection_connection_ = cluster_.inspection_connection(node);
   // Every batch starts by showing that the reset before it restored the state of the start.
   if (!cluster_.plan(node).inspect.empty())
     histories_[Histories::root(node)].wants_inspection = true;
   for (const PlannedHistory& planned : batch) {
-    if (&planned != batch.data()) queue_reset(node);
-    queue_history(node, planned);
+    if (&planned != batch.data()) queue_reset(queue, node);
+    queue_history(queue, node, planned);
   }
 
-  Node& running = cluster_.deployment().node(node);
   for (const Slot& slot : slots_) {
     ++steps_;
     bool is_usable = false;
     bool has_hung = false;
     try {
-      is_usable = running.await_step();
+      is_usable = queue.await();
     } catch (const Failed&) {
       has_hung = true;
     }
-    const std::string_view outputs = running.channel().outputs();
+    const std::string_view outputs = queue.outputs();
     if (!is_usable) {
-      record_trouble(node, slot, !has_hung);
+      record_trouble(node, slot, has_hung ? std::nullopt : std::optional(queue.crash()));
     } else if (slot.kind == Slot::Kind::kInput) {
       is_usable = record_outcome(node, slot.history, outputs);
     } else if (slot.kind == Slot::Kind::kInspection) {
@@ -125,7 +123,7 @@ bool Batcher::execute(int node, std::span<const PlannedHistory> batch) {
 }
 
 // The traces that come here are executed whole, which tells what went wrong.
-void Batcher::record_trouble(int node, const Slot& slot, bool has_ended) {
+void Batcher::record_trouble(int node, const Slot& slot, const std::optional<Failure>& crash) {
   if (slot.kind == Slot::Kind::kInput) {
     histories_[slot.history].outcome =
         histories_.outcomes.add("", {.kind = Outcome::Kind::kCrashOrHang});
@@ -134,11 +132,11 @@ void Batcher::record_trouble(int node, const Slot& slot, bool has_ended) {
         histories_.inspections.add("", {.is_crash_or_hang = true});
   } else {
     return cluster_.warn(fmt::format("restarted after a failed reset: node {} {} in it", node,
-                                     has_ended ? "crashed" : "hung"));
+                                     crash ? "crashed" : "hung"));
   }
-  if (has_ended) {
+  if (crash) {
     return require_crash_repeats(cluster_, histories_, slot.history,
-                                 slot.kind == Slot::Kind::kInspection);
+                                 slot.kind == Slot::Kind::kInspection, *crash);
   }
   // Trying a hang again would take another timeout.
   cluster_.warn(
@@ -157,10 +155,7 @@ bool Batcher::record_outcome(int node, HistoryId id, std::string_view outputs) {
   const uint32_t tag = (static_cast<uint32_t>(node) * 2) + (is_request ? 1 : 0);
   OutcomeId outcome = histories_.outcomes.find(histories_.key_for(tag, outputs));
   if (outcome == 0) {
-    const std::string request = histories_.input(histories_[id].input).bytes;
-    Outcome fresh = interpreter_.interpret(
-        histories_, node, is_request ? std::optional<std::string_view>(request) : std::nullopt,
-        outputs);
+    Outcome fresh = interpreter_.interpret(histories_, id, outputs);
     outcome = histories_.outcomes.add(histories_.key_for(tag, outputs), std::move(fresh));
   }
   histories_[id].outcome = outcome;
@@ -172,15 +167,16 @@ RecordedInspection Batcher::interpret_inspection(int node, std::string_view outp
   std::string replies;
   size_t start = 0;
   for (size_t i = 0; i < inspection_ends_.size(); ++i) {
-    const Outcome outcome =
-        interpreter_.interpret(histories_, node, cluster_.mapping().inspection_of(node)[i],
-                               outputs.substr(start, inspection_ends_[i] - start));
+    const Outcome outcome = interpreter_.interpret(
+        histories_, node,
+        StepReader::Request{inspection_connection_, cluster_.inspection_of(node)[i]},
+        outputs.substr(start, inspection_ends_[i] - start));
     if (outcome.kind != Outcome::Kind::kRegular || !outcome.sent.empty()) return inspection;
     add_reply(replies, *outcome.reply);
     start = inspection_ends_[i];
   }
   try {
-    inspection.state = cluster_.mapping().actual_state(node, replies)->digest;
+    inspection.state = cluster_.state_from(node, replies)->digest;
   } catch (const Failed&) {
     inspection.state.reset();
   }
@@ -214,8 +210,11 @@ bool Batcher::record_inspection(int node, const Slot& slot, std::string_view out
 bool Batcher::record_reset(int node, const Slot& slot, std::string_view outputs) {
   good_resets_.resize(std::max<size_t>(good_resets_.size(), slot.request + 1));
   if (!outputs.empty() && outputs == good_resets_[slot.request]) return true;
-  const Outcome outcome = interpreter_.interpret(
-      histories_, node, cluster_.mapping().reset_of(node)[slot.request], outputs);
+  const Outcome outcome =
+      interpreter_.interpret(histories_, node,
+                             StepReader::Request{interpreter_.client_connection(node),
+                                                 cluster_.reset_of(node)[slot.request]},
+                             outputs);
   if (outcome.refused) cluster_.require_reset_done(node, slot.request, outcome.reply);
   if (outcome.kind != Outcome::Kind::kRegular) return false;
   good_resets_[slot.request] = outputs;

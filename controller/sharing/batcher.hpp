@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "cluster/step_queue.hpp"
 #include "sharing/histories.hpp"
 #include "sharing/step_interpreter.hpp"
 
@@ -21,11 +22,14 @@ struct PlannedHistory {
 // By node, from 0.
 using Batch = std::vector<std::vector<PlannedHistory>>;
 
+// Queues each history on its node after a reset, with no wait in between, and then reads the
+// outputs into the records. A step that has a record already must give the same bytes again.
+//
+// It assumes that a history's inputs are all that its node needs, so nodes are driven one by one.
 class Batcher {
  public:
   // `max_bytes` is the records' share of memory, which one batch may exceed for a while.
-  Batcher(Cluster& cluster, Histories& histories, const StepInterpreter& interpreter,
-          size_t max_bytes)
+  Batcher(Cluster& cluster, Histories& histories, StepInterpreter& interpreter, size_t max_bytes)
       : cluster_(cluster),
         histories_(histories),
         interpreter_(interpreter),
@@ -54,22 +58,24 @@ class Batcher {
 
   // False if the cluster had to be stopped.
   bool execute(int node, std::span<const PlannedHistory> batch);
-  void queue_reset(int node);
-  void queue_history(int node, const PlannedHistory& planned);
-  void queue_inspection(int node, HistoryId id);
-  void queue_request(int node, const std::string& bytes, Slot slot);
+  void queue_reset(StepQueue& queue, int node);
+  void queue_history(StepQueue& queue, int node, const PlannedHistory& planned);
+  void queue_inspection(StepQueue& queue, int node, HistoryId id);
 
   // Each is false if the node is no longer as a shared step leaves it.
   bool record_outcome(int node, HistoryId id, std::string_view outputs);
   bool record_inspection(int node, const Slot& slot, std::string_view outputs);
   bool record_reset(int node, const Slot& slot, std::string_view outputs);
-  void record_trouble(int node, const Slot& slot, bool has_ended);
+  // `crash` is nothing for a hang.
+  void record_trouble(int node, const Slot& slot, const std::optional<Failure>& crash);
   RecordedInspection interpret_inspection(int node, std::string_view outputs);
 
   Cluster& cluster_;
   Histories& histories_;
-  const StepInterpreter& interpreter_;
+  StepInterpreter& interpreter_;
   size_t max_bytes_;
+  // Of the node whose batch is under way.
+  uint32_t inspection_connection_ = 0;
   std::vector<Slot> slots_;
   std::vector<HistoryId> path_;
   // The outputs of the inspection under way, and where those of each request end.

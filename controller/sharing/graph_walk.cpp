@@ -45,9 +45,13 @@ bool GraphWalk::take_transition(const Chunk& chunk, Decisions& decisions) {
   if (start != first || end != first + below) from.is_proven = false;
   if (start >= end) return true;
 
+  Counter& counter = recorded_.counter();
+  const size_t mark = counter.mark();
   to.shared = from.shared;
   Followed followed = recorded_.follow(
       to.shared, {graph.events[transition.event], graph.states[transition.target]});
+  // The first path through it has counted it.
+  if (start != first) counter.drop(mark);
   const bool is_end = graph.transitions_from(transition.target).empty();
   if (followed == Followed::kOnward && !is_end) {
     to.digest = {};
@@ -60,17 +64,31 @@ bool GraphWalk::take_transition(const Chunk& chunk, Decisions& decisions) {
       to.transition = graph.first_transition[to.state];
       to.path = first;
       to.is_proven = true;
+      to.mark_before = mark;
+      to.mark = counter.mark();
       ++depth_;
       return true;
     }
   }
   if (to.shared.is_guess) followed = Followed::kBlocked;
-  if (followed != Followed::kOnward) from.is_proven = false;
+  if (followed != Followed::kOnward) {
+    from.is_proven = false;
+    counter.drop(mark);
+  } else if (start == chunk.first + decisions.end()) {
+    counter.keep();
+  }
   return decisions.add(start - chunk.first, end - start, followed, depth_ + 1) &&
          histories_.wanted_count() < kMaxWanted;
 }
 
 void GraphWalk::look(const Chunk& chunk, Decisions& decisions) {
+  recorded_.counter().drop();
+  walk(chunk, decisions);
+  // What lies beyond the first open path is counted when a later look comes to it.
+  recorded_.counter().drop();
+}
+
+void GraphWalk::walk(const Chunk& chunk, Decisions& decisions) {
   if (paths_ != chunk.paths) proven_.clear();
   paths_ = chunk.paths;
   const Graph& graph = *paths_->graph;
@@ -90,7 +108,10 @@ void GraphWalk::look(const Chunk& chunk, Decisions& decisions) {
       if (frame.is_proven && frame.digest != Digest() &&
           order_mattered == recorded_.order_matters()) {
         remember_proven(frame.digest);
+        // No later look goes below it.
+        recorded_.counter().keep(frame.mark);
       }
+      if (!frame.is_proven) recorded_.counter().drop(frame.mark_before);
       frames_[--depth_].is_proven &= frame.is_proven;
     }
   }

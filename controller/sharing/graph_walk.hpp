@@ -1,5 +1,5 @@
-// Follows a range of a graph's paths. Paths that reach one state with the same histories and the
-// same pending messages have merged, and all that lies below is followed only once.
+// Follows a range of a graph's paths through the records.
+
 #pragma once
 
 #include <vector>
@@ -9,6 +9,11 @@
 
 namespace met {
 
+// Goes depth first, in the order of the paths' numbers. Paths that reach one state with the same
+// histories and the same pending messages have merged, and all that lies below is followed only
+// once. A step that paths have in common is counted once too.
+//
+// It assumes that the graph has no cycle.
 class GraphWalk {
  public:
   GraphWalk(Histories& histories, RecordedCluster& recorded, size_t max_bytes)
@@ -27,8 +32,12 @@ class GraphWalk {
     Digest digest;
     // Every path below so far lies in the range and passes.
     bool is_proven = true;
+    // In the counter's log, before and after the transition that leads here.
+    size_t mark_before = 0;
+    size_t mark = 0;
   };
 
+  void walk(const Chunk& chunk, Decisions& decisions);
   // False if the look is over.
   bool take_transition(const Chunk& chunk, Decisions& decisions);
   [[nodiscard]] bool is_proven(const Digest& digest) const;

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "check/replay.hpp"
+#include "cluster/step_queue.hpp"
 #include "cluster/traffic_log.hpp"
 #include "report/failure_text.hpp"
 #include "support/errors.hpp"
@@ -41,14 +41,16 @@ class Comparer final : public ScopedObserver {
  public:
   Comparer(Cluster& cluster, Histories& histories)
       : ScopedObserver(cluster), histories_(histories) {
+    last_outputs.resize(cluster.node_count());
     for (int node = 1; node <= cluster.node_count(); ++node) at_.push_back(Histories::root(node));
   }
 
   void on_step(int node, int cause, const NodeInput& input, std::string_view outputs) override {
+    last_outputs[node - 1] = outputs;
     HistoryId& at = at_[node - 1];
     if (input.kind != channel::Input::kData) std::ranges::fill(at_, 0);
     // A crash cuts the outputs short, and has a verdict of its own.
-    if (cluster_.deployment().has_ended(node) && !cluster_.system().may_exit) at = 0;
+    if (cluster_.is_down(node) && !cluster_.system().may_exit) at = 0;
     // Inspections have no cause.
     if (at == 0 || cause == 0 || mismatch) return;
     const bool is_request = !std::exchange(is_delivering_, false);
@@ -66,6 +68,8 @@ class Comparer final : public ScopedObserver {
   [[nodiscard]] HistoryId history_of(int node) const { return at_[node - 1]; }
 
   std::optional<Mismatch> mismatch;
+  // By node, from 0.
+  std::vector<std::string> last_outputs;
 
  private:
   Histories& histories_;
@@ -78,12 +82,11 @@ std::string execute_alone(Cluster& cluster, Histories& histories, HistoryId id, 
   const int node = histories[id].node;
   std::vector<HistoryId> path;
   histories.path_of(id, path);
-  Deployment& deployment = cluster.deployment();
+  StepQueue queue = cluster.queue_for(node);
   const auto step = [&](uint32_t connection, std::string_view bytes) {
-    deployment.catch_up(node);
-    deployment.node(node).channel().queue({channel::Input::kData, connection, bytes}, true);
-    if (!deployment.node(node).await_step()) throw Failed(deployment.node(node).crash());
-    return std::string(deployment.node(node).channel().outputs());
+    queue.add(connection, bytes);
+    if (!queue.await()) throw Failed(queue.crash());
+    return std::string(queue.outputs());
   };
   std::string outputs;
   for (const HistoryId each : path) {
@@ -92,8 +95,8 @@ std::string execute_alone(Cluster& cluster, Histories& histories, HistoryId id, 
   }
   if (!inspects) return outputs;
   outputs.clear();
-  for (const std::string& request : cluster.mapping().inspection_of(node)) {
-    outputs += step(deployment.client_connection(node), request);
+  for (const std::string& request : cluster.inspection_of(node)) {
+    outputs += step(cluster.inspection_connection(node), request);
   }
   return outputs;
 }
@@ -158,9 +161,8 @@ PassesAreInDoubt failed_audit(const std::string& what, const Trace& trace, const
       what, was_fresh ? " from a fresh start" : "", show_failure(trace, failure, false)));
 }
 
-void require_crash_repeats(Cluster& cluster, Histories& histories, HistoryId id,
-                           bool in_inspection) {
-  const Failure crash = cluster.deployment().node(histories[id].node).crash();
+void require_crash_repeats(Cluster& cluster, Histories& histories, HistoryId id, bool in_inspection,
+                           const Failure& crash) {
   cluster.restart();
   try {
     execute_alone(cluster, histories, id, in_inspection);
@@ -172,13 +174,17 @@ void require_crash_repeats(Cluster& cluster, Histories& histories, HistoryId id,
       crash.summary, crash.details, kWhyCrashesDiffer));
 }
 
-std::optional<Failure> replay_and_compare(Cluster& cluster, Histories& histories,
-                                          const Trace& trace, bool failure_comes_first) {
+std::optional<Failure> replay_and_compare(Executor& executor, Histories& histories,
+                                          const Trace& trace, const Comparison& comparison) {
+  Cluster& cluster = executor.cluster();
   std::optional<Failure> failure;
   std::optional<Mismatch> mismatch;
   {
     Comparer comparer(cluster, histories);
-    failure = replay(cluster, trace);
+    failure = executor.replay(trace);
+    for (size_t i = 0; !failure && i < comparison.inspected.size(); ++i) {
+      cluster.inspect(comparison.inspected[i]);
+    }
     mismatch = comparer.mismatch;
     // A state that is as expected, or not, in the record alone.
     for (int node = 1; !mismatch && node <= cluster.node_count(); ++node) {
@@ -186,11 +192,11 @@ std::optional<Failure> replay_and_compare(Cluster& cluster, Histories& histories
       const RecordedInspection& inspection = histories.inspections[histories[id].inspection];
       const auto seen = cluster.last_inspection(node);
       if (!seen || !inspection.state || seen->digest == *inspection.state) continue;
-      mismatch = {id, true, inspection.outputs,
-                  std::string(cluster.deployment().node(node).channel().outputs())};
+      mismatch = {id, true, inspection.outputs, comparer.last_outputs[node - 1]};
     }
   }
-  if (mismatch && !(failure && failure_comes_first)) report_mismatch(cluster, histories, *mismatch);
+  if (mismatch && !(failure && comparison.failure_comes_first))
+    report_mismatch(cluster, histories, *mismatch);
   return failure;
 }
 
@@ -199,7 +205,7 @@ Failure confirm(Cluster& cluster, const FailingTrace& failing, const std::string
   // A second hang would take as long again and tell nothing new.
   if (failing.was_fresh && failing.failure.verdict == Verdict::kHang) return failing.failure;
   cluster.restart();
-  const auto again = replay(cluster, failing.trace);
+  const auto again = Executor(cluster).replay(failing.trace);
   cluster.require_room();
   cluster.stop();
   if (again && again->verdict == failing.failure.verdict && again->step == failing.failure.step)

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "cluster/cluster.hpp"
+#include "check/executor.hpp"
 #include "sharing/histories.hpp"
 #include "support/errors.hpp"
 
@@ -57,17 +57,23 @@ PassesAreInDoubt failed_audit(const std::string& what, const Trace& trace, const
 // A node ended in the history's last step, or in the inspection after it. Throws ControlError
 // unless it does so again from a fresh start, as the traces that come there would otherwise just
 // pass.
-void require_crash_repeats(Cluster& cluster, Histories& histories, HistoryId id,
-                           bool in_inspection);
+void require_crash_repeats(Cluster& cluster, Histories& histories, HistoryId id, bool in_inspection,
+                           const Failure& crash);
 
 // Finds out which assumption is false, by executing the history on fresh nodes, and throws
 // RecordsAreWrong with the bytes that differed.
 [[noreturn]] void report_mismatch(Cluster& cluster, Histories& histories, const Mismatch& mismatch);
 
+struct Comparison {
+  bool failure_comes_first = false;
+  // Nodes to inspect at the end, whether or not the trace checks them.
+  std::vector<int> inspected;
+};
+
 // Executes a whole trace on a cluster that has been reset, and compares each step with its record.
-// Throws ControlError as above, unless the trace fails and `failure_comes_first`.
-std::optional<Failure> replay_and_compare(Cluster& cluster, Histories& histories,
-                                          const Trace& trace, bool failure_comes_first = false);
+// Throws ControlError as above, unless the trace fails and the `failure_comes_first`.
+std::optional<Failure> replay_and_compare(Executor& executor, Histories& histories,
+                                          const Trace& trace, const Comparison& comparison);
 
 // Executes a failing trace again from a fresh start, and returns that failure. Throws ControlError
 // if it does not fail in the same way.

@@ -1,5 +1,5 @@
-// What nodes did, by their own inputs so far. A deterministic node does the same again, so a step
-// that was executed once stands for every trace in which that node has the same history.
+// The records of what nodes did.
+
 #pragma once
 
 #include <cstdint>
@@ -34,7 +34,6 @@ struct LocalInput {
 struct Outcome {
   struct Sent : Envelope {
     InputId input = 0;
-    bool may_be_left = false;
   };
 
   enum class Kind : uint8_t {
@@ -100,6 +99,10 @@ class Interned {
   size_t bytes_ = 0;
 };
 
+// What nodes did, by their own inputs so far: a tree for each node, whose root is the start. A step
+// that was executed once stands for every trace in which that node has the same history.
+//
+// It assumes that nodes repeat themselves and that their reset is complete, which the guard checks.
 // References into it hold until something is added.
 class Histories {
  public:
@@ -122,6 +125,12 @@ class Histories {
   Interned<RecordedInspection> inspections;
   // Valid until the next call.
   std::string_view key_for(uint32_t tag, std::string_view bytes);
+
+  // Whether an inspection at the start has done more than answer. Then none is tried in a batch.
+  [[nodiscard]] bool has_irregular_inspection(int node) const {
+    const InspectionId id = histories_[root(node)].inspection;
+    return id != 0 && !inspections[id].is_regular;
+  }
 
   // Asks for the history to be executed, and inspected if `inspection` is set.
   void want(HistoryId id, bool inspection);

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "cluster/checks.hpp"
+#include "support/errors.hpp"
 
 namespace met {
 namespace {
@@ -13,10 +13,79 @@ Followed doubt(const SharedState& state) {
 
 }  // namespace
 
+// Notes whatever the judge asks for that the records cannot tell.
+class RecordedCluster::View {
+ public:
+  View(RecordedCluster& recorded, SharedState& state) : recorded_(recorded), state_(state) {}
+
+  [[nodiscard]] int node_count() const { return static_cast<int>(state_.histories.size()); }
+  // A step in which a node ends has no regular record.
+  static bool is_running(int /*node*/) { return true; }
+  [[nodiscard]] bool has_inspection(int node) const {
+    return !recorded_.cluster_.plan(node).inspect.empty();
+  }
+  const Digest* digest_of(int node) {
+    if (trouble != Followed::kOnward) return nullptr;
+    recorded_.has_checked_a_state_ = true;
+    trouble = recorded_.require_inspection(state_, node);
+    Histories& histories = recorded_.histories_;
+    const auto& seen =
+        histories.inspections[histories[state_.histories[node - 1]].inspection].state;
+    return seen ? &*seen : nullptr;
+  }
+  const Value* state_of(int node) {
+    if (digest_of(node) == nullptr) return nullptr;
+    recorded_.states_.resize(node_count());
+    return &(recorded_.states_[node - 1] = recorded_.state_of(state_, node))->value;
+  }
+  Digest digest_of_expected(const Value& state) {
+    auto& known = recorded_.expected_;
+    if (const auto digest = known.find(&state); digest != known.end()) return digest->second;
+    return known[&state] = recorded_.cluster_.expected_state(state, nullptr).digest;
+  }
+  [[nodiscard]] const std::vector<SharedState::Held>& pending() const { return state_.pending; }
+  // A regular step writes whole messages, and one reply at once or none.
+  static bool has_unfinished_message() { return false; }
+  static Value::Array later_replies(int /*request*/) { return {}; }
+  const ReceivedRequests* received() {
+    if (recorded_.follows_all_) return &state_.received;
+    cannot_judge(CheckKind::kAgree);
+    return nullptr;
+  }
+  const Value::Array* history() {
+    if (!recorded_.follows_all_) cannot_judge(CheckKind::kChecker);
+    if (trouble != Followed::kOnward || state_.is_guess) return nullptr;
+    recorded_.history_.clear();
+    for (const SharedState::Taken& taken : state_.taken) add_to_history(taken);
+    return &recorded_.history_.entries();
+  }
+  void cannot_judge(CheckKind /*check*/) {
+    if (trouble == Followed::kOnward) trouble = doubt(state_);
+  }
+
+  Followed trouble = Followed::kOnward;
+
+ private:
+  void add_to_history(const SharedState::Taken& taken) {
+    ClientHistory& history = recorded_.history_;
+    if (!std::holds_alternative<Request>(*taken.event))
+      return history.add_event(*taken.event, {}, 0);
+    Request request = std::get<Request>(*taken.event);
+    request.number = taken.number;
+    Cluster& cluster = recorded_.cluster_;
+    history.add_event(request, cluster.words_of(request), 0);
+    history.add_reply(request, cluster.plan(request.node).client,
+                      *recorded_.histories_.outcomes[taken.outcome].reply, 0);
+  }
+
+  RecordedCluster& recorded_;
+  SharedState& state_;
+};
+
 void RecordedCluster::use(const Owner& owner) {
   if (owner == owner_) return;
   owner_ = owner;
-  request_inputs_.clear();
+  requests_.clear();
   expected_.clear();
 }
 
@@ -27,6 +96,8 @@ void RecordedCluster::start(SharedState& state) const {
   state.pending.clear();
   state.requests = state.steps = 0;
   state.is_guess = false;
+  state.taken.clear();
+  if (follows_all_) state.received.clear(cluster_.node_count());
 }
 
 Followed RecordedCluster::take(SharedState& state, int node, InputId input, int cause) {
@@ -48,34 +119,45 @@ Followed RecordedCluster::take(SharedState& state, int node, InputId input, int 
   return Followed::kOnward;
 }
 
-InputId RecordedCluster::input_for(const Request& request, int number) {
+RecordedCluster::KnownRequest RecordedCluster::look_up(const Request& request, int number) {
   // Addresses leave their top 16 bits free, and shared traces have fewer requests than that.
   const uint64_t key = reinterpret_cast<uintptr_t>(&request) ^
                        (request.number == 0 ? static_cast<uint64_t>(number) << 48U : 0);
-  if (const auto known = request_inputs_.find(key); known != request_inputs_.end())
-    return known->second;
+  if (const auto known = requests_.find(key); known != requests_.end()) return known->second;
   Request numbered = request;
   numbered.number = number;
   const InputId input = histories_.input_for(interpreter_.client_connection(request.node), true,
-                                             cluster_.mapping().bytes_of(numbered, nullptr));
+                                             cluster_.bytes_of(numbered, nullptr));
   if (request.reply || !request.reply_must.empty()) checked_replies_.insert(input);
-  return request_inputs_[key] = input;
+  return requests_[key] = {input, counter().pattern_slot(request)};
+}
+
+Followed RecordedCluster::ruling_on(const SharedState& state, std::optional<Breach>& breach) {
+  if (!breach) return Followed::kOnward;
+  if (!state.is_guess) breach_ = std::move(breach);
+  return doubt(state);
 }
 
 Followed RecordedCluster::request(SharedState& state, const Request& request) {
-  if (request.node > cluster_.node_count() || interpreter_.client_connection(request.node) == 0)
+  if (request.node > cluster_.node_count() || interpreter_.client_connection(request.node) == 0 ||
+      !request.client.empty()) {
     return doubt(state);
+  }
   ++state.requests;
   const int number = request.number != 0 ? request.number : state.requests;
-  const Followed followed = take(state, request.node, input_for(request, number), number);
-  const OutcomeId known = histories_[state.histories[request.node - 1]].outcome;
-  if (followed != Followed::kOnward || known == 0) return followed;
-  const Outcome& outcome = histories_.outcomes[known];
-  const bool is_wrong =
-      request.reply || !request.reply_must.empty()
-          ? check_reply(request, cluster_.plan(request.node).client, outcome.reply).has_value()
-          : request.accepted == outcome.refused;
-  return is_wrong ? doubt(state) : Followed::kOnward;
+  const KnownRequest known = look_up(request, number);
+  const Followed followed = take(state, request.node, known.input, number);
+  const OutcomeId id = histories_[state.histories[request.node - 1]].outcome;
+  if (followed != Followed::kOnward || id == 0) return followed;
+  const Outcome& outcome = histories_.outcomes[id];
+  const Answer answer{*outcome.reply, outcome.refused, !outcome.sent.empty()};
+  if (follows_all_) {
+    state.received.note_request(request.node, number, answer.is_refusal, answer.sent_messages);
+  }
+  if (!state.taken.empty()) state.taken.back() = {state.taken.back().event, number, id};
+  auto breach =
+      judge_.check_request(request, known.pattern, cluster_.plan(request.node).client, answer);
+  return ruling_on(state, breach);
 }
 
 Followed RecordedCluster::deliver(SharedState& state, const Delivery& delivery) {
@@ -91,10 +173,13 @@ Followed RecordedCluster::deliver(SharedState& state, const Delivery& delivery) 
     other = select_message(state.pending, delivery, bytes_of, *other + 1);
   }
   state.pending.erase(state.pending.begin() + static_cast<std::ptrdiff_t>(*index));
+  counter().add(Counter::kDelivered);
+  if (follows_all_) state.received.note(held.to, held.cause);
   return take(state, held.to, held.input, held.cause);
 }
 
 Followed RecordedCluster::follow(SharedState& state, const Step& step) {
+  if (follows_all_ && !cluster_.system().checker.empty()) state.taken.push_back({step.event});
   Followed followed = Followed::kOnward;
   if (const auto* each = std::get_if<Request>(step.event)) {
     followed = request(state, *each);
@@ -109,34 +194,40 @@ Followed RecordedCluster::follow(SharedState& state, const Step& step) {
                                                                    : followed;
 }
 
-Followed RecordedCluster::check(SharedState& state, const Expectation& expected) {
-  if (expected.states.size() > state.histories.size() || !expected.is_plain()) return doubt(state);
-  std::optional<Digest> common;
-  for (size_t i = 0; i < state.histories.size(); ++i) {
-    const Value* wanted = i < expected.states.size() ? expected.states[i] : nullptr;
-    if (wanted == nullptr && !expected.converged) continue;
-    has_checked_a_state_ = true;
-    const InspectionId known = histories_[state.histories[i]].inspection;
-    if (known == 0) {
-      histories_.want(state.histories[i], true);
-      state.is_guess = true;
-      continue;
-    }
-    const RecordedInspection& inspection = histories_.inspections[known];
-    if (inspection.is_crash_or_hang && !state.is_guess) return Followed::kCrashOrHang;
-    if (!inspection.state || (expected.converged && common && common != inspection.state))
-      return doubt(state);
-    common = inspection.state;
-    if (wanted == nullptr) continue;
-    auto digest = expected_.find(wanted);
-    if (digest == expected_.end()) {
-      digest = expected_.emplace(wanted, cluster_.mapping().expected_state(*wanted, nullptr).digest)
-                   .first;
-    }
-    if (digest->second != *inspection.state) return doubt(state);
+Followed RecordedCluster::require_inspection(SharedState& state, int node) {
+  const HistoryId id = state.histories[node - 1];
+  if (histories_[id].inspection == 0) {
+    if (histories_.has_irregular_inspection(node)) return doubt(state);
+    histories_.want(id, true);
+    state.is_guess = true;
+    return Followed::kOnward;
   }
-  const bool is_quiet = std::ranges::all_of(state.pending, &SharedState::Held::may_be_left);
-  return expected.quiet && !is_quiet ? doubt(state) : Followed::kOnward;
+  const RecordedInspection& inspection = histories_.inspections[histories_[id].inspection];
+  if (inspection.is_crash_or_hang && !state.is_guess) return Followed::kCrashOrHang;
+  return inspection.state ? Followed::kOnward : doubt(state);
+}
+
+std::shared_ptr<const State> RecordedCluster::state_of(const SharedState& state, int node) {
+  std::string replies;
+  // A regular inspection has one output for each of its requests.
+  for_each_output(histories_.inspections[histories_[state.histories[node - 1]].inspection].outputs,
+                  [&](const NodeOutput& output) { add_reply(replies, output.payload); });
+  return cluster_.state_from(node, replies);
+}
+
+Followed RecordedCluster::check(SharedState& state, const Expectation& expected) {
+  if (expected.states.size() > state.histories.size() ||
+      (!expected.among.empty() && expected.among.back() > cluster_.node_count())) {
+    return doubt(state);
+  }
+  View view(*this, state);
+  try {
+    std::optional<Breach> breach = judge_.check(view, expected);
+    return view.trouble != Followed::kOnward ? view.trouble : ruling_on(state, breach);
+  } catch (const ControlError&) {
+    // The checker gave no answer. An execution asks again, and knows which trace to blame.
+    return Followed::kCrashOrHang;
+  }
 }
 
 Digest RecordedCluster::digest_of(const SharedState& state, uint64_t salt) const {

@@ -12,11 +12,14 @@
 
 namespace met {
 
-// For one job and one cluster, which must outlive it.
+// Takes turns at two things: it follows the traces through the records as far as those reach, and
+// it executes the histories that were missing. It tells a listener of each trace, in order.
+//
+// It is for one job and one cluster, which must outlive it, as must the judge.
 class Sharing {
  public:
   // Its tables stay under about `max_bytes`.
-  Sharing(Cluster& cluster, size_t max_bytes);
+  Sharing(Cluster& cluster, Judge& judge, size_t max_bytes);
 
   void decide(const Chunk& chunk, DecisionListener& listener);
 
@@ -30,7 +33,7 @@ class Sharing {
 
  private:
   struct Tables {
-    Tables(Cluster& cluster, const StepInterpreter& interpreter, size_t max_bytes);
+    Tables(Cluster& cluster, Judge& judge, StepInterpreter& interpreter, size_t max_bytes);
 
     Histories histories;
     RecordedCluster recorded;
@@ -38,14 +41,17 @@ class Sharing {
     GraphWalk walk;
   };
 
+  [[nodiscard]] bool has_outdated_inspections();
   void look_over_traces(const Chunk& chunk, Decisions& decisions);
 
   Cluster& cluster_;
+  Judge& judge_;
   size_t max_bytes_;
   StepInterpreter interpreter_;
   std::unique_ptr<Tables> tables_;
   // Of the chunk's traces, those that are known to pass.
   std::vector<bool> has_passed_;
+  int nodes_inspected_as_client_ = 0;
   SharedState state_;
   std::vector<HistoryId> path_;
 };

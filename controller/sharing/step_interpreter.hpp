@@ -1,32 +1,32 @@
-// Reads a step's outputs as the cluster would, but changes nothing in it.
+// Turns a step's outputs into a record.
 #pragma once
 
 #include <vector>
 
 #include "cluster/cluster.hpp"
+#include "cluster/step_reader.hpp"
 #include "sharing/histories.hpp"
 
 namespace met {
 
-// The connections of a cluster at its start.
+// Holds the connections of a cluster at its start, which every later start must have too.
 class StepInterpreter {
  public:
-  // The cluster must have been reset, and must be so in its connections whenever this is used.
+  // Resets the cluster.
   explicit StepInterpreter(Cluster& cluster);
 
   // 0 if the node has none.
   [[nodiscard]] uint32_t client_connection(int node) const { return clients_[node - 1]; }
 
-  // `request` is the input if that was a client's, and else nothing.
-  Outcome interpret(Histories& histories, int node, std::optional<std::string_view> request,
-                    std::string_view outputs) const;
+  // `request` is the step's input if that was a client's.
+  Outcome interpret(Histories& histories, int node, std::optional<StepReader::Request> request,
+                    std::string_view outputs);
+  // The same for a step of a history.
+  Outcome interpret(Histories& histories, HistoryId id, std::string_view outputs);
 
  private:
-  // False unless the bytes are whole messages.
-  bool add_messages(Histories& histories, int node, const NodeOutput& output,
-                    Outcome& outcome) const;
-
   Cluster& cluster_;
+  StepReader reader_;
   std::vector<uint32_t> clients_;
 };
 

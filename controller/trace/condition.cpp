@@ -63,15 +63,16 @@ Parts parts_named(const std::string& name, const Value& value) {
 }
 
 std::optional<std::string> breach_below(const Condition& condition, const Value* value,
-                                        Pointer& place) {
+                                        Pointer& place, uint64_t& compared) {
   if (value != nullptr && place.size() < condition.at.size()) {
     for (const auto& [key, part] : parts_named(condition.at[place.size()], *value)) {
       place.push_back(key);
-      if (auto breach = breach_below(condition, part, place)) return breach;
+      if (auto breach = breach_below(condition, part, place, compared)) return breach;
       place.pop_back();
     }
     return std::nullopt;
   }
+  ++compared;
   if (value != nullptr && passes(condition, *value)) return std::nullopt;
   const std::string found = value != nullptr ? printable(to_json(*value)) : "nothing";
   return fmt::format(
@@ -79,6 +80,13 @@ std::optional<std::string> breach_below(const Condition& condition, const Value*
       place.empty() ? "is " + found
                     : fmt::format("has {} at {}", found, printable(to_string(place))),
       kDemands.at(static_cast<size_t>(condition.test)), printable(to_json(condition.operand)));
+}
+
+Value condition_to_value(const Condition& condition) {
+  Value value;
+  if (!condition.at.empty()) value.set("at", to_string(condition.at));
+  value.set(kTests[static_cast<size_t>(condition.test)], condition.operand);
+  return value;
 }
 
 Condition read_condition(const Field& field) {
@@ -96,7 +104,10 @@ Condition read_condition(const Field& field) {
   if ((test == Test::kAtLeast || test == Test::kAtMost) && !number_in(operand.value())) {
     operand.fail(fmt::format(R"("{}" must be a number)", *name));
   }
-  return {field.has("at") ? read_pointer(field["at"]) : Pointer(), test, operand.value()};
+  Condition condition{field.has("at") ? read_pointer(field["at"]) : Pointer(), test,
+                      operand.value()};
+  condition.name = printable(to_spaced_json(condition_to_value(condition)));
+  return condition;
 }
 
 }  // namespace
@@ -111,21 +122,16 @@ std::vector<Condition> read_conditions(const Field& field) {
 
 Value to_value(const std::vector<Condition>& conditions) {
   Value::Array items;
-  for (const Condition& condition : conditions) {
-    Value& item = items.emplace_back();
-    if (!condition.at.empty()) item.set("at", to_string(condition.at));
-    item.set(kTests[static_cast<size_t>(condition.test)], condition.operand);
-  }
+  items.reserve(conditions.size());
+  for (const Condition& condition : conditions) items.push_back(condition_to_value(condition));
   return items;
 }
 
-std::optional<std::string> first_breach(const std::vector<Condition>& conditions,
-                                        const Value& value) {
-  for (const Condition& condition : conditions) {
-    Pointer place;
-    if (auto breach = breach_below(condition, &value, place)) return breach;
-  }
-  return std::nullopt;
+ConditionResult evaluate(const Condition& condition, const Value& value) {
+  ConditionResult result;
+  Pointer place;
+  result.breach = breach_below(condition, &value, place, result.compared);
+  return result;
 }
 
 }  // namespace met

@@ -17,15 +17,22 @@ struct Condition {
   Pointer at;
   Test test = Test::kEquals;
   Value operand;
+  // As JSON on one line, which tells it from other conditions.
+  std::string name;
 };
 
 // From one object or a list of them. Throws InputError.
 std::vector<Condition> read_conditions(const Field& field);
 Value to_value(const std::vector<Condition>& conditions);
 
-// Of the first that is broken, such as "has -1 at /total, where it must be at least 0". A place
-// that does not exist breaks its condition.
-std::optional<std::string> first_breach(const std::vector<Condition>& conditions,
-                                        const Value& value);
+struct ConditionResult {
+  // The places that were looked at. A `*` over an empty list or object gives none.
+  uint64_t compared = 0;
+  // Such as "has -1 at /total, where it must be at least 0".
+  std::optional<std::string> breach;
+};
+
+// A place that does not exist breaks the condition.
+ConditionResult evaluate(const Condition& condition, const Value& value);
 
 }  // namespace met

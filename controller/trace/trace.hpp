@@ -122,11 +122,6 @@ struct Expectation {
   // left out.
   std::vector<int> among;
   std::vector<LaterReplies> later_replies;
-
-  // Whether it has no more than `states`, `quiet` and `converged`.
-  [[nodiscard]] bool is_plain() const {
-    return !agree && !checker && state_must.empty() && among.empty() && later_replies.empty();
-  }
 };
 
 struct Step {

@@ -39,6 +39,9 @@ struct Failure {
   size_t step = 0;
   // For a divergence: that first node.
   int first_node = 1;
+  // Which check failed and where, in words that stay the same when unrelated events are taken out
+  // of the trace. Empty where the summary says it all, as for a crash.
+  std::string check;
 };
 
 // How a cluster reports a failure. It needs a reset afterwards.

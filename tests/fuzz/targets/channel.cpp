@@ -157,7 +157,7 @@ class Rig {
     network_.end_step(1);
     if (how == StepEnd::kEnded) end(node);
     std::vector<Reply> replies;
-    target.clients.end_step(replies);
+    target.clients.end_step(1, replies);
     for (const Reply& reply : replies) is_refusal(clients_.at(node - 1), reply.bytes);
   }
 
@@ -194,7 +194,7 @@ class Rig {
   void request(int node) {
     if (const auto address = network_.listeners().for_clients(node, 0)) to_string(*address);
     const uint32_t connection = network_.new_connection_id();
-    member(node).clients.add(connection);
+    member(node).clients.add(connection, {});
     member(node).clients.expect_reply(connection, 1, "GET /");
   }
 

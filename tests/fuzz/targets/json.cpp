@@ -1,4 +1,6 @@
 // JSON, and the small languages inside its strings. The input is a value, and what to apply to it.
+#include <algorithm>
+
 #include "trace/json.hpp"
 
 #include <nlohmann/json.hpp>
@@ -50,9 +52,11 @@ void check_pair(const Value& value, const Value& other) {
   }
   if (std::vector<Condition> read; accepts([&] { read = read_conditions(field); })) {
     const Value written = to_value(read);
-    require(first_breach(read, value) ==
-                first_breach(read_conditions({written, "written", kOrigin}), value),
-            "written conditions mean the same");
+    const std::vector<Condition> again = read_conditions({written, "written", kOrigin});
+    const auto means_the_same = [&](const Condition& one, const Condition& other) {
+      return evaluate(one, value).breach == evaluate(other, value).breach;
+    };
+    require(std::ranges::equal(read, again, means_the_same), "written conditions mean the same");
   }
   accepts([&] { read_bytes(field); });
 }

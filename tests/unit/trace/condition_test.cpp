@@ -12,8 +12,10 @@ const std::string kOrigin = "test";
 
 std::string breach(const std::string& conditions, const std::string& value) {
   const Value parsed = parse_json(conditions, kOrigin);
-  return first_breach(read_conditions(Field(parsed, "must", kOrigin)), parse_json(value, kOrigin))
-      .value_or("");
+  for (const Condition& condition : read_conditions(Field(parsed, "must", kOrigin))) {
+    if (auto found = evaluate(condition, parse_json(value, kOrigin)).breach) return *found;
+  }
+  return "";
 }
 
 TEST(Condition, EachTestPassesOneValueAndFailsAnother) {

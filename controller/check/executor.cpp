@@ -1,0 +1,209 @@
+#include "check/executor.hpp"
+
+#include <algorithm>
+
+#include "check/failures.hpp"
+#include "protocol/client.hpp"
+
+namespace met {
+
+// The running nodes, which always have an answer or throw.
+class Executor::View {
+ public:
+  View(Executor& executor, const Owner& owner)
+      : executor_(executor), cluster_(executor.cluster_), owner_(owner) {}
+
+  [[nodiscard]] int node_count() const { return cluster_.node_count(); }
+  [[nodiscard]] bool is_running(int node) const { return cluster_.is_running(node); }
+  [[nodiscard]] bool has_inspection(int node) const { return !cluster_.plan(node).inspect.empty(); }
+  const Digest* digest_of(int node) { return &inspect(node).digest; }
+  const Value* state_of(int node) { return &inspect(node).value; }
+  Digest digest_of_expected(const Value& state) {
+    return cluster_.expected_state(state, owner_).digest;
+  }
+  [[nodiscard]] const std::deque<Message>& pending() const { return cluster_.pending(); }
+  [[nodiscard]] bool has_unfinished_message() const {
+    return cluster_.unfinished_message().has_value();
+  }
+  [[nodiscard]] const ReceivedRequests* received() const { return &cluster_.received(); }
+  [[nodiscard]] Value::Array later_replies(int request) const {
+    return later_replies_to(request, cluster_);
+  }
+  [[nodiscard]] const Value::Array* history() const { return &executor_.history_.entries(); }
+  void cannot_judge(CheckKind check) {
+    executor_.unjudged_.push_back({executor_.steps_ - 1, check});
+  }
+
+ private:
+  const State& inspect(int node) {
+    auto state = cluster_.inspect(node);
+    return *(executor_.states_[node - 1] = std::move(state));
+  }
+
+  Executor& executor_;
+  Cluster& cluster_;
+  const Owner& owner_;
+};
+
+std::string_view Unjudged::reason() const {
+  switch (check) {
+    case CheckKind::kReplyMust: return "the request was never answered";
+    case CheckKind::kAgree: return "no two running nodes had received the same messages";
+    case CheckKind::kConverged: return "fewer than two of its nodes were running";
+    default: return "none of its nodes was running";
+  }
+}
+
+void Executor::start() {
+  judge_.counter().drop();
+  start_ns_ = cluster_.now_ns();
+  steps_ = 0;
+  history_.clear();
+  waiting_.clear();
+  late_replies_seen_ = cluster_.late_replies().size();
+  unjudged_.clear();
+  first_agree_.reset();
+  has_agreed_ = false;
+  states_.resize(cluster_.node_count());
+}
+
+Applied Executor::apply(const Event& event, const Owner& owner,
+                        const std::function<bool()>& is_enough) {
+  const int64_t began_ns = cluster_.now_ns();
+  ++steps_;
+  Applied applied = cluster_.apply(event, owner, is_enough);
+  const auto* time = std::get_if<PassTime>(&event);
+  if (time != nullptr && is_enough) {
+    note(PassTime{cluster_.now_ns() - began_ns, time->delivering}, applied, began_ns);
+  } else {
+    note(event, applied, began_ns);
+  }
+  if (const auto* request = std::get_if<Request>(&event)) check_request(*request, applied);
+  check_late_replies();
+  return applied;
+}
+
+void Executor::note(const Event& event, const Applied& applied, int64_t began_ns) {
+  Counter& counter = judge_.counter();
+  if (applied.delivered != 0) {
+    counter.add(Counter::kDelivered, static_cast<int64_t>(applied.delivered));
+  }
+  // To heal a whole network is a harmless way to make sure of it.
+  const auto* fault = std::get_if<Fault>(&event);
+  if (fault != nullptr && (applied.has_effect || fault->kind != Fault::Kind::kHeal)) {
+    counter.add(counter.fault_slot(kind_name_of(*fault)), applied.has_effect ? 1 : 0);
+  }
+  if (cluster_.system().checker.empty()) return;
+  const auto* request = std::get_if<Request>(&event);
+  history_.add_event(event, request != nullptr ? cluster_.words_of(*request) : RequestWords(),
+                     began_ns - start_ns_);
+  if (!applied.reply) return;
+  history_.add_reply(*request, cluster_.plan(request->node).client, *applied.reply,
+                     began_ns - start_ns_);
+}
+
+void Executor::check_request(const Request& request, const Applied& applied) {
+  const ClientSettings& client = cluster_.plan(request.node).client;
+  if (!applied.reply) waiting_.emplace(request.number, Waiting{request, steps_ - 1});
+  const Answer answer{applied.reply, applied.is_refusal, applied.sent_messages};
+  const auto breach =
+      judge_.check_request(request, judge_.counter().pattern_slot(request), client, answer);
+  if (breach) throw Failed(failure_of(*breach, request, client, answer.reply));
+}
+
+void Executor::check_late_replies() {
+  const std::vector<Reply>& replies = cluster_.late_replies();
+  while (late_replies_seen_ < replies.size()) {
+    const Reply& reply = replies[late_replies_seen_++];
+    const auto waiting = waiting_.extract(reply.request);
+    if (waiting.empty()) continue;
+    const Request& request = waiting.mapped().request;
+    const ClientSettings& client = cluster_.plan(request.node).client;
+    if (!cluster_.system().checker.empty()) {
+      history_.add_reply(request, client, reply.bytes, reply.time_ns - start_ns_);
+    }
+    if (const auto breach = judge_.check_late_reply(request, client, reply.bytes)) {
+      throw Failed(failure_of(*breach, request, client, reply.bytes));
+    }
+  }
+}
+
+std::optional<Failure> Executor::check_again(const Request& request,
+                                             const std::optional<std::string>& reply) {
+  const ClientSettings& client = cluster_.plan(request.node).client;
+  const Answer answer{reply, reply && is_refusal(client, *reply)};
+  const auto breach =
+      judge_.check_request(request, judge_.counter().pattern_slot(request), client, answer);
+  if (!breach) return std::nullopt;
+  return failure_of(*breach, request, client, answer.reply);
+}
+
+std::vector<Unjudged> Executor::check(const Expectation& expected, const Owner& owner) {
+  if (!expected.among.empty()) cluster_.require_node(expected.among.back());
+  Counter& counter = judge_.counter();
+  const size_t mark = counter.mark();
+  const auto known = std::ssize(unjudged_);
+  View view(*this, owner);
+  const auto breach = judge_.check(view, expected);
+  if (expected.agree && !first_agree_) first_agree_ = steps_ - 1;
+  const bool has_pair =
+      expected.agree && counter.has_logged(Counter::slot_of(CheckKind::kAgree), mark);
+  has_agreed_ |= has_pair;
+  if (breach) throw Failed(failure_of(*breach, expected, cluster_, owner));
+  // An inspection is a step too, in which a node may answer a client that waits.
+  check_late_replies();
+  std::vector<Unjudged> unjudged(unjudged_.begin() + known, unjudged_.end());
+  if (expected.agree && !has_pair) unjudged.push_back({steps_ - 1, CheckKind::kAgree});
+  return unjudged;
+}
+
+std::optional<Failure> Executor::replay(const Trace& trace) {
+  start();
+  for (size_t index = 0; index < trace.steps.size(); ++index) {
+    const Step& step = trace.steps[index];
+    try {
+      apply(*step.event, trace.storage);
+      if (step.expected != nullptr) check(*step.expected, trace.storage);
+    } catch (Failed& failed) {
+      failed.failure.step = index;
+      return std::move(failed.failure);
+    }
+  }
+  return std::nullopt;
+}
+
+std::vector<Unjudged> Executor::unjudged() const {
+  std::vector<Unjudged> all = unjudged_;
+  if (first_agree_ && !has_agreed_) all.push_back({*first_agree_, CheckKind::kAgree});
+  for (const auto& [number, waiting] : waiting_) {
+    if (!waiting.request.reply_must.empty()) all.push_back({waiting.step, CheckKind::kReplyMust});
+  }
+  std::ranges::sort(all, {}, &Unjudged::step);
+  return all;
+}
+
+Counts Executor::take_counts() {
+  Counts counts = judge_.counter().take();
+  counts.states = cluster_.states_seen();
+  const std::set<int> used = cluster_.ports_used();
+  for (const LinkRule& rule : cluster_.system().links) {
+    if (rule.port != 0) counts.ports[std::to_string(rule.port)] = used.contains(rule.port);
+  }
+  return counts;
+}
+
+bool has_checks(const Trace& trace) {
+  return std::ranges::any_of(trace.steps, [](const Step& step) {
+    const auto* request = std::get_if<Request>(step.event);
+    if (request != nullptr && (request->accepted || request->reply || !request->reply_must.empty()))
+      return true;
+    if (step.expected == nullptr) return false;
+    const Expectation& expected = *step.expected;
+    return expected.quiet || expected.converged || expected.agree || expected.checker ||
+           !expected.state_must.empty() || !expected.later_replies.empty() ||
+           std::ranges::any_of(expected.states,
+                               [](const Value* state) { return state != nullptr; });
+  });
+}
+
+}  // namespace met

@@ -1,0 +1,88 @@
+// Takes steps on running nodes, under the judge.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "check/client_history.hpp"
+#include "check/judge.hpp"
+#include "cluster/cluster.hpp"
+
+namespace met {
+
+// An expectation that had nothing to look at, so that it neither held nor failed.
+struct Unjudged {
+  // From 0.
+  size_t step = 0;
+  CheckKind check = CheckKind::kConverged;
+
+  [[nodiscard]] std::string_view reason() const;
+};
+
+// Joins a cluster and the judge: it applies each event, shows the judge the outcome, and keeps what
+// a later check needs, such as the requests that still wait for a reply.
+//
+// It assumes that every event since `start` has gone through it. `apply` and `check` throw Failed
+// for a check that fails, and all that Cluster throws. What the judge has counted stays in the log
+// of its counter until the driver keeps that, or the next trace starts.
+class Executor {
+ public:
+  // `cluster` must outlive it.
+  explicit Executor(Cluster& cluster) : cluster_(cluster), judge_(cluster.system()) {}
+
+  [[nodiscard]] Cluster& cluster() const { return cluster_; }
+  Judge& judge() { return judge_; }
+
+  // Begins a trace, on a cluster that has just been reset.
+  void start();
+  // Also checks the replies that come of it. `is_enough` is as for Cluster::apply.
+  Applied apply(const Event& event, const Owner& owner = nullptr,
+                const std::function<bool()>& is_enough = {});
+  // After the last event. Returns those of the checks that had nothing to look at.
+  std::vector<Unjudged> check(const Expectation& expected, const Owner& owner = nullptr);
+  // Holds a request that has been applied to other expectations.
+  std::optional<Failure> check_again(const Request& request,
+                                     const std::optional<std::string>& reply);
+  // Starts the trace and takes its steps, up to the first that fails.
+  std::optional<Failure> replay(const Trace& trace);
+
+  // If the trace ended here, in the order of the steps.
+  [[nodiscard]] std::vector<Unjudged> unjudged() const;
+  // What the counter has kept since the last call, with what the cluster has seen.
+  Counts take_counts();
+
+ private:
+  class View;
+  struct Waiting {
+    Request request;
+    size_t step = 0;
+  };
+
+  void note(const Event& event, const Applied& applied, int64_t began_ns);
+  void check_request(const Request& request, const Applied& applied);
+  void check_late_replies();
+
+  Cluster& cluster_;
+  Judge judge_;
+  int64_t start_ns_ = 0;
+  size_t steps_ = 0;
+  // Only for a checker program.
+  ClientHistory history_;
+  // By the request's number.
+  std::map<int, Waiting> waiting_;
+  size_t late_replies_seen_ = 0;
+  std::vector<Unjudged> unjudged_;
+  // "agree" has a pair to compare only now and then, so one in the whole trace is enough.
+  std::optional<size_t> first_agree_;
+  bool has_agreed_ = false;
+  // By node, from 0: the states that the judge is looking at.
+  std::vector<std::shared_ptr<const State>> states_;
+};
+
+// Whether the trace expects anything, apart from not crashing or hanging.
+bool has_checks(const Trace& trace);
+
+}  // namespace met

@@ -1,0 +1,126 @@
+#include "cluster/inspector.hpp"
+
+#include <fmt/core.h>
+
+#include "protocol/client.hpp"
+#include "support/text.hpp"
+
+namespace met {
+
+void Inspector::connect(Deployment& deployment) {
+  for (const NodePlan& plan : plans_) {
+    if (!plan.inspect.empty() && !deployment.has_ended(plan.number)) open(deployment, plan.number);
+  }
+  deployment.settle();
+}
+
+void Inspector::make_way(Deployment& deployment, int node) {
+  if (nodes_[node - 1].route == Route::kOwnConnection) return;
+  const Clients& clients = deployment.clients(node);
+  const auto own = clients.connection_for({.is_inspector = true});
+  if (own && !clients.has_any_for({})) deployment.close(node, *own);
+}
+
+void Inspector::forget_states() {
+  for (Inspected& each : nodes_) each.state.reset();
+}
+
+Caller Inspector::caller_for(int node) const {
+  return {.is_inspector = nodes_[node - 1].route != Route::kClientsConnection};
+}
+
+bool Inspector::open(Deployment& deployment, int node) {
+  const Caller own{.is_inspector = true};
+  if (deployment.clients(node).connection_for(own)) return true;
+  // The clients' comes first, so that an answer on ours shows that the node serves several.
+  if (nodes_[node - 1].route == Route::kUntried && !deployment.clients(node).has_any_for({})) {
+    deployment.try_connection(node, {});
+  }
+  if (!deployment.try_connection(node, own)) return false;
+  const NodePlan& plan = plans_[node - 1];
+  const auto send = [&](const RequestWords& words) {
+    return deployment.request(node, 0, encode_request(plan.client, words), own);
+  };
+  if (!caller_for(node).is_inspector) return true;
+  for (const NodePlan::Setup& step : plan.setup) {
+    if (plan.inspect_setup.empty() && is_handshake(plan.client, step.request)) send(step.request);
+  }
+  for (const RequestWords& words : plan.inspect_setup) {
+    const auto reply = send(words);
+    if (reply && !is_refusal(plan.client, *reply)) continue;
+    throw Failed(
+        {.node = node,
+         .summary = fmt::format(R"(node {} {} the inspection's set-up request "{}"{})", node,
+                                reply ? "refused" : "did not answer", printable(joined(words, " ")),
+                                reply ? ": " + printable(reply_text(plan.client, *reply)) : "")});
+  }
+  return true;
+}
+
+std::optional<std::string> Inspector::ask(Deployment& deployment, int node,
+                                          const std::string& request) {
+  const ClientSettings& client = plans_[node - 1].client;
+  Route& route = nodes_[node - 1].route;
+  if (route == Route::kClientsConnection) return deployment.request(node, 0, request);
+  std::optional<std::string> reply;
+  if (open(deployment, node)) reply = deployment.request(node, 0, request, caller_for(node));
+  if (route == Route::kOwnConnection) return reply;
+  if (reply && !is_refusal(client, *reply)) {
+    route = Route::kOwnConnection;
+    return reply;
+  }
+  auto second = deployment.request(node, 0, request);
+  if (!second || is_refusal(client, *second)) return reply ? reply : second;
+  route = Route::kClientsConnection;
+  warn_(fmt::format(
+      "node {} {}, so it is inspected on the clients' connection, which can disturb a transaction "
+      "or a subscription{}",
+      node, reply ? "refuses an inspection on a new connection" : "serves no second connection",
+      reply ? R"(. If it needs a login, put that under "setup" in "inspect")" : ""));
+  return second;
+}
+
+std::shared_ptr<const State> Inspector::last_state(const Deployment& deployment, int node) const {
+  const Inspected& last = nodes_[node - 1];
+  const bool is_current =
+      last.at_steps == deployment.steps_of(node) && last.at_ns == deployment.clock_of(node);
+  return is_current ? last.state : nullptr;
+}
+
+std::shared_ptr<const State> Inspector::inspect(Deployment& deployment, int node) {
+  if (deployment.has_ended(node) || deployment.is_paused(node)) {
+    throw Failed({.node = node,
+                  .summary = fmt::format("node {} cannot be inspected, as it is {}", node,
+                                         deployment.has_ended(node) ? "down" : "paused")});
+  }
+  if (auto state = last_state(deployment, node)) return state;
+  // After a pause or a skew, any step also runs the timers that are overdue.
+  const bool is_timer_due =
+      deployment.node(node).channel().deadline_ns() <= deployment.clock_of(node);
+  const int sent_before = deployment.network().messages_sent();
+  std::string replies;
+  for (const std::string& request : mapping_.inspection_of(node)) {
+    const auto reply = ask(deployment, node, request);
+    if (!is_timer_due && deployment.network().messages_sent() != sent_before) {
+      warn_(fmt::format(
+          "node {}'s inspection sends messages to other nodes, so looking at a state changes the "
+          R"(run. Give "inspect" a request that only reads the node's own state)",
+          node));
+    }
+    if (!reply) {
+      throw Failed(
+          {.verdict = Verdict::kHang,
+           .node = node,
+           .summary = fmt::format("node {} went idle without answering its inspection", node),
+           .details = deployment.node(node).log_tail()});
+    }
+    add_reply(replies, *reply);
+  }
+  Inspected& last = nodes_[node - 1];
+  last.state = mapping_.actual_state(node, replies);
+  last.at_steps = deployment.steps_of(node);
+  last.at_ns = deployment.clock_of(node);
+  return last.state;
+}
+
+}  // namespace met
