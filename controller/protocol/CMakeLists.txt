@@ -1,2 +1,2 @@
 met_add_folder_library()
-target_link_libraries(met_protocol PUBLIC met_system PRIVATE Boost::headers ${HTTP_PARSER_LIBRARY})
+target_link_libraries(met_protocol PUBLIC met_system PRIVATE Boost::headers)

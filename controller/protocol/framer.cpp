@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "protocol/http.hpp"
+#include "protocol/http_scanner.hpp"
 #include "protocol/resp.hpp"
 #include "support/text.hpp"
 
@@ -77,7 +77,7 @@ std::unique_ptr<Scanner> scanner_for(const Framing& framing) {
     case Framing::Kind::kResp: return resp_scanner();
     case Framing::Kind::kLines: return std::make_unique<LineScanner>();
     case Framing::Kind::kMqtt: return std::make_unique<MqttScanner>();
-    case Framing::Kind::kHttp: return http_scanner();
+    case Framing::Kind::kHttp: return http_scanners().first;
     case Framing::Kind::kLength: return std::make_unique<LengthScanner>(framing);
   }
   return std::make_unique<BurstScanner>();
@@ -88,10 +88,15 @@ std::unique_ptr<Scanner> scanner_for(const Framing& framing) {
 FramingError::FramingError(std::string_view problem, std::string_view bytes)
     : std::runtime_error(fmt::format(R"({}, in "{}")", problem, printable(bytes, 80))) {}
 
-Framer::Framer(const Framing& framing) : framing_(framing), scanner_(scanner_for(framing)) {}
+Framer::Framer(const Framing& framing) : Framer(framing, scanner_for(framing)) {}
+
+Framer::Framer(const Framing& framing, std::unique_ptr<Scanner> scanner)
+    : framing_(framing), scanner_(std::move(scanner)) {}
 
 std::pair<Framer, Framer> Framer::for_connection(const Framing& framing) {
-  return {Framer(framing), Framer(framing)};
+  if (framing.kind != Framing::Kind::kHttp) return {Framer(framing), Framer(framing)};
+  auto [outward, inward] = http_scanners();
+  return {Framer(framing, std::move(outward)), Framer(framing, std::move(inward))};
 }
 
 void Framer::append(std::string_view bytes) {

@@ -27,12 +27,18 @@ class Scanner {
   // `bytes` starts where the last message ended, and holds all that the last call had of this one.
   // Gives the length that it will have, or 0 while that is not known. Throws FramingError.
   virtual size_t message_length(std::string_view bytes) = 0;
+  // How many bytes it has looked at that begin no message, such as blank lines in HTTP. They mean
+  // nothing to the receiver, and go with the next message.
+  [[nodiscard]] virtual size_t padding() const { return 0; }
 };
 
+// Holds what one side of a connection has written until it makes whole messages. No byte is lost
+// or changed: the messages and the rest, joined, are what was appended.
 class Framer {
  public:
   explicit Framer(const Framing& framing);
   // For the two directions of one connection: from the node that opened it, and to that node.
+  // They share what they learn, as where an HTTP response ends depends on its request.
   static std::pair<Framer, Framer> for_connection(const Framing& framing);
 
   void append(std::string_view bytes);
@@ -44,9 +50,12 @@ class Framer {
   [[nodiscard]] std::string_view unfinished() const {
     return std::string_view(bytes_).substr(start_);
   }
-  [[nodiscard]] size_t buffered() const { return bytes_.size() - start_; }
+  // How many bytes are held of a message that has begun.
+  [[nodiscard]] size_t buffered() const { return bytes_.size() - start_ - scanner_->padding(); }
 
  private:
+  Framer(const Framing& framing, std::unique_ptr<Scanner> scanner);
+
   Framing framing_;
   std::unique_ptr<Scanner> scanner_;
   std::string bytes_;

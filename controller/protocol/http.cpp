@@ -1,12 +1,13 @@
 #include "protocol/http.hpp"
 
 #include <fmt/core.h>
-#include <http_parser.h>
-#include <strings.h>
 
 #include <algorithm>
 #include <utility>
 
+#include "protocol/framer.hpp"
+#include "protocol/http_lines.hpp"
+#include "protocol/http_reader.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 #include "system/http_words.hpp"
@@ -14,44 +15,12 @@
 namespace met {
 namespace {
 
-struct Response {
-  bool answers_head = false;
-  bool has_head = false;
-  size_t length = 0;
-  bool ends_with_connection = false;
-  int status = 0;
-  std::string body;
-};
-
-Response parse_response(std::string_view bytes, bool answers_head) {
-  http_parser_settings settings{};
-  settings.on_headers_complete = [](http_parser* parser) {
-    auto& response = *static_cast<Response*>(parser->data);
-    response.has_head = parser->status_code >= HTTP_STATUS_OK;
-    return response.answers_head || !http_status_has_body(parser->status_code) ? 1 : 0;
-  };
-  settings.on_body = [](http_parser* parser, const char* at, size_t count) {
-    static_cast<Response*>(parser->data)->body.append(at, count);
-    return 0;
-  };
-  settings.on_message_complete = [](http_parser* parser) {
-    if (parser->status_code >= 200 || parser->upgrade != 0) http_parser_pause(parser, 1);
-    return 0;
-  };
-  Response response{.answers_head = answers_head};
-  http_parser parser{};
-  http_parser_init(&parser, HTTP_RESPONSE);
-  parser.data = &response;
-  const size_t parsed = http_parser_execute(&parser, &settings, bytes.data(), bytes.size());
-  require_http(parser, bytes);
-  response.status = parser.status_code;
-  if (parser.http_errno == HPE_PAUSED) {
-    response.length = parsed;
-  } else {
-    http_parser_execute(&parser, &settings, nullptr, 0);
-    response.ends_with_connection = parser.http_errno == HPE_PAUSED;
+// Reads past any interim responses. The reader has no head if the bytes end before that.
+HttpReader read_final_head(std::string_view& bytes) {
+  for (;;) {
+    HttpReader reader(HttpReader::Expected::kResponse);
+    if (!reader.read_head(bytes) || !reader.head().is_interim()) return reader;
   }
-  return response;
 }
 
 // A value put into a path stays a part of the path.
@@ -65,17 +34,6 @@ std::string escaped_target(std::string_view target) {
 }
 
 }  // namespace
-
-bool http_status_has_body(unsigned status) {
-  return status >= HTTP_STATUS_OK && status != HTTP_STATUS_NO_CONTENT &&
-         status != HTTP_STATUS_NOT_MODIFIED;
-}
-
-void require_http(const http_parser& parser, std::string_view bytes) {
-  const auto error = static_cast<http_errno>(parser.http_errno);
-  if (error == HPE_OK || error == HPE_PAUSED) return;
-  throw FramingError(fmt::format("this is no HTTP ({})", http_errno_description(error)), bytes);
-}
 
 std::string encode_http(const std::vector<std::string>& words) {
   if (words.size() < 2 || words[0].empty() || words[1].empty() ||
@@ -91,7 +49,7 @@ std::string encode_http(const std::vector<std::string>& words) {
   for (auto header = words.begin() + 2; header != headers_end; ++header) {
     const size_t colon = header->find(':');
     const auto is = [&](const char* name) {
-      return strcasecmp(header->substr(0, colon).c_str(), name) == 0;
+      return equals_in_any_case(header->substr(0, colon), name);
     };
     // What the server did not take for the body, it would take for a second request.
     if (is("Transfer-Encoding") ||
@@ -113,17 +71,21 @@ std::string encode_http(const std::vector<std::string>& words) {
 }
 
 size_t http_response_length(std::string_view bytes, bool answers_head) {
-  return bytes.empty() ? 0 : parse_response(bytes, answers_head).length;
+  std::string_view rest = bytes;
+  HttpReader reader = read_final_head(rest);
+  const bool is_whole = reader.has_head() && (answers_head || reader.read_body(rest, nullptr));
+  return is_whole ? bytes.size() - rest.size() : 0;
 }
 
 Value decode_http_response(std::string_view bytes) {
-  Response response = parse_response(bytes, false);
-  const bool may_answer_head = response.has_head && response.body.empty() &&
-                               (bytes.ends_with("\n\r\n") || bytes.ends_with("\n\n"));
-  if (response.length == 0 && !response.ends_with_connection && !may_answer_head) {
-    throw FramingError("the HTTP response is cut short", bytes);
-  }
-  return Value::Object{{"status", response.status}, {"body", std::move(response.body)}};
+  std::string_view rest = bytes;
+  HttpReader reader = read_final_head(rest);
+  std::string body;
+  // A head alone may be the answer to HEAD.
+  const bool is_whole = reader.has_head() && (rest.empty() || reader.read_body(rest, &body) ||
+                                              reader.head().body == HttpHead::Body::kUntilClose);
+  if (!is_whole) throw FramingError("the HTTP response is cut short", bytes);
+  return Value::Object{{"status", reader.head().status}, {"body", std::move(body)}};
 }
 
 }  // namespace met

@@ -1,125 +1,175 @@
-// Finds where HTTP messages end (RFC 9112), in one direction of a connection.
-#include <fmt/core.h>
-#include <http_parser.h>
+#include "protocol/http_scanner.hpp"
 
 #include <algorithm>
-#include <utility>
+#include <array>
+#include <cstdint>
+#include <deque>
 
-#include "protocol/http.hpp"
-#include "system/http_words.hpp"
+#include "protocol/http_reader.hpp"
+#include "support/text.hpp"
 
 namespace met {
 namespace {
 
-constexpr size_t kMaxMethodBytes = 64;
+// Servers should allow 8000 bytes (RFC 9112, 3).
+constexpr size_t kRequestLineBytes = 8192;
 
-// The parser is given whole lines and runs of body bytes. So its callbacks, which are not told
-// where they are, come at the end of a piece, and it sees the same wherever the writes fell.
+// The requests that one side of a connection has sent, numbered from 1, and what came of them.
+struct SentRequests {
+  uint64_t sent = 0;
+  uint64_t answered = 0;
+  // The numbers of the unanswered ones with these methods.
+  std::deque<uint64_t> heads;
+  std::deque<uint64_t> connects;
+  // The last one that was answered has switched protocols.
+  bool has_switched = false;
+};
+
+bool take_if_first(std::deque<uint64_t>& numbers, uint64_t number) {
+  if (numbers.empty() || numbers.front() != number) return false;
+  numbers.pop_front();
+  return true;
+}
+
+// Not any method will do, or a body and the request after it would pass for one request.
+bool is_request_line(std::string_view line, std::string_view last_method) {
+  constexpr std::array kMethods{"GET",     "HEAD",    "POST",  "PUT",  "DELETE",
+                                "CONNECT", "OPTIONS", "TRACE", "PATCH"};
+  const std::string_view method = line.substr(0, line.find(' '));
+  return (method == last_method || std::ranges::count(kMethods, method) != 0) &&
+         (line.ends_with(" HTTP/1.1") || line.ends_with(" HTTP/1.0"));
+}
+
 class HttpScanner final : public Scanner {
  public:
+  HttpScanner(std::shared_ptr<SentRequests> own, std::shared_ptr<SentRequests> peers)
+      : own_(std::move(own)), peers_(std::move(peers)) {}
+
   size_t message_length(std::string_view bytes) override {
-    if (is_upgraded_) return bytes.size();
-    if (!has_started_ && !start(bytes)) return 0;
-    while (!std::exchange(at_boundary_, false)) {
-      const std::string_view piece = body_left_ != 0 ? take_body(bytes) : take_line(bytes);
-      if (piece.empty()) return 0;
-      parse(piece, bytes);
+    // The request that asked for the switch is still sent to its end (RFC 9110, 7.8).
+    has_bursts_ |= own_->has_switched && !is_in_answered_request();
+    if (!has_bursts_) {
+      const bool is_undecided = last_offer_ > own_->answered;
+      const bool is_whole = is_undecided ? scan_if_http(bytes) : scan(bytes);
+      if (is_whole) return std::exchange(scanned_, 0);
+      if (!is_undecided) return 0;
     }
-    searched_ = 0;
-    return std::exchange(scanned_, 0);
+    scanned_ = 0;
+    return bytes.size();
   }
 
- private:
-  static HttpScanner& self(http_parser* parser) { return *static_cast<HttpScanner*>(parser->data); }
+  [[nodiscard]] size_t padding() const override { return reader_.has_started() ? 0 : scanned_; }
 
-  // False until the first word is there.
-  bool start(std::string_view bytes) {
-    scanned_ = std::min(bytes.find_first_not_of("\r\n", scanned_), bytes.size());
-    const std::string_view rest = bytes.substr(scanned_, kMaxMethodBytes);
-    const std::string_view word(rest.begin(), std::ranges::find_if_not(rest, is_http_token));
-    if (word.size() == rest.size() && rest.size() < kMaxMethodBytes) return false;
-    const bool is_response = rest.starts_with("HTTP/");
-    if (!is_response && (word.empty() || !rest.substr(word.size()).starts_with(' '))) {
-      throw FramingError("this is no HTTP", bytes);
+ private:
+  [[nodiscard]] bool is_in_answered_request() const {
+    return reader_.has_head() && reader_.head().is_request() && own_->answered == own_->sent;
+  }
+
+  // What follows an offer to switch protocols may be the next request, or the new protocol sent in
+  // hope. Only the answer will tell, and the server may wait for these bytes, so none are held
+  // back. The reader still follows them, to know where the next request ends if it is declined.
+  bool scan_if_http(std::string_view bytes) {
+    try {
+      return scan(bytes);
+    } catch (const FramingError&) {
+      has_bursts_ = true;
+      return false;
     }
-    // Only their request tells that these answers have no body, and it goes the other way.
-    if (word == "HEAD" || word == "CONNECT") {
-      throw FramingError(fmt::format("the answer to {} cannot be framed", word), bytes);
+  }
+
+  // Whether a message ends at `scanned_`.
+  bool scan(std::string_view bytes) {
+    if (may_leave_out_body_ && is_in_answered_request() && !choose_body_or_request(bytes)) {
+      return false;
     }
-    http_parser_init(&parser_, is_response ? HTTP_RESPONSE : HTTP_REQUEST);
-    parser_.data = this;
-    has_started_ = true;
-    if (is_response) return true;
-    // The parser knows only some methods, and all are framed alike.
-    parse("GET", bytes);
-    scanned_ += word.size();
+    may_leave_out_body_ = false;
+    std::string_view rest = bytes.substr(scanned_);
+    const bool is_whole = reader_.has_head() ? scan_part(rest) : scan_from_head(rest);
+    scanned_ = bytes.size() - rest.size();
+    return is_whole;
+  }
+
+  // A client that had a final answer in place of "100 Continue" should send its body or close, but
+  // curl goes on with its next request. False while the bytes do not yet show which it is.
+  bool choose_body_or_request(std::string_view bytes) {
+    const size_t end = bytes.substr(0, kRequestLineBytes).find('\n');
+    if (end == bytes.npos) {
+      const HttpHead& head = reader_.head();
+      return bytes.size() >= kRequestLineBytes ||
+             (head.body == HttpHead::Body::kSized && bytes.size() >= head.body_bytes);
+    }
+    if (is_request_line(trimmed(bytes.substr(0, end)), reader_.head().method)) end_message();
     return true;
   }
 
-  std::string_view take_body(std::string_view bytes) {
-    const std::string_view piece = bytes.substr(scanned_, body_left_);
-    body_left_ -= piece.size();
-    scanned_ += piece.size();
-    return piece;
-  }
-
-  std::string_view take_line(std::string_view bytes) {
-    searched_ = std::min(bytes.find('\n', std::max(searched_, scanned_)), bytes.size());
-    if (searched_ == bytes.size()) return {};
-    const std::string_view line = bytes.substr(scanned_, searched_ + 1 - scanned_);
-    scanned_ += line.size();
-    // The parser lets both of these pass.
-    if (std::exchange(follows_chunk_, false) && line != "\r\n") {
-      throw FramingError("an HTTP chunk overruns", bytes);
+  bool scan_from_head(std::string_view& rest) {
+    if (!reader_.read_head(rest)) return false;
+    const HttpHead& head = reader_.head();
+    bool has_body = !reader_.is_done();
+    if (head.is_request()) {
+      note_request(head);
+    } else if (!head.is_interim()) {
+      has_body &= note_answer(head);
     }
-    if (const size_t at = line.find('\r'); at != line.npos && at + 2 != line.size()) {
-      throw FramingError("an HTTP line holds a CR", bytes);
+    if (!has_body) {
+      end_message();
+      return true;
     }
-    return line;
+    has_bursts_ = head.body == HttpHead::Body::kUntilClose;
+    may_leave_out_body_ = head.is_request() && head.expects_continue;
+    return head.body != HttpHead::Body::kSized || may_leave_out_body_ || scan_part(rest);
   }
 
-  void parse(std::string_view piece, std::string_view bytes) {
-    http_parser_settings settings{};
-    settings.on_headers_complete = [](http_parser* parser) {
-      if (parser->type == HTTP_RESPONSE && !http_status_has_body(parser->status_code)) return 1;
-      self(parser).at_boundary_ = (parser->flags & F_CHUNKED) != 0;
-      // With no length this is the largest number: the body ends with the connection.
-      if (!self(parser).at_boundary_) self(parser).body_left_ = parser->content_length;
-      return 0;
-    };
-    settings.on_chunk_header = [](http_parser* parser) {
-      self(parser).body_left_ = parser->content_length;
-      self(parser).follows_chunk_ = parser->content_length != 0;
-      return 0;
-    };
-    settings.on_chunk_complete = [](http_parser* parser) {
-      self(parser).at_boundary_ = true;
-      return 0;
-    };
-    settings.on_message_complete = [](http_parser* parser) {
-      self(parser).at_boundary_ = true;
-      self(parser).has_started_ = false;
-      self(parser).body_left_ = 0;
-      self(parser).is_upgraded_ = parser->upgrade != 0;
-      return 0;
-    };
-    http_parser_execute(&parser_, &settings, piece.data(), piece.size());
-    require_http(parser_, bytes);
+  bool scan_part(std::string_view& rest) {
+    if (!reader_.read_part(rest, nullptr)) return false;
+    if (reader_.is_done()) end_message();
+    return true;
   }
 
-  http_parser parser_{};
-  // From the start of the message: what the parser has had, and where no line end is.
+  void note_request(const HttpHead& head) {
+    ++own_->sent;
+    if (head.method == "HEAD") own_->heads.push_back(own_->sent);
+    if (head.method == "CONNECT") own_->connects.push_back(own_->sent);
+  }
+
+  // Gives whether its request lets it have a body (RFC 9112, 6.3).
+  bool note_answer(const HttpHead& head) {
+    // A server may also speak unasked, as with "408 Request Timeout".
+    if (peers_->answered < peers_->sent) ++peers_->answered;
+    const bool answers_head = take_if_first(peers_->heads, peers_->answered);
+    const bool answers_connect = take_if_first(peers_->connects, peers_->answered);
+    if (head.switches_protocols() || (answers_connect && head.status / 100 == 2)) {
+      has_bursts_ = peers_->has_switched = true;
+    }
+    return !answers_head && !has_bursts_;
+  }
+
+  void end_message() {
+    const HttpHead& head = reader_.head();
+    if (head.is_request() && (head.has_upgrade || head.method == "CONNECT")) {
+      last_offer_ = own_->sent;
+    }
+    reader_ = HttpReader(HttpReader::Expected::kEither);
+  }
+
+  std::shared_ptr<SentRequests> own_;
+  std::shared_ptr<SentRequests> peers_;
+  HttpReader reader_{HttpReader::Expected::kEither};
+  // How much of the current message the reader has had.
   size_t scanned_ = 0;
-  size_t searched_ = 0;
-  uint64_t body_left_ = 0;
-  bool has_started_ = false;
-  bool follows_chunk_ = false;
-  bool at_boundary_ = false;
-  bool is_upgraded_ = false;
+  // The number of the last whole request that offered to switch protocols.
+  uint64_t last_offer_ = 0;
+  // The head expected "100 Continue", and nothing has been read since.
+  bool may_leave_out_body_ = false;
+  bool has_bursts_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Scanner> http_scanner() { return std::make_unique<HttpScanner>(); }
+std::pair<std::unique_ptr<Scanner>, std::unique_ptr<Scanner>> http_scanners() {
+  const auto one = std::make_shared<SentRequests>();
+  const auto other = std::make_shared<SentRequests>();
+  return {std::make_unique<HttpScanner>(one, other), std::make_unique<HttpScanner>(other, one)};
+}
 
 }  // namespace met

@@ -49,7 +49,7 @@ install_packages() {
 
 install_build_packages() {
   install_packages g++ cmake:cmake ninja-build:ninja pkg-config:pkg-config \
-    libboost-dev libcli11-dev libfmt-dev libhttp-parser-dev liblzma-dev libxxhash-dev libzstd-dev \
+    libboost-dev libcli11-dev libfmt-dev liblzma-dev libxxhash-dev libzstd-dev \
     libedit-dev nlohmann-json3-dev robin-map-dev default-jre-headless:java python3 python3-pip
 }
 

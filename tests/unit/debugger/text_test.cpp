@@ -15,12 +15,8 @@ namespace {
 using namespace std::string_literals;
 using Protocol = ClientSettings::Protocol;
 
-std::string summary(Framing::Kind framing, std::string bytes) {
-  const LinkRule rule{.framing = {.kind = framing}};
-  Message message;
-  message.bytes = std::move(bytes);
-  message.rule = &rule;
-  return summary_of(message, 200);
+std::string summary(Framing::Kind framing, std::string_view bytes) {
+  return summary_of(bytes, framing, 200);
 }
 
 TEST(Decode, MessagesAreShownInTheirProtocol) {
@@ -111,6 +107,15 @@ TEST(OutsideRequest, HttpBodiesMayBeChunkedOrAnnounced) {
   EXPECT_EQ(read_outside_request({Protocol::kHttp}, head + "1\r\na\r\n1\r\nb\r\n0\r\n\r\n").words,
             (RequestWords{"POST", "/", "ab"}));
   EXPECT_THROW(read_outside_request({Protocol::kHttp}, "\x16\x03\x01"), FramingError);
+}
+
+TEST(OutsideRequest, HttpMayHaveAnyMethodAndBareLineEnds) {
+  const std::string bytes =
+      "\r\nQUERY /k HTTP/1.0\nHost: 127.0.0.1:9\nA: b\n c\nConnection: close\n\n";
+  const OutsideRequest request = read_outside_request({Protocol::kHttp}, bytes + "GET");
+  EXPECT_EQ(request.length, bytes.size());
+  EXPECT_EQ(request.words, (RequestWords{"QUERY", "/k", "A: b c", "Connection: close"}));
+  EXPECT_THROW(read_outside_request({Protocol::kHttp}, "HTTP/1.1 200 OK\r\n"), FramingError);
 }
 
 }  // namespace

@@ -155,7 +155,6 @@ TEST(Framer, SaysWhenBytesDoNotFit) {
   EXPECT_TRUE(holds(error({Kind::kLength, 0, 1, true, Framing::Counts::kAll}, "\0"s), "says 0"));
   EXPECT_TRUE(holds(error({Kind::kHttp}, "*1\r\n"), "no HTTP"));
   EXPECT_TRUE(holds(error({Kind::kHttp}, "\x16\x03"), "no HTTP"));
-  EXPECT_TRUE(holds(error({Kind::kHttp}, "HEAD / HTTP/1.1\r\n\r\n"), "answer to HEAD"));
   EXPECT_TRUE(holds(error({Kind::kHttp}, "GET / HTTP/1.1\r\n\rx\n"), "holds a CR"));
   for (const char* value : {":1x\r\n", "#y\r\n", "_a\r\n", ",1.5.\r\n", "=2\r\nab\r\n"}) {
     EXPECT_TRUE(holds(error({Kind::kResp}, value), "does not fit its type"));
