@@ -91,8 +91,10 @@ std::string strict_chunk_size_line(std::string_view line) {
   return std::string(size.substr(zeros)).append("\r\n");
 }
 
-bool is_chunked_field_line(std::string_view line) {
-  return equals_in_any_case(line, "Transfer-Encoding: chunked\r\n");
+bool is_framing_field_line(std::string_view line) {
+  const std::string_view name = line.substr(0, line.find(':'));
+  return equals_in_any_case(name, "Content-Length") ||
+         equals_in_any_case(name, "Transfer-Encoding");
 }
 
 bool equals_in_any_case(std::string_view one, std::string_view other) {

@@ -24,8 +24,8 @@ std::string strict_field_line(std::string_view line);
 // Gives the size alone, without leading zeros, padding or extensions.
 std::string strict_chunk_size_line(std::string_view line);
 
-// Of a line in the strict form: whether it is "Transfer-Encoding: chunked".
-bool is_chunked_field_line(std::string_view line);
+// Of a line in the strict form: whether it is Content-Length or Transfer-Encoding.
+bool is_framing_field_line(std::string_view line);
 
 // Field names, like most of HTTP's words, are the same in any case.
 bool equals_in_any_case(std::string_view one, std::string_view other);

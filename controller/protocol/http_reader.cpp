@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <boost/beast/http/basic_parser.hpp>
+#include <boost/beast/http/rfc7230.hpp>
 #include <boost/version.hpp>
 #include <limits>
 
@@ -207,12 +208,7 @@ bool HttpReader::read_fields(std::string_view& bytes) {
       field_.append(" ").append(line_, indent);
       continue;
     }
-    if (!field_.empty()) {
-      const std::string field = strict_field_line(field_);
-      // Some proxies say it twice.
-      if (!is_chunked_field_line(field) || !std::exchange(has_chunked_field_, true))
-        lines_ += field;
-    }
+    if (!field_.empty()) add_field();
     field_ = line_;
     if (line_.empty()) {
       lines_ += "\r\n";
@@ -222,6 +218,15 @@ bool HttpReader::read_fields(std::string_view& bytes) {
     if (line_.find(':') == line_.npos) throw FramingError("an HTTP header has no colon", line_);
   }
   return false;
+}
+
+void HttpReader::add_field() {
+  const std::string field = strict_field_line(field_);
+  // Beast refuses these, though they come too late to matter.
+  if (stage_ == Stage::kTrailers && is_framing_field_line(field)) return;
+  // Some proxies say this twice.
+  const bool says_chunked = equals_in_any_case(field, "Transfer-Encoding: chunked\r\n");
+  if (!says_chunked || !std::exchange(has_chunked_field_, true)) lines_ += field;
 }
 
 bool HttpReader::read_content(std::string_view& bytes, std::string* body) {

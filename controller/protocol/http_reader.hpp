@@ -86,6 +86,7 @@ class HttpReader {
   bool read_line(std::string_view& bytes);
   bool read_start_line(std::string_view& bytes);
   bool read_fields(std::string_view& bytes);
+  void add_field();
   bool read_content(std::string_view& bytes, std::string* body);
   void start_chunk();
   void parse_lines();

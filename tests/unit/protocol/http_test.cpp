@@ -190,7 +190,7 @@ const std::vector<Messages> kLooseResponses{
     {"HTTP/1.1 200 OK\r\nConnection: keep alive; a=1\r\nA b: c\r\nD:\r\nContent-Length: "
      "2\r\n\r\nok"},
     {"HTTP/1.1 200 OK\r\nA: b\r\n\tc\r\nContent-Length:\r\n 2\r\n\r\nok"},
-    {kChunked, "01 \r\no\r\n", "1;a=[b\r\nk\r\n", "000;c\r\nSum: 1\nTook: 2\r\n\n"},
+    {kChunked, "01 \r\no\r\n", "1;a=[b\r\nk\r\n", "000;c\r\nSum: 1\nContent-Length: 2\r\n\n"},
     {"HTTP/1.1 200 OK\nTransfer-Encoding: chunked\ntransfer-encoding: chunked\n\n", "2\nok\n",
      "0\n\n"}};
 
