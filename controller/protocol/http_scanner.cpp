@@ -116,8 +116,12 @@ class HttpScanner final : public Scanner {
       return true;
     }
     has_bursts_ = head.body == HttpHead::Body::kUntilClose;
-    may_leave_out_body_ = head.is_request() && head.expects_continue;
-    return head.body != HttpHead::Body::kSized || may_leave_out_body_ || scan_part(rest);
+    if (has_bursts_) rest.remove_prefix(rest.size());
+    const bool is_sized = head.body == HttpHead::Body::kSized;
+    // A client that has sent its whole body along with the head has not waited.
+    may_leave_out_body_ =
+        head.is_request() && head.expects_continue && !(is_sized && rest.size() >= head.body_bytes);
+    return !is_sized || may_leave_out_body_ || scan_part(rest);
   }
 
   bool scan_part(std::string_view& rest) {

@@ -115,7 +115,12 @@ socket.create_connection(("127.0.0.1", 7001)).recv(1)
     [
         ("lines", "", "xxxx", "over the limit of 256 MB"),
         ("resp", "*?\r\n", ":1\r\n", "over 10,000,000 values"),
-        ("http", "HTTP/1.1 200 OK\r\n\r\n", "xxxx", "over the limit of 256 MB"),
+        (
+            "http",
+            "HTTP/1.1 200 OK\r\nContent-Length: 9999999999\r\n\r\n",
+            "xxxx",
+            "over the limit of 256 MB",
+        ),
     ],
     ids=["lines", "resp", "http"],
 )

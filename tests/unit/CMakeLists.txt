@@ -14,3 +14,6 @@ foreach(folder ${folders})
     add_test(NAME ${folder} COMMAND ${folder}_test)
   endif()
 endforeach()
+
+# It runs real nodes.
+add_dependencies(sharing_test met-keeper met-preload)

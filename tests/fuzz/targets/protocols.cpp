@@ -23,7 +23,6 @@ using namespace std::string_literals;
 using Kind = Framing::Kind;
 using Protocol = ClientSettings::Protocol;
 
-constexpr std::string_view kContinue = "HTTP/1.1 100 ";
 
 struct Frames {
   Texts messages;
@@ -77,14 +76,14 @@ bool may_start_bursts(std::string_view message) {
 void require_same_messages(const Framing& framing, const Frames& whole, const Frames& in_pieces) {
   constexpr std::string_view kProperty = "where the writes fell makes no difference";
   if (framing.kind == Kind::kBurst) return;
-  bool expects_continue = false;
   for (size_t i = 0; framing.kind == Kind::kHttp && i < whole.messages.size(); ++i) {
     const std::string& message = whole.messages[i];
+    // Such a head takes along what was written with it.
+    if (strcasestr(printable(message, SIZE_MAX).c_str(), "100-continue") != nullptr ||
+        may_start_bursts(message)) {
+      return;
+    }
     require(i < in_pieces.messages.size() && in_pieces.messages[i] == message, kProperty);
-    expects_continue |= strcasestr(printable(message, SIZE_MAX).c_str(), "100-continue") != nullptr;
-    // After a final answer, a request may stand where a short body was announced.
-    const bool is_final = trimmed(message).starts_with("HTTP/") && !message.starts_with(kContinue);
-    if (may_start_bursts(message) || (expects_continue && is_final)) return;
   }
   require(in_pieces == whole, kProperty);
 }

@@ -84,7 +84,8 @@ TEST(HttpLink, AHeadThatExpectsContinueIsAMessage) {
   expect_turns(
       {client({kExpect}), server({kContinue}), client({kExpected, kGet}), server({kOk, kOk})});
   // A client need not wait.
-  expect_turns({client({kExpect, kExpected, kHead}), server({kContinue, kOk, kOkHead})});
+  expect_turns({client({kExpect}), client({kExpected, kHead}), server({kContinue, kOk, kOkHead})});
+  expect_turns({bursts(client({kExpect + kExpected})), server({kContinue, kOk})});
   expect_turns({client({"PUT / HTTP/1.1\r\nExpect: other\r\nContent-Length: 1\r\n\r\nx",
                         "PUT / HTTP/1.1\r\nExpect: 100-continue\r\nContent-Length: 0\r\n\r\n"})});
 }
@@ -161,6 +162,7 @@ TEST(HttpLink, AClientThatHasFinishedWritingStillGetsItsAnswer) {
 TEST(HttpLink, ABodyThatEndsWithTheConnectionComesInBursts) {
   expect_turns({client({kGet}), server({"HTTP/1.0 200 OK\r\n\r\n"}),
                 bursts(server({"a", "\r\n", kOk + kOk})), client({kGet, kGet})});
+  expect_turns({client({kGet}), bursts(server({"HTTP/1.0 200 OK\r\n\r\nfirst", "second"}))});
 }
 
 TEST(HttpLink, BlankLinesAreNoUnfinishedMessage) {
