@@ -124,7 +124,7 @@ def test_shards_without_traces_say_so(met, tmp_path, shard):
 
 
 def without_launchers():
-    prefixes = ("OMPI_", "SLURM_", "JOB_COMPLETION", "CI_NODE_")
+    prefixes = ("OMPI_", "PMI_", "SLURM_", "JOB_COMPLETION", "CI_NODE_")
     return {name: value for name, value in os.environ.items() if not name.startswith(prefixes)}
 
 
@@ -141,6 +141,74 @@ def test_the_rank_comes_from_the_batch_system(tmp_path, shard, variables):
     environment = without_launchers() | dict(each.split("=") for each in variables.split())
     shard("auto", "result.json", env=environment)
     assert result_in(tmp_path)["shard"] == {"index": 2, "count": 3}
+
+
+def batch_script(ids=None, task=None, step=1):
+    """As sbatch(1) sets them for a script with --ntasks=4, perhaps in a job array."""
+    variables = {"SLURM_JOB_ID": 36, "SLURM_PROCID": 0, "SLURM_NTASKS": 4}
+    if ids:
+        array = {"ID": task, "COUNT": len(ids), "MIN": min(ids), "MAX": max(ids), "STEP": step}
+        variables |= {f"SLURM_ARRAY_TASK_{name}": value for name, value in array.items()}
+    return variables
+
+
+# What each process that the script starts has on top of the script's variables.
+LAUNCHES = {
+    "directly": [{}],
+    "srun -n 1": [{"SLURM_STEP_NUM_TASKS": 1, "SLURM_NTASKS": 1}],
+    "srun -n 2 --preserve-env": [{"SLURM_STEP_NUM_TASKS": 2, "SLURM_PROCID": n} for n in (0, 1)],
+    "Open MPI": [{"OMPI_COMM_WORLD_RANK": n, "OMPI_COMM_WORLD_SIZE": 2} for n in (0, 1)],
+    # Both ranks are children of one of the three daemons that it started with srun.
+    "MPICH": [
+        {"PMI_RANK": n, "PMI_SIZE": 2, "SLURM_STEP_NUM_TASKS": 3, "SLURM_PROCID": 1} for n in (0, 1)
+    ],
+}
+
+
+@pytest.fixture
+def shard_under(met, tmp_path):
+    """The shard that these variables give, or else the complaint."""
+    (tmp_path / "set.script").write_text(queue_script(2))
+
+    def find(variables):
+        environment = without_launchers() | {name: str(each) for name, each in variables.items()}
+        command = [BUILD / "met-intercept", "run", QUEUE, "set.script", "--shard", "auto"]
+        done = subprocess.run(
+            [*command, "--json", "result.json"],
+            cwd=tmp_path,
+            env=environment,
+            capture_output=True,
+            text=True,
+        )
+        if done.returncode == 2:
+            return done.stderr
+        assert done.returncode == 0, done.stderr
+        return "{index}/{count}".format(**result_in(tmp_path)["shard"])
+
+    return find
+
+
+@pytest.mark.parametrize("launch", LAUNCHES)
+@pytest.mark.parametrize(
+    ("ids", "step"),
+    [(None, 1), ([7], 1), ([0, 1, 2], 1), ([1, 3, 5], 2), ([10, 20, 30], 1)],
+    ids=["no array", "7", "0-2", "1-5:2", "10,20,30"],
+)
+def test_the_processes_of_a_slurm_job_take_each_shard_once(shard_under, launch, ids, step):
+    shards = [
+        shard_under(batch_script(ids, task, step) | own)
+        for task in ids or [None]
+        for own in LAUNCHES[launch]
+    ]
+    assert shards == [f"{index}/{len(shards)}" for index in range(1, len(shards) + 1)]
+
+
+@pytest.mark.parametrize("ids", [[0, 1, 5], [1, 2, 6, 7], [0, 2, 3, 6]])
+def test_a_slurm_job_array_with_gaps_is_an_error(shard_under, ids):
+    answers = [shard_under(batch_script(ids, task)) for task in ids]
+    shards = [each for each in answers if "not evenly spaced" not in each]
+    assert len(set(shards)) == len(shards) < len(ids)
+    assert all(each.endswith(f"/{len(ids)}") for each in shards)
 
 
 @pytest.mark.parametrize("part", ["auto", "0/2", "3/2", "2", "a/b"])
