@@ -21,9 +21,11 @@ void define_model(Command command) {
   command.option("--json", "FILE", options->json, "Write the result as JSON");
   command.option("--out", "DIR", options->out,
                  "Save a counterexample here (default: beside the graph)");
+  command.flag("--strict", options->strict, "End with status 3 if there is any warning");
   command.action([options] {
     Console console;
     options->model.tell = [&](const std::string& line) { console.print(line + "\n"); };
+    options->model.warn = [&](const std::string& warning) { console.warn(warning); };
     options->model.progress = [&](const std::string& line) { console.show_progress(line); };
     const ModelReport report = run_model(*options);
     console.print(report.text);

@@ -1,4 +1,3 @@
-// Makes one canonical graph of states and transitions that come in any order.
 #pragma once
 
 #include <cstdint>
@@ -19,7 +18,11 @@ struct DigestHasher {
 template <typename Mapped>
 using DigestMap = tsl::robin_map<Digest, Mapped, DigestHasher>;
 
-// Its numbers for states and events are its own, not those of the graph.
+// Makes one canonical graph of states and transitions that come in any order, so that a model has
+// the same graph, and its traces the same numbers, however many workers TLC had.
+//
+// It keeps a state's digest and not its variables, and assumes that equal digests mean equal
+// states. Its numbers for states and events are its own, not those of the graph.
 class GraphBuilder {
  public:
   // The same identity gives the same state. Where one event leads to several states, their

@@ -9,6 +9,7 @@
 #include "model/model_checker.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
+#include "support/text.hpp"
 
 namespace met {
 namespace {
@@ -46,14 +47,38 @@ std::optional<Graph> read_cached(const std::string& path) {
   }
 }
 
+// One a line. None if the file is missing or damaged.
+std::vector<std::string> read_cached_warnings(const std::string& path) {
+  try {
+    InputFile file(path);
+    std::vector<std::string> warnings;
+    while (const auto line = file.next_line()) warnings.emplace_back(*line);
+    std::error_code ignored;
+    fs::last_write_time(path, fs::file_time_type::clock::now(), ignored);
+    return warnings;
+  } catch (const InputError&) {
+    return {};
+  }
+}
+
+// The name depends on the warnings, so a graph is not found once its warnings are lost.
+std::string cached_graph_path(const std::string& stem, const std::vector<std::string>& warnings) {
+  return fmt::format("{}-{:016x}.graph", stem, hash_bytes(joined(warnings, "\n")));
+}
+
 }  // namespace
 
 Graph cached_graph(InputFile& specification, const ModelOptions& options) {
   const ModelChecker checker(specification, options);
   const Digest digest = checker.digest();
   const std::string folder = cache_folder("graphs");
-  const std::string path = fmt::format("{}/{:016x}{:016x}.graph", folder, digest.high, digest.low);
-  if (auto graph = read_cached(path)) return std::move(*graph);
+  const std::string stem = fmt::format("{}/{:016x}{:016x}", folder, digest.high, digest.low);
+  const std::string warnings_path = stem + ".warnings";
+  const std::vector<std::string> earlier = read_cached_warnings(warnings_path);
+  if (auto graph = read_cached(cached_graph_path(stem, earlier))) {
+    checker.pass_on(earlier);
+    return std::move(*graph);
+  }
 
   ModelResult result = checker.make_graph();
   if (result.counterexample) {
@@ -62,10 +87,13 @@ Graph cached_graph(InputFile& specification, const ModelOptions& options) {
                     specification.name(), describe(*result.counterexample)));
   }
   try {
-    write_graph(*result.graph, path);
+    if (!result.tlc_warnings.empty() || !earlier.empty()) {
+      write_file(warnings_path, joined(result.tlc_warnings, "\n"));
+    }
+    write_graph(*result.graph, cached_graph_path(stem, result.tlc_warnings));
     drop_least_recently_used(folder);
   } catch (const InputError& error) {
-    if (options.tell) options.tell(fmt::format("the graph is not cached: {}", error.what()));
+    options.warn("the graph is not cached: " + printable(error.what(), 1000));
   }
   return std::move(*result.graph);
 }

@@ -4,7 +4,7 @@
 
 #include "model/foreign/readers.hpp"
 #include "model/graph_cache.hpp"
-#include "model/graph_worth.hpp"
+#include "model/vacuity.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 #include "trace/json.hpp"
@@ -60,6 +60,8 @@ Behaviour read_foreign_json(InputFile& file) {
 
 bool is_model_input(InputFile& file) { return format_of(file) != Format::kOther; }
 
+bool is_specification(InputFile& file) { return format_of(file) == Format::kSpecification; }
+
 ModelInput open_model_input(InputFile& file, const ModelOptions& options,
                             const ModelSection& section) {
   const Format format = format_of(file);
@@ -71,13 +73,19 @@ ModelInput open_model_input(InputFile& file, const ModelOptions& options,
   if (format == Format::kGraph) return checked(read_graph(file));
   if (format == Format::kSpecification) return checked(cached_graph(file, options));
 
-  const ModelMapping mapping(section, file.name());
-  if (format == Format::kDot) return checked(read_tlc_dot(file, mapping));
-  if (format == Format::kJson) return std::vector{mapping.trace(read_foreign_json(file))};
-  std::vector<Trace> traces;
-  for (const Behaviour& behaviour : read_tlc_output(file))
-    traces.push_back(mapping.trace(behaviour));
-  return traces;
+  ModelMapping mapping(section, file.name());
+  ModelInput input = std::vector<Trace>();
+  if (format == Format::kDot) {
+    input = checked(read_tlc_dot(file, mapping));
+  } else if (format == Format::kJson) {
+    input = std::vector{mapping.trace(read_foreign_json(file))};
+  } else {
+    for (const Behaviour& behaviour : read_tlc_output(file)) {
+      std::get<std::vector<Trace>>(input).push_back(mapping.trace(behaviour));
+    }
+  }
+  for (const std::string& warning : mapping.warnings()) options.warn(warning);
+  return input;
 }
 
 }  // namespace met

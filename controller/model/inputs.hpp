@@ -32,6 +32,9 @@ using ModelInput = std::variant<Graph, std::vector<Trace>>;
 // output. False for .trace.json and .script files.
 bool is_model_input(InputFile& file);
 
+// Consumes nothing. Whether TLC would be run on it.
+bool is_specification(InputFile& file);
+
 // A specification is checked first, unless its graph is in the cache. Throws InputError,
 // ControlError if TLC cannot be run or stops half way, and SpecificationFailed.
 ModelInput open_model_input(InputFile& file, const ModelOptions& options,

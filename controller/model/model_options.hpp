@@ -11,6 +11,7 @@
 
 namespace met {
 
+// The deadline came while TLC was at work.
 class BudgetRanOut : public InputError {
  public:
   using InputError::InputError;
@@ -18,6 +19,7 @@ class BudgetRanOut : public InputError {
 
 // How to check a specification.
 struct ModelOptions {
+  // Takes a safe line about something that was asked for and has no effect, or that TLC warns of.
   std::function<void(const std::string&)> warn = [](const std::string& /*warning*/) {};
   // TLC is stopped then, with BudgetRanOut.
   std::optional<std::chrono::steady_clock::time_point> deadline;
@@ -29,7 +31,7 @@ struct ModelOptions {
   std::string tlc_jar;
   // 0 for one on each usable core.
   int64_t workers = 0;
-  // Takes notes, and the lines that the specification prints. May be empty.
+  // Takes the lines that the specification prints. May be empty.
   std::function<void(const std::string&)> tell;
   // Takes a line about once a second while TLC runs. May be empty.
   std::function<void(const std::string&)> progress;

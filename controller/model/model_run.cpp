@@ -6,11 +6,12 @@
 #include <cmath>
 #include <filesystem>
 
-#include "model/graph_worth.hpp"
 #include "model/model_checker.hpp"
+#include "model/vacuity.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
 #include "support/text.hpp"
+#include "support/warnings.hpp"
 #include "trace/json.hpp"
 #include "trace/trace_file.hpp"
 
@@ -96,7 +97,9 @@ std::string report_graph(const Graph& graph, const ModelRunOptions& options, Val
                      paths ? "" : ". Run it with --cover transitions");
 }
 
-ModelReport check_and_report(const ModelRunOptions& options) {
+ModelReport check_and_report(ModelRunOptions options) {
+  Warnings warnings(options.model.warn);
+  options.model.warn = warnings.sink();
   const auto start = std::chrono::steady_clock::now();
   InputFile file(options.specification);
   const ModelChecker checker(file, options.model);
@@ -121,6 +124,12 @@ ModelReport check_and_report(const ModelRunOptions& options) {
                     result.checked.empty() ? "no invariant" : joined(result.checked, ", "),
                     counted(result.states, "state"));
     if (result.graph) report.text += report_graph(*result.graph, options, document);
+  }
+  const std::vector<std::string> warned = warnings.all();
+  document.set("warnings", Value::Array(warned.begin(), warned.end()));
+  if (options.strict && !warned.empty() && report.status == kExitPassed) {
+    report.status = kExitNoControl;
+    report.text += fmt::format("No pass under --strict: {}.\n", counted(warned.size(), "warning"));
   }
   const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
   document.set("seconds", std::round(taken.count() * 1000) / 1000);

@@ -11,6 +11,8 @@ struct ModelRunOptions {
   std::string specification;
   ModelOptions model;
   bool check_only = false;
+  // Whether a warning gives status 3.
+  bool strict = false;
   // Each is a path, or empty.
   std::string graph;
   std::string json;

@@ -57,9 +57,10 @@ void ModelMapping::read_node_names() {
 
 void ModelMapping::check_events() const {
   for (const Field& rule : section_["events"].members()) {
-    rule.allow_keys({"parameters", "event", "number", "node", "action", "arguments", "send",
-                     "accepted", "reply", "cause", "from", "to", "containing", "nth", "for", "peer",
-                     "one_way", "ahead", "behind"});
+    rule.allow_keys({"parameters", "event",    "number",    "node",  "action",  "arguments",
+                     "send",       "accepted", "reply",     "cause", "from",    "to",
+                     "containing", "nth",      "for",       "peer",  "one_way", "ahead",
+                     "behind",     "client",   "reply_must"});
     static_cast<void>(rule["event"].text());
   }
 }
@@ -103,10 +104,22 @@ Field ModelMapping::rule_for(const Value& before, const ForeignStep& step) const
   return events[action];
 }
 
-Value ModelMapping::parameters_of(const ForeignStep& step, const Field& rule) const {
+Value ModelMapping::parameters_of(const ForeignStep& step, const Field& rule) {
   const Value::Array* values = step.parameters.array();
-  if (values == nullptr || !rule.has("parameters")) return step.parameters;
+  if (!rule.has("parameters")) return step.parameters;
   const std::vector<Field> names = rule["parameters"].items();
+  if (values == nullptr) {
+    // A reference to any other missing parameter is an error.
+    for (const Field& name : names) {
+      if (step.parameters.find(name.text()) != nullptr) continue;
+      if (step.variables.find(name.text()) == nullptr) continue;
+      parameter_warnings_.insert(fmt::format(
+          R"({0}: {1} records no parameter "{2}" of "{3}", so ${{{2}}} is the variable of that name)",
+          printable(name.place()), printable(origin_), printable(name.text()),
+          printable(rule.name())));
+    }
+    return step.parameters;
+  }
   if (names.size() != values->size()) {
     fail(step, rule["parameters"],
          fmt::format("the action has {} here, not {}. Only recent TLCs print them",
@@ -139,7 +152,7 @@ Value ModelMapping::node_numbers(const Value& names, const ForeignStep& step,
   return numbers;
 }
 
-Event ModelMapping::event(const Value& before, const ForeignStep& step) const {
+Event ModelMapping::event(const Value& before, const ForeignStep& step) {
   const Value* declared_before = before.find(kEventVariable);
   const Value* declared = step.variables.find(kEventVariable);
   if (!maps_events() && declared_before != nullptr && declared != nullptr) {
@@ -164,17 +177,18 @@ Event ModelMapping::event(const Value& before, const ForeignStep& step) const {
   }
 }
 
-Expectation ModelMapping::expectation(const ForeignStep& step, GraphBuilder& builder) const {
+Expectation ModelMapping::expectation(const ForeignStep& step, GraphBuilder& builder) {
   Expectation expected{.quiet = section_.has("pending") &&
                                 is_nothing(fill(section_["pending"], step, {}))};
   for (const Value& name : node_names_) {
     expected.states.push_back(
         builder.value(fill(section_["state"], step, Value::Object{{"node", name}})));
   }
+  has_quiet_state_ |= expected.quiet;
   return expected;
 }
 
-Trace ModelMapping::trace(const Behaviour& behaviour) const {
+Trace ModelMapping::trace(const Behaviour& behaviour) {
   GraphBuilder values;
   TraceStorage& storage = *values.storage();
   Trace trace{.nodes = nodes(), .storage = values.storage()};
@@ -192,6 +206,20 @@ Trace ModelMapping::trace(const Behaviour& behaviour) const {
     before = &step.variables;
   }
   return trace;
+}
+
+std::vector<std::string> ModelMapping::warnings() const {
+  std::vector<std::string> all(parameter_warnings_.begin(), parameter_warnings_.end());
+  const auto add = [&](const char* key, const std::string& problem) {
+    all.push_back(fmt::format(R"({}: "{}" {})", printable(section_[key].place()), key, problem));
+  };
+  if (section_.has("action") && !maps_events()) add("action", R"(has no effect without "events")");
+  if (section_.has("pending") && !has_quiet_state_) {
+    add("pending", fmt::format("is empty, 0 or false in no state of {}, so it checks nothing. It "
+                               "must be one collection or count of all messages",
+                               printable(origin_)));
+  }
+  return all;
 }
 
 }  // namespace met

@@ -1,8 +1,7 @@
-// Turns another tool's actions and variables into events and node states, as the "model" section
-// of the system file says.
 #pragma once
 
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -29,6 +28,10 @@ struct ForeignStep {
 // Starts with the initial state.
 using Behaviour = std::vector<ForeignStep>;
 
+// Turns another tool's actions and variables into events and node states, as the "model" section
+// of the system file says. One mapping serves one input, and notes which keys had no effect on it.
+// It assumes that every state lists all variables, which the readers check.
+//
 // All of it throws InputError, with the line of the input and that of the system file.
 class ModelMapping {
  public:
@@ -39,10 +42,13 @@ class ModelMapping {
   [[nodiscard]] bool maps_events() const { return section_.has("events"); }
 
   // `before` holds the variables of the state before. A request has a number only if it is mapped.
-  [[nodiscard]] Event event(const Value& before, const ForeignStep& step) const;
+  [[nodiscard]] Event event(const Value& before, const ForeignStep& step);
   // Its values are stored in `builder`.
-  [[nodiscard]] Expectation expectation(const ForeignStep& step, GraphBuilder& builder) const;
-  [[nodiscard]] Trace trace(const Behaviour& behaviour) const;
+  [[nodiscard]] Expectation expectation(const ForeignStep& step, GraphBuilder& builder);
+  [[nodiscard]] Trace trace(const Behaviour& behaviour);
+
+  // Once the whole input is mapped.
+  [[nodiscard]] std::vector<std::string> warnings() const;
 
  private:
   void read_node_names();
@@ -52,7 +58,7 @@ class ModelMapping {
   [[nodiscard]] Value fill(const Field& pattern, const ForeignStep& step, const Value& names,
                            const Value* before = nullptr) const;
   [[nodiscard]] Field rule_for(const Value& before, const ForeignStep& step) const;
-  [[nodiscard]] Value parameters_of(const ForeignStep& step, const Field& rule) const;
+  [[nodiscard]] Value parameters_of(const ForeignStep& step, const Field& rule);
   [[nodiscard]] int node_number(const Value& name, const ForeignStep& step,
                                 const Field& cause) const;
   [[nodiscard]] Value node_numbers(const Value& names, const ForeignStep& step,
@@ -61,6 +67,8 @@ class ModelMapping {
   Field section_;
   std::string origin_;
   Value::Array node_names_;
+  bool has_quiet_state_ = false;
+  std::set<std::string> parameter_warnings_;
 };
 
 }  // namespace met

@@ -20,6 +20,6 @@ Behaviour read_tlc_json(const Field& document);
 std::vector<Behaviour> read_tlc_output(InputFile& file);
 
 // TLC's -dump dot,actionlabels.
-Graph read_tlc_dot(InputFile& file, const ModelMapping& mapping);
+Graph read_tlc_dot(InputFile& file, ModelMapping& mapping);
 
 }  // namespace met

@@ -65,7 +65,7 @@ Digest identity_of(const TlaState& state) {
 
 class DotReader {
  public:
-  DotReader(InputFile& file, const ModelMapping& mapping)
+  DotReader(InputFile& file, ModelMapping& mapping)
       : file_(file), mapping_(mapping), printed_(file.name(), true) {}
 
   Graph read() {
@@ -207,7 +207,7 @@ class DotReader {
   }
 
   InputFile& file_;
-  const ModelMapping& mapping_;
+  ModelMapping& mapping_;
   PrintedValues printed_;
   GraphBuilder builder_;
   FlatMap<uint64_t, State> states_;
@@ -216,7 +216,7 @@ class DotReader {
 
 }  // namespace
 
-Graph read_tlc_dot(InputFile& file, const ModelMapping& mapping) {
+Graph read_tlc_dot(InputFile& file, ModelMapping& mapping) {
   // Under a VIEW a state shows the event of only one of the transitions into it.
   if (!mapping.maps_events()) {
     throw InputError(file.name() + R"(: a dot file needs "events" in the "model" section. For a )"

@@ -52,6 +52,7 @@ class ConfigReader {
     std::string list;
     while (!tokens_.at_end()) {
       if (const Keyword* keyword = take_keyword()) {
+        config_.keywords.emplace(keyword->singular);
         list = keyword->plural.empty() ? "" : keyword->singular;
         if (list.empty()) read_only_name(std::string(keyword->singular));
       } else if (list.empty()) {

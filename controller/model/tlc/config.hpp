@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,6 +18,8 @@ struct Config {
   std::vector<Setting> constants;
   // The names after each other keyword, which is in its singular form.
   std::map<std::string, std::vector<std::string>> sections;
+  // Keywords that stand in the file, also those with no name after them.
+  std::set<std::string> keywords;
 
   [[nodiscard]] bool has(const std::string& keyword) const { return sections.contains(keyword); }
   [[nodiscard]] bool sets(std::string_view constant) const;

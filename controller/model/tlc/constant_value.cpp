@@ -15,11 +15,12 @@ bool is_plain_atom(const Token& token, const Outline& outline) {
   // A configuration undoes no escapes.
   if (token.text.starts_with('"')) return token.text.find('\\') == std::string_view::npos;
   return token.is_word() && !outline.definitions.contains(std::string(token.text)) &&
-         std::ranges::count(outline.constants, token.text) == 0 &&
-         std::ranges::count(kStandardSets, token.text) == 0;
+         std::ranges::count(outline.constants, token.text) == 0 && !is_standard_set(token.text);
 }
 
 }  // namespace
+
+bool is_standard_set(std::string_view name) { return std::ranges::count(kStandardSets, name) != 0; }
 
 bool is_self_contained(const std::string& value) {
   // An open string or comment swallows the last bracket.

@@ -2,10 +2,14 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 
 #include "model/tlc/outline.hpp"
 
 namespace met {
+
+// Such as Nat, which no module of the user's defines.
+bool is_standard_set(std::string_view name);
 
 // Whether it stays within brackets that are put around it: it closes what it opens, and no more.
 bool is_self_contained(const std::string& value);

@@ -1,4 +1,3 @@
-// Reads the lines that MetExport.tla prints into a graph.
 #pragma once
 
 #include <cstdint>
@@ -16,6 +15,10 @@ namespace met {
 // The identity of a state, from the digests of its variables in order.
 Digest identity_of(const std::vector<Digest>& variables);
 
+// Reads the lines that MetExport.tla prints into a graph, while TLC runs.
+//
+// It assumes that each line is whole and that one worker's lines keep their order. Those of
+// different workers may interleave.
 class ExportReader {
  public:
   // Messages name `origin`.

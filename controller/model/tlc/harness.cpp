@@ -4,8 +4,11 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <map>
+#include <set>
 
 #include "model/met_event.hpp"
+#include "model/tlc/built_in_modules.hpp"
 #include "model/tlc/constant_value.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
@@ -21,11 +24,20 @@ std::string tuple_of(const std::vector<std::string>& items) {
   return "<<" + joined(items, ", ") + ">>";
 }
 
+// Empty if there is none. A link that leads nowhere counts, so that it is reported.
+std::string config_beside(std::filesystem::path path) {
+  if (path.extension() == ".xz" || path.extension() == ".zst") path.replace_extension();
+  path.replace_extension(".cfg");
+  std::error_code ignored;
+  return std::filesystem::exists(std::filesystem::symlink_status(path, ignored)) ? path : "";
+}
+
 }  // namespace
 
 Harness::Harness(const Specification& specification, const ModelOptions& options)
     : specification_(specification), outline_(specification.outline()) {
   require_interface();
+  warn_of_misspelt_definitions(options);
   variables_ = outline_.variables;
   std::erase(variables_, kEventVariable);
   read_config(options);
@@ -52,22 +64,69 @@ void Harness::require_interface() const {
   require(outline_.definitions.contains("MetState"), "define MetState(node), each node's state");
 }
 
-void Harness::read_config(const ModelOptions& options) {
-  std::string path = options.config;
-  if (path.empty()) {
-    path = std::filesystem::path(specification_.path()).replace_extension(".cfg");
-    if (access(path.c_str(), F_OK) != 0) path.clear();
+// These three are optional, so a wrong name would just be passed over.
+void Harness::warn_of_misspelt_definitions(const ModelOptions& options) const {
+  const Outline built_in = outline_of(met_module_text(), "Met.tla");
+  for (const char* known : {"MetDefaults", "MetInvariants", "MetQuiet"}) {
+    if (outline_.definitions.contains(known)) continue;
+    for (const std::string& name : outline_.definitions) {
+      const bool is_reserved = name.starts_with("Met") || name.starts_with("met");
+      if (!is_reserved || built_in.definitions.contains(name)) continue;
+      const std::string advice = suggestion(name, {known});
+      if (!advice.starts_with("Did you mean")) continue;
+      options.warn(fmt::format("{}: {} has no meaning to Met. {}", printable(specification_.path()),
+                               printable(name), advice));
+    }
   }
+}
+
+void Harness::read_config(const ModelOptions& options) {
+  const std::string path =
+      options.config.empty() ? config_beside(specification_.path()) : options.config;
   if (!path.empty()) {
     InputFile file(path);
     config_ = parse_config(read_source(file), path);
+    warn_of_unused_settings(path, options);
   }
   checks_deadlock_ = contains(config_.take("CHECK_DEADLOCK"), "TRUE");
   identity_ = config_.has("VIEW") ? config_.take("VIEW") : variables_;
-  // Counterexamples are read from the variables themselves.
   config_.take("ALIAS");
-  if (!config_.take("SYMMETRY").empty() && options.tell) {
-    options.tell(path + ": SYMMETRY is left out, since real nodes cannot swap names half way");
+  config_.take("SYMMETRY");
+}
+
+void Harness::warn_of_unused_settings(const std::string& path, const ModelOptions& options) const {
+  const auto warn = [&](const std::string& problem) {
+    options.warn(printable(path) + ": " + problem);
+  };
+  if (config_.constants.empty() && config_.sections.empty()) {
+    return warn("the configuration is empty, so it sets and checks nothing");
+  }
+  for (const std::string& keyword : config_.keywords) {
+    if (keyword != "CONSTANT" && !config_.has(keyword)) warn(keyword + " names nothing");
+  }
+  if (config_.has("SYMMETRY")) {
+    warn("SYMMETRY is left out, since real nodes cannot swap names half way");
+  }
+  if (config_.has("ALIAS")) warn("ALIAS is left out, since a counterexample shows the variables");
+
+  std::map<std::string, std::string> values;
+  for (const auto& [name, value] : config_.constants) {
+    // Other forms give one argument or module a value, or are checked by TLC.
+    if (!value.starts_with('=') || value.starts_with("= [") ||
+        name.find('!') != std::string::npos) {
+      continue;
+    }
+    if (values.try_emplace(name, value).first->second != value) {
+      warn(printable(name) + " is given two values, and only one of them is used");
+    }
+    // `a = a` declares a model value, and the outline does not list functions such as `f[x \in S]`.
+    if (value == "= " + name || contains(outline_.constants, name) ||
+        outline_.definitions.contains(name) || is_standard_set(name) ||
+        specification_.has_word(name, "[")) {
+      continue;
+    }
+    warn(fmt::format(R"(there is no constant "{}", so its value has no effect. {})",
+                     printable(name), suggestion(name, outline_.constants)));
   }
 }
 
@@ -135,9 +194,17 @@ void Harness::complete_config() {
   }
 }
 
+bool Harness::checks_something() const {
+  return !checked().empty() || checks_deadlock_ || config_.has("POSTCONDITION") ||
+         specification_.has_word("Assert");
+}
+
+bool Harness::has_constraints() const {
+  return config_.has("CONSTRAINT") || config_.has("ACTION_CONSTRAINT");
+}
+
 bool Harness::is_quiet_at_ends() const {
-  return !outline_.definitions.contains("MetQuiet") && !config_.has("CONSTRAINT") &&
-         !config_.has("ACTION_CONSTRAINT");
+  return !outline_.definitions.contains("MetQuiet") && !has_constraints();
 }
 
 std::vector<std::string> Harness::checked() const {

@@ -1,4 +1,3 @@
-// The module and the configuration that TLC is given, which wrap the user's own.
 #pragma once
 
 #include <cstdint>
@@ -16,6 +15,12 @@ inline constexpr const char* kHarnessName = "MetHarness";
 // What TLC prints as it goes; see MetExport.tla.
 enum class Export : uint8_t { kNothing, kBrief, kPlain, kStates };
 
+// The module and the configuration that TLC is given. They wrap the user's own: they fill in
+// constants, hide metEvent behind a VIEW, and add an invariant and an action constraint that print
+// the graph and are always true.
+//
+// It assumes that no action or invariant reads metEvent. TLC never sees the user's configuration
+// as written, so it is this class that warns of what in it has no effect.
 class Harness {
  public:
   // Borrows the specification. Throws InputError.
@@ -25,6 +30,9 @@ class Harness {
   [[nodiscard]] std::string config_text(Export form) const;
 
   [[nodiscard]] bool checks_deadlock() const { return checks_deadlock_; }
+  // False if TLC could find no violation: no invariant, property, assertion or check of deadlock.
+  [[nodiscard]] bool checks_something() const;
+  [[nodiscard]] bool has_constraints() const;
   // Whether no message may be pending where a trace ends. Not so where constraints cut it short.
   [[nodiscard]] bool is_quiet_at_ends() const;
   // All but metEvent, in the order in which Export::kStates prints them.
@@ -34,7 +42,9 @@ class Harness {
 
  private:
   void require_interface() const;
+  void warn_of_misspelt_definitions(const ModelOptions& options) const;
   void read_config(const ModelOptions& options);
+  void warn_of_unused_settings(const std::string& path, const ModelOptions& options) const;
   void set_constant(const std::string& assignment);
   void define_constant(const std::string& name, const std::string& expression);
   void complete_config();

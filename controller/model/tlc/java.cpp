@@ -13,6 +13,7 @@
 #include <cstdlib>
 #include <filesystem>
 
+#include "model/model_options.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
 #include "support/interrupt.hpp"
@@ -53,7 +54,7 @@ std::vector<std::string> command_for(const JavaJob& job, const std::string& fold
                                    "-Duser.home=.",
                                    "-Djava.io.tmpdir=temporary",
                                    "-cp",
-                                   "tla2tools.jar"};
+                                   ".:tla2tools.jar"};
   command.insert(command.end(), job.arguments.begin(), job.arguments.end());
   return command;
 }
@@ -151,7 +152,7 @@ class LineReader {
   std::string partial_;
 };
 
-void read_to_the_end(std::array<LineReader, 2>& readers, const std::function<void()>& tick) {
+void read_to_the_end(std::array<LineReader, 2>& readers, const JavaJob& job) {
   using Clock = std::chrono::steady_clock;
   auto last_tick = Clock::now();
   while (readers[0].pipe().read_end.is_open() || readers[1].pipe().read_end.is_open()) {
@@ -159,12 +160,17 @@ void read_to_the_end(std::array<LineReader, 2>& readers, const std::function<voi
                                    {readers[1].pipe().read_end.get(), POLLIN, 0}}};
     poll(watched.data(), watched.size(), kPollMs);
     if (is_interrupted()) throw ControlError("interrupted before TLC had finished");
+    if (job.deadline && Clock::now() >= *job.deadline) {
+      throw BudgetRanOut(
+          "no traces were covered within the --budget: it ran out while TLC was checking the "
+          "specification. Give more time, or make the graph first with `met-intercept model`");
+    }
     for (size_t i = 0; i < readers.size(); ++i) {
       if (watched[i].revents != 0) readers[i].read_some();
     }
-    if (tick && Clock::now() - last_tick >= std::chrono::seconds(1)) {
+    if (job.tick && Clock::now() - last_tick >= std::chrono::seconds(1)) {
       last_tick = Clock::now();
-      tick();
+      job.tick();
     }
   }
 }
@@ -204,7 +210,7 @@ int run_java(const JavaJob& job, const Scratch& scratch) {
   Child java(command_for(job, scratch.path()), scratch.path(),
              {nothing.get(), output, output, readers[1].pipe().write_end.get(), scratch.hold()});
   for (LineReader& reader : readers) reader.pipe().write_end.close();
-  read_to_the_end(readers, job.tick);
+  read_to_the_end(readers, job);
   return java.wait();
 }
 

@@ -1,7 +1,9 @@
 // Runs the programs in tla2tools.jar.
 #pragma once
 
+#include <chrono>
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -24,13 +26,15 @@ struct JavaJob {
   LineSink side_output;
   // Called about once a second, if it is not empty.
   std::function<void()> tick;
+  std::optional<std::chrono::steady_clock::time_point> deadline;
 };
 
 // As an absolute path. `given` may be empty. Throws InputError or ControlError.
 std::string find_tlc_jar(const std::string& given);
 
-// Runs in the scratch folder, writes nowhere else, and returns the wait status. Java is killed if
-// a sink throws or this process ends. Throws ControlError.
+// Runs in the scratch folder, which is on its class path, writes nowhere else, and returns the
+// wait status. Java is killed if a sink throws, the deadline comes or this process ends. Throws
+// ControlError and BudgetRanOut.
 int run_java(const JavaJob& job, const Scratch& scratch);
 
 }  // namespace met

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "model/met_event.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 
@@ -11,6 +12,7 @@ namespace {
 
 // TLC's numbers for its messages, which it keeps from release to release.
 enum Code : uint16_t {
+  kGeneral = 1000,
   kOutOfMemory = 1001,
   kOutOfMemoryInInit = 1002,
   kOutOfMemoryInLiveness = 1003,
@@ -26,7 +28,11 @@ enum Code : uint16_t {
   kCannotWritePool = 2127,
   kCannotUseDiskGraph = 2129,
   kAssertionFailed = 2132,
+  kSubscriptLacksVariable = 2140,
+  kUnsupportedFeature = 2156,
   kDiskError = 2161,
+  kFingerprintSetIsSlow = 2166,
+  kOverrideLoaded = 2168,
   kCannotReadStates = 2174,
   kCannotWriteStates = 2175,
   kFinished = 2186,
@@ -39,6 +45,9 @@ enum Code : uint16_t {
   kStuttering = 2218,
   kVersion = 2262,
   kCounterexampleFollows = 2264,
+  kCannotRemovePool = 2270,
+  kConstraintsWithLiveness = 2284,
+  kSlowGarbageCollector = 2401,
   kPostconditionFalse = 2404,
 };
 constexpr std::array kViolations{kInitialStateViolatesInvariant,
@@ -54,12 +63,18 @@ constexpr std::array kShortages{kOutOfMemory,    kOutOfMemoryInInit, kOutOfMemor
                                 kCannotReadPool, kCannotWritePool,   kCannotUseDiskGraph,
                                 kDiskError,      kCannotReadStates,  kCannotWriteStates};
 
-enum Severity : uint8_t { kError = 1, kBugInTlc = 2 };
+// Warnings about how TLC stores states, which say nothing of the specification.
+constexpr std::array kHousekeeping{kFingerprintSetIsSlow, kCannotRemovePool, kSlowGarbageCollector};
+
+enum Severity : uint8_t { kError = 1, kBugInTlc = 2, kWarning = 3 };
 
 // A counterexample's states are kept.
 constexpr size_t kMaxBytesOfMessages = size_t{256} << 20U;
 constexpr size_t kMaxProblemBytes = 8000;
 constexpr size_t kMaxProblemLines = 30;
+// Some warnings hold a value, so there can be one for each state.
+constexpr size_t kMaxTlcWarnings = 50;
+constexpr size_t kMaxTlcWarningBytes = 1000;
 
 int64_t number_at(std::string_view text) {
   return parse_integer(text.substr(0, text.find_first_not_of("0123456789"))).value_or(0);
@@ -94,6 +109,15 @@ bool is_chatter(std::string_view line) {
          line.starts_with("Picked up ");
 }
 
+std::string as_one_line(std::string_view text) {
+  std::vector<std::string> parts;
+  for (const std::string_view line : split(text, '\n')) {
+    if (trimmed(line).empty() || line.starts_with("(Use the -nowarning")) continue;
+    parts.emplace_back(trimmed(line));
+  }
+  return printable(joined(parts, " "), kMaxTlcWarningBytes);
+}
+
 }  // namespace
 
 std::vector<ModulePlace> places_in(std::string_view message) {
@@ -117,6 +141,7 @@ void TlcMessages::read_line(std::string_view line) {
     code_ = static_cast<int>(number_at(header));
     if (open_messages_++ == 0) severity_ = static_cast<int>(number_at(after(header, ":")));
     text_.clear();
+    is_in_parser_warnings_ = false;
   } else if (line.starts_with("@!@!@ENDMSG ")) {
     if (open_messages_ == 1) end_message();
     open_messages_ = std::max(open_messages_ - 1, 0);
@@ -125,9 +150,25 @@ void TlcMessages::read_line(std::string_view line) {
     if (bytes_of_messages_ > kMaxBytesOfMessages)
       throw InputError("TLC's messages take over 256 MiB");
     text_.append(line) += '\n';
-  } else if (!is_chatter(line) && loose_text_.size() < kMaxProblemBytes) {
-    loose_text_.append(line) += '\n';
+  } else {
+    read_loose_line(line);
   }
+}
+
+// After "*** Warnings: 2", the parser gives each as a place on one line and then its words.
+void TlcMessages::read_loose_line(std::string_view line) {
+  if (trimmed(line).empty()) return;
+  if (is_chatter(line) || line.starts_with("*** ") || line.starts_with("Semantic errors")) {
+    is_in_parser_warnings_ = line.starts_with("*** Warnings");
+  } else if (is_in_parser_warnings_ && parser_warnings_.size() < kMaxTlcWarnings) {
+    const bool is_place = line.starts_with("line ") || line.starts_with("Unknown location");
+    if (parser_warnings_.empty() || (is_place && parser_warnings_.back().ends_with(".\n"))) {
+      parser_warnings_.emplace_back();
+    }
+    std::string& warning = parser_warnings_.back();
+    if (warning.size() < kMaxTlcWarningBytes) warning.append(line) += '\n';
+  }
+  if (!is_chatter(line) && loose_text_.size() < kMaxProblemBytes) loose_text_.append(line) += '\n';
 }
 
 void TlcMessages::end_message() {
@@ -145,11 +186,44 @@ void TlcMessages::end_message() {
     case kNumberedState: states_.emplace_back(after(text_, "\n")); break;
     case kStuttering: loop_start_ = states_.size(); break;
     case kBackToState: loop_start_ = number_at(text_); break;
+    case kOverrideLoaded: loaded_overrides_ += text_; break;
     case kBehaviourFollows:
     case kCounterexampleFollows: break;
     default:
       if (severity_ == kError || severity_ == kBugInTlc) add_error();
+      if (severity_ == kWarning) add_warning();
   }
+}
+
+void TlcMessages::add_warning() {
+  const std::string text = as_one_line(text_);
+  const auto mentions = [&](const char* word) { return text.find(word) != std::string::npos; };
+  if (std::ranges::find(kHousekeeping, code_) != kHousekeeping.end()) return;
+  if ((code_ == kGeneral || code_ == kUnsupportedFeature) &&
+      (mentions("FPSet") || mentions("ingerprint"))) {
+    return;
+  }
+  // metEvent is no part of a state, so `vars` need not list it.
+  if (code_ == kSubscriptLacksVariable && text.ends_with(std::string(" ") + kEventVariable)) return;
+  if (code_ == kConstraintsWithLiveness) {
+    constraint_warning_ = text;
+  } else if (warnings_.size() < kMaxTlcWarnings) {
+    warnings_.insert(text);
+  }
+}
+
+std::vector<std::string> TlcMessages::warnings(bool has_own_constraints) const {
+  std::set<std::string> all = warnings_;
+  // If the parser has failed, its warnings are part of problem().
+  if (started_) {
+    for (const std::string& warning : parser_warnings_) all.insert(as_one_line(warning));
+  }
+  if (has_own_constraints && !constraint_warning_.empty()) all.insert(constraint_warning_);
+  return {all.begin(), all.end()};
+}
+
+bool TlcMessages::has_loaded_override(const std::string& module) const {
+  return loaded_overrides_.find("/" + module + ".class") != std::string::npos;
 }
 
 void TlcMessages::add_error() {

@@ -1,8 +1,8 @@
-// What TLC says when it is run with -tool.
 #pragma once
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,6 +18,10 @@ struct ModulePlace {
 // The most telling comes first.
 std::vector<ModulePlace> places_in(std::string_view message);
 
+// Reads what one run of TLC says under -tool, and tells how that run went.
+//
+// It goes by the numbers of the messages, which TLC keeps from release to release, and assumes
+// nothing from the exit status alone: a run has passed only if TLC says so and has no state left.
 class TlcMessages {
  public:
   enum class Outcome : uint8_t {
@@ -37,6 +41,11 @@ class TlcMessages {
   [[nodiscard]] Outcome outcome(int wait_status) const;
   // TLC's own words for any outcome but kPassed.
   [[nodiscard]] std::string problem() const;
+  // Those about the specification, sorted, each as one safe line. The harness always has a
+  // constraint, so the warning about constraints is left out unless the user has one too.
+  [[nodiscard]] std::vector<std::string> warnings(bool has_own_constraints) const;
+  // Whether an operator was replaced by a method of MODULE.class.
+  [[nodiscard]] bool has_loaded_override(const std::string& module) const;
 
   [[nodiscard]] const std::string& version() const { return version_; }
   [[nodiscard]] uint64_t distinct_states() const { return distinct_states_; }
@@ -48,6 +57,8 @@ class TlcMessages {
  private:
   void end_message();
   void add_error();
+  void add_warning();
+  void read_loose_line(std::string_view line);
 
   int code_ = 0;
   int severity_ = 0;
@@ -58,6 +69,12 @@ class TlcMessages {
   // What stands outside messages: the words of the parser, and those of Java.
   std::string loose_text_;
   std::string errors_;
+  std::set<std::string> warnings_;
+  std::string constraint_warning_;
+  // The parser's, which stand outside messages.
+  std::vector<std::string> parser_warnings_;
+  bool is_in_parser_warnings_ = false;
+  std::string loaded_overrides_;
   std::optional<Outcome> failure_;
   bool started_ = false;
   bool succeeded_ = false;

@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <set>
 
 #include "model/tlc/built_in_modules.hpp"
 #include "model/tlc/java.hpp"
 #include "model/tlc/messages.hpp"
+#include "model/tlc/tokens.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
 #include "support/text.hpp"
@@ -48,13 +50,23 @@ std::string read_source(InputFile& file) {
   return text;
 }
 
-Specification::Specification(InputFile& file, std::string tlc_jar)
-    : path_(file.name()), tlc_jar_(std::move(tlc_jar)) {
+Specification::Specification(InputFile& file, const ModelOptions& options)
+    : options_(options), path_(file.name()), tlc_jar_(find_tlc_jar(options.tlc_jar)) {
   add("", std::string(met_module_text()));
   add("", std::string(export_module_text()));
   outline_ = add(path_, read_source(file)).outline;
   for (const Outline* parent : ancestors(false)) outline_.inherit_declarations(*parent);
   for (const Outline* parent : ancestors(true)) outline_.inherit_definitions(*parent);
+
+  std::set<std::string> names;
+  for (const auto& [name, module] : modules_) {
+    if (module.path.empty()) continue;
+    names.insert(name);
+    names.insert(module.outline.extended.begin(), module.outline.extended.end());
+    names.insert(module.outline.instanced.begin(), module.outline.instanced.end());
+  }
+  overrides_.emplace(std::filesystem::path(path_).parent_path(), names, options.warn);
+  overrides_->copy_to(scratch_.path());
 }
 
 const Specification::Module& Specification::add(std::string path, const std::string& text) {
@@ -93,7 +105,8 @@ std::string Specification::translated(const Module& module) const {
   const int status = run_java({.jar = tlc_jar_,
                                .arguments = {"pcal.trans", "-nocfg", file_name},
                                .output = keep,
-                               .side_output = keep},
+                               .side_output = keep,
+                               .deadline = options_.deadline},
                               scratch_);
   const size_t error = output.find("Unrecoverable error");
   if (error != std::string::npos) {
@@ -127,8 +140,20 @@ std::vector<const Outline*> Specification::ancestors(bool with_included) const {
   return found;
 }
 
+bool Specification::has_word(std::string_view word, std::string_view next) const {
+  for (const auto& [name, module] : modules_) {
+    if (module.path.empty()) continue;
+    // Any text may come before the module.
+    const size_t start = std::min(module.text.find("----"), module.text.size());
+    for (Tokens tokens(std::string_view(module.text).substr(start)); !tokens.at_end();) {
+      if (tokens.take().text == word && (next.empty() || tokens.peek().text == next)) return true;
+    }
+  }
+  return false;
+}
+
 Digest Specification::digest() const {
-  Digest digest;
+  Digest digest = overrides_->digest();
   for (const auto& [name, module] : modules_) digest = chained(digest, digest_bytes(module.text));
   return digest;
 }

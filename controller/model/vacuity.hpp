@@ -1,3 +1,4 @@
+// Whether a graph checks anything at all.
 #pragma once
 
 #include <string>
@@ -7,7 +8,7 @@
 
 namespace met {
 
-// Throws InputError for a graph that any system would pass. Tells if it compares no states.
+// Throws InputError for a graph that any system would pass. Warns if it compares no states.
 void require_something_to_check(const Graph& graph, const std::string& origin,
                                 const ModelOptions& options);
 

@@ -1,9 +1,10 @@
-#include "model/graph_worth.hpp"
+#include "model/vacuity.hpp"
 
 #include <algorithm>
 
 #include "model/tla_json.hpp"
 #include "support/errors.hpp"
+#include "support/text.hpp"
 
 namespace met {
 namespace {
@@ -38,7 +39,8 @@ void require_something_to_check(const Graph& graph, const std::string& origin,
   if (!checks_replies) {
     throw InputError(problem + ", and no request must be accepted or refused: nothing is checked");
   }
-  if (options.tell) options.tell(problem + ", so this checks little more than the replies");
+  options.warn(printable(problem, problem.size()) +
+               ", so this checks little more than the replies");
 }
 
 }  // namespace met
