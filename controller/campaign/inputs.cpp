@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "campaign/trace_folder.hpp"
 #include "model/inputs.hpp"
 #include "node/outputs.hpp"
 #include "support/errors.hpp"
@@ -19,21 +20,17 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::vector<std::string> files_in(const std::vector<std::string>& paths) {
+std::vector<std::string> files_in(const std::vector<std::string>& paths,
+                                  const InputOptions& options) {
   std::vector<std::string> files;
   for (const std::string& path : paths) {
-    std::error_code error;
-    if (!fs::is_directory(path, error)) {
+    if (std::error_code ignored; !fs::is_directory(path, ignored)) {
       files.push_back(path);
       continue;
     }
-    const auto known = std::ssize(files);
-    for (const auto& entry : fs::directory_iterator(path, error)) {
-      if (entry.path().string().ends_with(".trace.json")) files.push_back(entry.path());
+    for (std::string& file : traces_in_folder(path, options.out_folder, options.model.warn)) {
+      files.push_back(std::move(file));
     }
-    if (std::ssize(files) == known)
-      throw InputError(path + ": no traces: it holds no *.trace.json");
-    std::sort(files.begin() + known, files.end());
   }
   return files;
 }
@@ -59,6 +56,7 @@ void take_graph(Input& input, Graph graph, bool covers_transitions) {
   auto shared = std::make_shared<const Graph>(std::move(graph));
   input.digest = std::make_shared<RunningDigest>();
   input.is_pipe = false;
+  input.is_graph = true;
   add_graph(*input.digest, *shared);
   if (covers_transitions) {
     input.traces = cover_transitions(shared);
@@ -100,6 +98,7 @@ Input open_input(const std::string& path, const System& system, const InputOptio
   input.name = file.name();
   if (!input.is_pipe) input.digest->add_file(path);
   if (is_model_input(file)) {
+    input.is_specification = is_specification(file);
     const Value* section = system.document.find("model");
     ModelInput model = open_model_input(file, options.model,
                                         {section != nullptr ? *section : Value(), system.path});
@@ -117,6 +116,22 @@ Input open_input(const std::string& path, const System& system, const InputOptio
   return input;
 }
 
+void warn_of_unused_flags(const std::vector<Input>& inputs, const InputOptions& options) {
+  const ModelOptions& model = options.model;
+  if (options.cover_transitions && std::ranges::none_of(inputs, &Input::is_graph)) {
+    model.warn("--cover transitions has no effect, as no input is a graph or a specification");
+  }
+  if (std::ranges::any_of(inputs, &Input::is_specification)) return;
+  for (const auto& [flag, is_given] : {std::pair{"-c", !model.constants.empty()},
+                                       {"--config", !model.config.empty()},
+                                       {"--tlc", !model.tlc_jar.empty()}}) {
+    if (!is_given) continue;
+    model.warn(fmt::format(
+        "{} has no effect, as no input is a .tla file. A graph or trace stays as it was made",
+        flag));
+  }
+}
+
 }  // namespace
 
 std::vector<Input> open_inputs(const std::vector<std::string>& paths, const System& system,
@@ -124,8 +139,9 @@ std::vector<Input> open_inputs(const std::vector<std::string>& paths, const Syst
   if (paths.empty()) throw InputError("no traces: name a trace, graph or specification to run");
   if (std::ranges::count(paths, "-") > 1) throw InputError("standard input can be read only once");
   std::vector<Input> inputs;
-  for (const std::string& path : files_in(paths))
+  for (const std::string& path : files_in(paths, options))
     inputs.push_back(open_input(path, system, options));
+  warn_of_unused_flags(inputs, options);
   return inputs;
 }
 

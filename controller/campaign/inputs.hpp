@@ -23,14 +23,20 @@ struct Input {
   // Of the content. For a pipe it is whole only once all has been read.
   std::shared_ptr<RunningDigest> digest;
   bool is_pipe = false;
+  bool is_graph = false;
+  bool is_specification = false;
 };
 
 struct InputOptions {
   bool cover_transitions = false;
+  // Its `warn` takes all warnings about the inputs.
   ModelOptions model;
+  // Where the run saves failures, or empty. Inside a folder of traces it is no input.
+  std::string out_folder;
 };
 
-// A folder stands for the *.trace.json in it. Throws InputError, and what open_model_input throws.
+// A folder stands for the traces in it; see traces_in_folder. Throws InputError, and what
+// open_model_input throws.
 std::vector<Input> open_inputs(const std::vector<std::string>& paths, const System& system,
                                const InputOptions& options);
 
