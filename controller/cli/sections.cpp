@@ -22,8 +22,8 @@ void require_known_keys(Read read) {
 
 void require_known_keys_in_sections(const System& system) {
   require_known_keys([&] { read_scope(system, {}); });
-  if (const Value* model = system.document.find("model")) {
-    const ModelSection section{*model, system.path};
+  if (!system.model.is_null()) {
+    const ModelSection section{system.model, system.path};
     require_known_keys([&] { static_cast<void>(ModelMapping(section, system.path)); });
   }
 }

@@ -1,73 +1,12 @@
 #include "explore/moves.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
-#include "support/errors.hpp"
-#include "support/text.hpp"
-#include "trace/json.hpp"
 
 namespace met {
 namespace {
 
 using Kind = Fault::Kind;
-
-constexpr size_t kMaxRequestsAtOnce = 100'000;
-
-// A name that stands alone becomes a number, and one within a text its digits.
-Value with(Value value, const std::string& name, int number) {
-  if (value.text() == nullptr) return value;
-  if (*value.text() == name) return number;
-  std::string text = *value.text();
-  for (size_t at = text.find(name); at != std::string::npos; at = text.find(name, at)) {
-    text.replace(at, name.size(), std::to_string(number));
-  }
-  return text;
-}
-
-Value::Array values_of(const Value::Array& choices, const ScheduleState& schedule, int node) {
-  Value::Array values;
-  for (const Value& choice : choices) {
-    Value value = with(with(choice, "${request}", schedule.last_number + 1), "${node}", node);
-    if (value.text() == nullptr || value.text()->find("${earlier}") == std::string::npos) {
-      values.push_back(std::move(value));
-      continue;
-    }
-    for (const int name : schedule.names) values.push_back(with(value, "${earlier}", name));
-  }
-  return values;
-}
-
-Request start_of(const RequestPattern& pattern, const ScheduleState& schedule, int node) {
-  Request request = pattern.base;
-  request.number = schedule.last_number + 1;
-  request.node = node;
-  return request;
-}
-
-void append(Request& request, const Value& value) {
-  request.action.empty() ? request.words.push_back(to_plain_text(value))
-                         : request.arguments.push_back(value);
-}
-
-void add_all(const RequestPattern& pattern, const ScheduleState& schedule, const Request& start,
-             std::vector<Move>& moves) {
-  const size_t filled = start.words.size() + start.arguments.size();
-  if (filled == pattern.choices.size()) {
-    moves.push_back({start, pattern.gives_name});
-    if (moves.size() <= kMaxRequestsAtOnce) return;
-    throw InputError(
-        fmt::format("clients have over {} requests to choose from, which only "
-                    "--strategy random can explore",
-                    with_commas(kMaxRequestsAtOnce)));
-  }
-  for (const Value& value : values_of(pattern.choices[filled], schedule, start.node)) {
-    Request longer = start;
-    append(longer, value);
-    add_all(pattern, schedule, longer, moves);
-  }
-}
 
 bool is_possible_fault(const Fault& fault, const ScheduleState& schedule, const Cluster& cluster) {
   if (cluster.obstacle_to(fault)) return false;
@@ -121,28 +60,6 @@ void ScheduleState::advance(const Move& move, bool is_void) {
     forget(Kind::kResume);
     repairs.push_back({.kind = Kind::kRestart, .node = fault->node});
   }
-}
-
-std::vector<Move> all_requests(const Scope& scope, const ScheduleState& schedule) {
-  std::vector<Move> moves;
-  for (const RequestPattern& pattern : scope.requests) {
-    for (const int node : pattern.nodes) {
-      add_all(pattern, schedule, start_of(pattern, schedule, node), moves);
-    }
-  }
-  return moves;
-}
-
-std::optional<Move> some_request(const Scope& scope, const ScheduleState& schedule,
-                                 const std::function<size_t(size_t)>& below) {
-  const RequestPattern& pattern = scope.requests[below(scope.requests.size())];
-  Request request = start_of(pattern, schedule, pattern.nodes[below(pattern.nodes.size())]);
-  for (const Value::Array& choices : pattern.choices) {
-    const Value::Array values = values_of(choices, schedule, request.node);
-    if (values.empty()) return std::nullopt;
-    append(request, values[below(values.size())]);
-  }
-  return Move{std::move(request), pattern.gives_name};
 }
 
 bool is_possible(const Event& event, const ScheduleState& schedule, const Cluster& cluster) {

@@ -7,12 +7,99 @@
 
 #include "explore/scope_fields.hpp"
 #include "support/errors.hpp"
+#include "support/text.hpp"
+#include "trace/checked_conditions.hpp"
 #include "trace/fault_steps.hpp"
 
 namespace met {
 namespace {
 
 constexpr Bounds kDefaultBounds{.requests = 4, .faults = 1, .waits = 2, .events = 200};
+
+// The bound on requests, faults or waits.
+struct BoundInUse {
+  const char* key;
+  const char* flag;
+  // As in ScopeOverrides.
+  int64_t given;
+  // The keys that list what it counts.
+  const char* listed_in;
+  bool has_any;
+};
+
+void warn_of_idle_bound(const Field& section, const BoundInUse& bound, Scope& scope) {
+  if (bound.given > 0 && !bound.has_any) {
+    section.warn(scope.warnings,
+                 fmt::format("{} bounds nothing, as there are no {}. List some in {}", bound.flag,
+                             bound.key, bound.listed_in));
+  }
+  if (bound.given >= 0 || !section.has("bounds") || !section["bounds"].has(bound.key)) return;
+  const Field written = section["bounds"][bound.key];
+  if (!bound.has_any && written.integer(0, kMaxBound) > 0) {
+    written.warn(
+        scope.warnings,
+        fmt::format(R"("{}" in "bounds" bounds nothing, as there are none. List some in {})",
+                    bound.key, bound.listed_in));
+  }
+  // A 0 that comes from a variable is a way to turn them off.
+  if (bound.has_any && written.value() == 0) {
+    written.warn(scope.warnings,
+                 fmt::format(R"("{0}" in "bounds" is 0, so none of the {0} is tried. Raise it, or )"
+                             "give {1}",
+                             bound.key, bound.flag));
+  }
+}
+
+void warn_of_idle_bounds(const Field& section, const ScopeOverrides& overrides, Scope& scope) {
+  const bool has_faults = !scope.faults.empty() || scope.drops || scope.duplicates;
+  const bool are_faults_off = overrides.fault_kinds == "none" && overrides.faults < 0;
+  for (const BoundInUse& bound : std::initializer_list<BoundInUse>{
+           {"requests", "--requests", overrides.requests, R"("requests")", !scope.requests.empty()},
+           {"faults", "--max-faults", are_faults_off ? 0 : overrides.faults,
+            R"("faults" or --faults)", has_faults},
+           {"waits", "--waits", overrides.waits, R"("run" or "advance")", !scope.waits.empty()}}) {
+    warn_of_idle_bound(section, bound, scope);
+  }
+  if (overrides.faults == 0 && !overrides.fault_kinds.empty() && has_faults) {
+    section.warn(scope.warnings, "--faults has no effect with --max-faults 0. Leave one out");
+  }
+}
+
+void read_waits(const Field& section, Scope& scope) {
+  // A wait of no time still fires the timers that a skew has made due.
+  const bool has_skews = std::ranges::count(scope.faults, Fault::Kind::kSkew, &Fault::kind) != 0;
+  for (const std::string key : {"run", "advance"}) {
+    if (!section.has(key)) continue;
+    for (const Field& wait : section[key].one_or_many()) {
+      scope.waits.push_back({wait.duration_ns(), key == "run"});
+      if (scope.waits.back().duration_ns != 0 || has_skews) continue;
+      wait.warn(scope.warnings,
+                fmt::format(R"("{}" lets no time pass. Give a longer duration)", key));
+    }
+  }
+}
+
+void read_refusals(const Field& field, const System& system, Scope& scope) {
+  scope.extends_refusals = field.one_of({"skip", "extend"}) == 1;
+  const auto can_refuse = [](const NodeSettings& node) {
+    return node.client.protocol == ClientSettings::Protocol::kResp ||
+           node.client.protocol == ClientSettings::Protocol::kHttp || !node.client.refusal.empty();
+  };
+  if (!scope.extends_refusals) return;
+  if (scope.requests.empty()) {
+    field.warn(scope.warnings, R"("refusals" has no effect without "requests". Remove it)");
+  } else if (std::ranges::none_of(system.nodes, can_refuse)) {
+    field.warn(scope.warnings, R"("refusals" has no effect, as no reply counts as a refusal. Say )"
+                               R"(which do with "refusal" in "client")");
+  }
+}
+
+void read_recovery(const Field& field, Scope& scope) {
+  scope.recovery_ns = field.duration_ns();
+  if (scope.recovery_ns != 0 || field.has_references()) return;
+  field.warn(scope.warnings,
+             R"(a "recovery" of no time is the same as none. Give a longer one, or remove it)");
+}
 
 void read_bounds(const Field& section, const ScopeOverrides& overrides, Scope& scope) {
   if (section.has("bounds"))
@@ -36,16 +123,36 @@ void read_bounds(const Field& section, const ScopeOverrides& overrides, Scope& s
   bounds.events =
       bound("events", overrides.events,
             static_cast<int>(std::clamp<int64_t>(enough, kDefaultBounds.events, kMaxBound)), 1);
+  warn_of_idle_bounds(section, overrides, scope);
   if (bounds.requests + bounds.faults + bounds.waits == 0) {
-    section.fail("there is nothing to explore: no request, fault or wait is allowed");
+    // A warning may be the reason, and would not be shown otherwise.
+    std::string problem = "there is nothing to explore: no request, fault or wait is allowed";
+    for (const std::string& warning : scope.warnings) problem += "\n" + warning;
+    section.fail(problem);
   }
 }
 
-void read_checks(const Field& checks, const System& system, Scope& scope) {
+void warn_of_checks_without_pairs(const Field& checks, Scope& scope) {
+  if (scope.inspected.size() != 1) return;
+  const char* fix = scope.nodes == 1 ? "Explore two nodes or more" : R"(Name two or more "nodes")";
+  for (const char* key : {"agree", "converge"}) {
+    if (!checks.has(key) || !checks[key].boolean()) continue;
+    checks[key].warn(
+        scope.warnings,
+        fmt::format(R"("{}" compares nothing, as only one node is checked. {})", key, fix));
+  }
+}
+
+void read_checks(const Field& checks, const ScopeReader& reader) {
+  const System& system = reader.system;
+  Scope& scope = reader.scope;
   checks.allow_keys({"nodes", "agree", "converge", "always", "when_quiet"});
   const bool inspects = !system.inspection.requests.empty();
   for (const Field& check : checks.members()) {
-    if (inspects || check.value() == false) continue;
+    const bool is_switch = check.name() == "agree" || check.name() == "converge";
+    if (inspects ||
+        (is_switch && check.has_references() ? !check.boolean() : check.value() == false))
+      continue;
     check.fail(fmt::format(R"("{}" needs the system file's "inspect")", check.name()));
   }
   const auto is_on = [&](const char* key) {
@@ -53,32 +160,53 @@ void read_checks(const Field& checks, const System& system, Scope& scope) {
   };
   scope.asks_agree = checks.has("agree") && is_on("agree");
   scope.asks_converge = checks.has("converge") && is_on("converge");
-  if (inspects) scope.inspected = nodes_in(checks, scope.nodes);
+  if (inspects) scope.inspected = reader.nodes_in(checks);
   const bool has_pairs = scope.inspected.size() > 1;
   if (std::ssize(scope.inspected) != scope.nodes) scope.always.among = scope.inspected;
   scope.always.agree = is_on("agree") && has_pairs;
-  if (checks.has("always")) scope.always.state_must = read_conditions(checks["always"]);
+  if (checks.has("always"))
+    scope.always.state_must = read_checked_conditions(checks["always"], scope.warnings);
 
   Expectation& quiet = scope.when_quiet = scope.always;
   quiet.quiet = true;
   quiet.converged = is_on("converge") && has_pairs;
   quiet.agree &= !quiet.converged || scope.asks_agree;
   quiet.checker = !system.checker.empty();
-  if (!checks.has("when_quiet")) return;
-  for (Condition& each : read_conditions(checks["when_quiet"])) {
-    quiet.state_must.push_back(std::move(each));
+  if (checks.has("when_quiet")) {
+    for (Condition& each : read_checked_conditions(checks["when_quiet"], scope.warnings)) {
+      quiet.state_must.push_back(std::move(each));
+    }
+  }
+  warn_of_checks_without_pairs(checks, scope);
+  if (inspects && checks.has("nodes") && !quiet.converged && !quiet.agree && !quiet.checker &&
+      quiet.state_must.empty()) {
+    checks["nodes"].warn(scope.warnings,
+                         R"(no check looks at these "nodes". "agree" and "converge" need two, and )"
+                         R"("always" and "when_quiet" a condition)");
   }
 }
 
 }  // namespace
 
-std::vector<int> nodes_in(const Field& field, int count) {
-  std::vector<int> nodes(count);
+void ScopeReader::require_nodes_in(const Field& field) const {
+  if (!field.has("nodes")) return;
+  const int highest = read_node_list(field["nodes"]).back();
+  const int count = std::max(system.node_count, scope.nodes);
+  if (highest <= count) return;
+  field["nodes"].fail(fmt::format(R"(there is no node {} among {}. Correct "nodes"{})", highest,
+                                  count, system.nodes_are_listed ? "" : ", or raise --nodes"));
+}
+
+std::vector<int> ScopeReader::nodes_in(const Field& field) const {
+  std::vector<int> nodes(scope.nodes);
   std::iota(nodes.begin(), nodes.end(), 1);
   if (!field.has("nodes")) return nodes;
+  require_nodes_in(field);
   nodes = read_node_list(field["nodes"]);
-  std::erase_if(nodes, [&](int node) { return node > count; });
-  if (nodes.empty()) field["nodes"].fail(fmt::format("none of these is among the {} nodes", count));
+  std::erase_if(nodes, [&](int node) { return node > scope.nodes; });
+  if (nodes.empty()) {
+    field["nodes"].fail(fmt::format("none of these is among the {}", counted(scope.nodes, "node")));
+  }
   return nodes;
 }
 
@@ -88,33 +216,30 @@ Scope read_scope(const System& system, const ScopeOverrides& overrides) {
     throw InputError(system.path + R"(: there is no "explore" section. Say what clients may ask,)"
                                    R"( as in "explore": {"requests": ["SET key ${request}"]})");
   }
-  const Field section = root["explore"];
+  Scope scope{.nodes = overrides.nodes > 0 ? static_cast<int>(overrides.nodes) : system.node_count};
+  Variables variables(system, scope.warnings);
+  variables.add("nodes", scope.nodes);
+  const ScopeReader reader{system, variables, scope};
+  const Field section = root["explore"].filled_by(variables);
   section.allow_keys({"requests", "bounds", "faults", "run", "advance", "deliveries", "refusals",
                       "recovery", "checks"});
-  Scope scope{.nodes = overrides.nodes > 0 ? static_cast<int>(overrides.nodes) : system.node_count};
   for (const Field& request : section.items_of("requests")) {
-    scope.requests.push_back(read_pattern(request, system, scope.nodes));
+    scope.requests.push_back(read_pattern(request, reader));
     scope.requests.back().base.pattern = static_cast<int>(scope.requests.size());
   }
-  read_faults(section, overrides.fault_kinds, scope);
-  for (const std::string key : {"run", "advance"}) {
-    if (!section.has(key)) continue;
-    for (const Field& wait : section[key].one_or_many()) {
-      scope.waits.push_back({wait.duration_ns(), key == "run"});
-    }
-  }
+  read_faults(section, overrides.fault_kinds, reader);
+  read_waits(section, scope);
   read_bounds(section, overrides, scope);
   scope.delivers_in_order =
       section.has("deliveries") && section["deliveries"].one_of({"each", "in order"}) == 1;
-  scope.extends_refusals =
-      section.has("refusals") && section["refusals"].one_of({"skip", "extend"}) == 1;
-  if (section.has("recovery")) scope.recovery_ns = section["recovery"].duration_ns();
+  if (section.has("refusals")) read_refusals(section["refusals"], system, scope);
+  if (section.has("recovery")) read_recovery(section["recovery"], scope);
   if (scope.delivers_in_order && (scope.drops || scope.duplicates)) {
     section["deliveries"].fail(R"(to drop or duplicate a message, "deliveries" must be "each")");
   }
   const Value none = Value::Object();
   read_checks(section.has("checks") ? section["checks"] : Field(none, "checks", system.path),
-              system, scope);
+              reader);
   return scope;
 }
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "explore/request_pattern.hpp"
 #include "report/coverage.hpp"
 #include "system/system.hpp"
 #include "trace/trace.hpp"
@@ -12,19 +13,6 @@
 namespace met {
 
 inline constexpr int kMaxBound = 1'000'000;
-
-// A family of requests.
-struct RequestPattern {
-  // With the action and the expectations, but no number, node, arguments or words.
-  Request base;
-  // As the system file has it, for the counts.
-  std::string name;
-  // For each argument or word, what it may be.
-  std::vector<Value::Array> choices;
-  std::vector<int> nodes;
-  // It uses ${request}, which later requests can then refer to as ${earlier}.
-  bool gives_name = false;
-};
 
 struct Scope {
   int nodes = 0;
@@ -49,6 +37,9 @@ struct Scope {
   bool asks_converge = false;
   Expectation always;
   Expectation when_quiet;
+
+  // Safe lines about keys and flags that have no effect.
+  std::vector<std::string> warnings;
 };
 
 // From the command line. Negative numbers leave the system file's.

@@ -1,5 +1,8 @@
 // Reads what may go wrong.
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <set>
 
 #include "explore/scope_fields.hpp"
 #include "support/text.hpp"
@@ -38,6 +41,9 @@ void add_partitions(const std::vector<int>& nodes, bool one_way, Scope& scope) {
 void add_skews(const Field& field, int node, Scope& scope) {
   if (!field.has("by")) field.fail(R"(a skew needs its size, as in {"kind": "skew", "by": "5s"})");
   for (const Field& size : field["by"].one_or_many()) {
+    if (size.duration_ns() == 0) {
+      size.warn(scope.warnings, R"(a skew "by" no time changes nothing. Give a longer duration)");
+    }
     for (const int sign : {1, -1}) {
       scope.faults.push_back(
           {.kind = Kind::kSkew, .node = node, .skew_ns = sign * size.duration_ns()});
@@ -50,7 +56,8 @@ const std::string& kind_of(const Field& fault) {
                          .one_of(kFaultKinds)];
 }
 
-void add_fault(const Field& field, Scope& scope) {
+void add_fault(const Field& field, const ScopeReader& reader) {
+  Scope& scope = reader.scope;
   const std::string& kind = kind_of(field);
   const bool takes_message = kind == "drop" || kind == "duplicate";
   if (field.value().object() != nullptr) {
@@ -61,7 +68,7 @@ void add_fault(const Field& field, Scope& scope) {
   }
   scope.drops |= kind == "drop";
   scope.duplicates |= kind == "duplicate";
-  const std::vector<int> nodes = nodes_in(field, scope.nodes);
+  const std::vector<int> nodes = reader.nodes_in(field);
   if (kind.ends_with("partition")) return add_partitions(nodes, kind != "partition", scope);
   for (const int node : nodes) {
     if (kind == "crash") scope.faults.push_back({.kind = Kind::kCrash, .node = node});
@@ -74,21 +81,55 @@ void add_fault(const Field& field, Scope& scope) {
   }
 }
 
+// The entries of the file that --faults chooses, and one of its own for each other kind.
+std::vector<Field> chosen_faults(const std::vector<Field>& listed, const Field& flag) {
+  std::vector<Field> chosen;
+  for (const Value& kind : *flag.value().array()) {
+    const size_t before = chosen.size();
+    for (const Field& fault : listed) {
+      if (kind == kind_of(fault)) chosen.push_back(fault);
+    }
+    if (chosen.size() == before) chosen.push_back(flag.with_value(kind));
+  }
+  return chosen;
+}
+
+void add_faults(const std::vector<Field>& entries, const ScopeReader& reader) {
+  Scope& scope = reader.scope;
+  std::set<std::string> known;
+  for (const Field& entry : entries) {
+    const size_t first = scope.faults.size();
+    add_fault(entry, reader);
+    const std::string& kind = kind_of(entry);
+    std::vector<std::string> added;
+    if (kind == "drop" || kind == "duplicate") added.push_back(kind);
+    for (size_t i = first; i < scope.faults.size(); ++i) added.push_back(describe(scope.faults[i]));
+    const size_t known_before = known.size();
+    known.insert(added.begin(), added.end());
+    if (added.empty()) {
+      entry.warn(scope.warnings,
+                 fmt::format(R"("{}" yields no fault, as it needs {})", kind,
+                             kind == "skew" ? R"(a duration in "by")" : "two nodes or more"));
+    } else if (known.size() == known_before) {
+      entry.warn(scope.warnings,
+                 fmt::format(R"("{}" only repeats faults that stand before it. Keep one)", kind));
+    }
+  }
+}
+
 }  // namespace
 
-void read_faults(const Field& section, const std::string& kinds, Scope& scope) {
-  const auto listed = section.items_of("faults");
-  if (kinds.empty()) {
-    for (const Field& fault : listed) add_fault(fault, scope);
-    return;
-  }
+void read_faults(const Field& section, const std::string& kinds, const ScopeReader& reader) {
+  const std::vector<Field> listed = section.items_of("faults");
+  for (const Field& fault : listed) reader.require_nodes_in(fault);
+  if (kinds.empty()) return add_faults(listed, reader);
   if (kinds == "none") return;
-  const std::string origin = "--faults";
+  Value names = Value::Array();
   for (const std::string_view kind : split(kinds, ',')) {
-    const Value name = std::string(kind);
-    const auto known = std::ranges::find(listed, kind, kind_of);
-    add_fault(known != listed.end() ? *known : Field(name, "kind", origin), scope);
+    names.array()->emplace_back(std::string(trimmed(kind)));
   }
+  const std::string origin = "--faults";
+  add_faults(chosen_faults(listed, Field(names, "kind", origin)), reader);
 }
 
 }  // namespace met

@@ -1,53 +1,23 @@
 // Reads what clients may ask.
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "cluster/mapping.hpp"
 #include "explore/scope_fields.hpp"
 #include "support/text.hpp"
+#include "trace/checked_conditions.hpp"
 #include "trace/json.hpp"
 #include "trace/trace_file.hpp"
 
 namespace met {
 namespace {
 
-Value::Array read_choices(const Field& field, RequestPattern& pattern) {
-  Value::Array choices;
-  for (const Field& choice : field.one_or_many()) {
-    choices.push_back(choice.value());
-    const std::string* text = choice.value().text();
-    if (text == nullptr) continue;
-    for (size_t at = text->find("${"); at != std::string::npos; at = text->find("${", at + 1)) {
-      const std::string name = text->substr(at, text->find('}', at) - at + 1);
-      pattern.gives_name |= name == "${request}";
-      if (name == "${request}" || name == "${earlier}" || name == "${node}") continue;
-      choice.fail(
-          fmt::format("{} is none of ${{request}}, ${{earlier}} and ${{node}}", printable(name)));
-    }
-  }
-  if (choices.empty()) field.fail("a list of choices is empty");
-  return choices;
-}
-
-void read_words(const Field& field, RequestPattern& pattern, const std::string& origin) {
-  if (field.value().array() != nullptr) {
-    for (const Field& word : field.items()) pattern.choices.push_back(read_choices(word, pattern));
-  } else if (const auto words = split_words(field.text())) {
-    for (const std::string& text : *words) {
-      Value word = text;
-      word.set_line(field.value().line());
-      pattern.choices.push_back(read_choices(Field(word, "send", origin), pattern));
-    }
-  } else {
-    field.fail("a quote is left open");
-  }
-  if (pattern.choices.empty()) field.fail("the request is empty");
-}
-
 std::string name_of_pattern(const Field& field) {
   const Value* words = field.has("send") ? &field["send"].value() : &field.value();
   if (field.has("action")) words = field.value().find("arguments");
   std::vector<std::string> parts;
-  if (field.has("action")) parts.push_back(field["action"].text());
+  if (field.has("action")) parts.push_back(field["action"].as_written().text());
   if (words != nullptr) {
     for (const Value& word : words->array() != nullptr ? *words->array() : Value::Array{*words}) {
       parts.push_back(to_plain_text(word));
@@ -70,10 +40,18 @@ void require_mapped(const Field& field, const RequestPattern& pattern, const Sys
 
 }  // namespace
 
-RequestPattern read_pattern(const Field& field, const System& system, int nodes) {
-  RequestPattern pattern{.name = name_of_pattern(field), .nodes = nodes_in(field, nodes)};
+RequestPattern read_pattern(const Field& field, const ScopeReader& reader) {
+  const System& system = reader.system;
+  RequestPattern pattern{.name = name_of_pattern(field), .nodes = reader.nodes_in(field)};
+  for (const int node : pattern.nodes) {
+    // A node beyond a list of nodes is refused when they are planned.
+    const size_t index = std::min<size_t>(node, system.nodes.size()) - 1;
+    if (system.nodes[index].client.protocol == ClientSettings::Protocol::kHttp) {
+      pattern.http_nodes.push_back(node);
+    }
+  }
   if (field.value().object() == nullptr) {
-    read_words(field, pattern, system.path);
+    read_words(field, reader, pattern);
     return pattern;
   }
   field.allow_keys(
@@ -81,20 +59,17 @@ RequestPattern read_pattern(const Field& field, const System& system, int nodes)
   if (field.has("action") == field.has("send") || (field.has("send") && field.has("arguments"))) {
     field.fail(R"(a request has either "action" with its "arguments", or "send")");
   }
-  if (field.has("send")) read_words(field["send"], pattern, system.path);
-  if (field.has("arguments")) {
-    for (const Field& argument : field["arguments"].items()) {
-      pattern.choices.push_back(read_choices(argument, pattern));
-    }
-  }
+  if (field.has("send")) read_words(field["send"], reader, pattern);
+  if (field.has("arguments")) read_arguments(field["arguments"], reader, pattern);
   if (field.has("action")) {
     pattern.base.action = field["action"].text();
     require_mapped(field, pattern, system);
   }
   if (field.has("client")) pattern.base.client = read_client_name(field["client"]);
   if (field.has("accepted")) pattern.base.accepted = field["accepted"].boolean();
-  if (field.has("reply")) pattern.base.reply = field["reply"].value();
-  if (field.has("reply_must")) pattern.base.reply_must = read_conditions(field["reply_must"]);
+  if (field.has("reply")) pattern.base.reply = field["reply"].data();
+  if (field.has("reply_must"))
+    pattern.base.reply_must = read_checked_conditions(field["reply_must"], reader.scope.warnings);
   return pattern;
 }
 

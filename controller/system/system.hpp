@@ -85,6 +85,8 @@ struct System {
   std::string folder;
   // Defaults with `--set` applied, and "here" and "tools".
   Names variables;
+  // Those of them that are a number or a boolean where any JSON may stand.
+  std::map<std::string, Value> typed_variables;
 
   int node_count = 1;
   // One that serves any number of nodes, or one for each.
@@ -109,8 +111,17 @@ struct System {
   // A node that ends is no crash.
   bool may_exit = false;
 
-  // The whole file, for the sections that other layers read.
+  // The whole file as written, which checkpoints identify it by. Other layers read their sections
+  // from it through `Variables`.
   Value document;
+  // The "model" section with variables filled in, or null. A text that is one whole reference
+  // stays, as it may mean a variable of the model. If the model has none of that name, it means
+  // the member of `model_variables`.
+  Value model;
+  Value model_variables;
+
+  // Safe lines about settings that have no effect.
+  std::vector<std::string> warnings;
 };
 
 // `overrides` are NAME=VALUE. Throws InputError.

@@ -1,15 +1,16 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 #include <filesystem>
 #include <set>
 
 #include "support/errors.hpp"
-#include "support/files.hpp"
 #include "support/input_file.hpp"
 #include "support/text.hpp"
+#include "system/idle_settings.hpp"
+#include "system/model_section.hpp"
 #include "system/system.hpp"
+#include "system/variables.hpp"
 #include "trace/json.hpp"
 #include "trace/pointer.hpp"
 #include "trace/trace.hpp"
@@ -28,57 +29,6 @@ const std::vector<std::string> kSystemKeys{
     "$schema",  "version", "description",  "variables",       "nodes",   "peers", "actions",
     "inspect",  "adapter", "checker",      "explore",         "reset",   "model", "seed",
     "pin_rand", "timeout", "start_within", "hold_from_start", "may_exit"};
-
-void require_free_name(const Field& where, const std::string& name) {
-  const std::vector<std::string> taken{"node", "nodes", "port", "address", "folder",
-                                       "here", "tools", "peer", "request"};
-  const auto allowed = [](unsigned char letter) { return std::isalnum(letter) || letter == '_'; };
-  if (name.empty() || !std::ranges::all_of(name, allowed) || parse_integer(name)) {
-    where.fail(fmt::format(R"("{}" cannot be a name: use letters, digits and _)", printable(name)));
-  }
-  if (std::ranges::find(taken, name) != taken.end()) {
-    where.fail(fmt::format("${{{}}} already has a meaning; choose another name", name));
-  }
-}
-
-// Nodes run in folders of their own, where a path typed on the command line would not be found.
-std::string anchored(const std::string& value) {
-  std::error_code ignored;
-  if (value.find('/') == std::string::npos || !fs::exists(value, ignored)) return value;
-  return fs::absolute(value);
-}
-
-void read_variables(const Field& root, const std::vector<std::string>& overrides, System& system) {
-  const std::vector<Field> declared = root.members_of("variables");
-  std::vector<std::string> known;
-  known.reserve(declared.size());
-  for (const Field& variable : declared) known.push_back(variable.name());
-
-  system.variables = {{"here", system.folder}, {"tools", program_folder()}};
-  for (const std::string& assignment : overrides) {
-    const size_t equals = assignment.find('=');
-    const std::string name = assignment.substr(0, equals);
-    if (equals == std::string::npos) {
-      throw InputError(fmt::format("--set {}: write it as NAME=VALUE", printable(assignment)));
-    }
-    if (std::ranges::find(known, name) == known.end()) {
-      throw InputError(fmt::format(R"(--set: {} has no variable "{}". {})", system.path,
-                                   printable(name), suggestion(name, known)));
-    }
-    system.variables[name] = anchored(assignment.substr(equals + 1));
-  }
-  ExpansionLimit limit;
-  for (const Field& variable : declared) {
-    require_free_name(variable, variable.name());
-    if (system.variables.contains(variable.name())) continue;
-    if (variable.value().is_null()) {
-      variable.fail(
-          fmt::format(R"("{0}" has no default; give it with --set {0}=VALUE)", variable.name()));
-    }
-    std::string value = Template::read(variable).expand(system.variables, limit);
-    system.variables[variable.name()] = std::move(value);
-  }
-}
 
 SetupStep read_setup_step(const Field& field) {
   if (field.value().object() == nullptr) return {.request = Words::read(field)};
@@ -219,7 +169,8 @@ Inspection read_inspection(const Field& field) {
     inspection.ignore.push_back(read_pointer(rule));
     const auto wildcard = [](const std::string& key) { return key == "*" || key == "**"; };
     if (std::ranges::all_of(inspection.ignore.back(), wildcard)) {
-      rule.fail(fmt::format(R"(ignoring "{}" leaves nothing to compare)", rule.text()));
+      rule.fail(fmt::format(R"(ignoring "{}" leaves nothing to compare)",
+                            to_string(inspection.ignore.back())));
     }
   }
   return inspection;
@@ -227,7 +178,7 @@ Inspection read_inspection(const Field& field) {
 
 void read_reset(const Field& field, System& system) {
   if (field.value().object() == nullptr) {
-    if (field.value() == "restart") return;
+    if (field.value().text() != nullptr && field.setting() == "restart") return;
     field.fail(R"("reset" must be "restart" or {"requests": [...]})");
   }
   field.allow_keys({"requests", "restart_every"});
@@ -274,16 +225,18 @@ System load_system(const std::string& path, const std::vector<std::string>& over
                                  file.name(), kMaxFileBytes >> 20));
   }
   system.document = parse_json(file.rest_as_text(), file.name());
-  const Field root(system.document, "the system file", file.name());
-  if (root.has("format") && root.has("steps")) {
-    root.fail("this is a trace, not a system file. The system file comes first");
+  const Field written(system.document, "the system file", file.name());
+  if (written.has("format") && written.has("steps")) {
+    written.fail("this is a trace, not a system file. The system file comes first");
   }
-  if (root.has("version")) root.require_version(kVersion);
+  if (written.has("version")) written.require_version(kVersion);
   std::vector<std::string> keys = kSystemKeys;
   keys.insert(keys.end(), kNodeKeys.begin(), kNodeKeys.end());
-  root.allow_keys(keys);
+  written.allow_keys(keys);
 
-  read_variables(root, overrides, system);
+  read_variables(written, overrides, system);
+  Variables variables(system, system.warnings);
+  const Field root = written.filled_by(variables);
   read_nodes(root, system);
   if (root.has("peers")) system.links = read_link_rules(root["peers"]);
   for (const Field& action : root.members_of("actions")) {
@@ -293,6 +246,7 @@ System load_system(const std::string& path, const std::vector<std::string>& over
   if (root.has("adapter")) system.adapter = Words::read(root["adapter"]);
   if (root.has("checker")) system.checker = Words::read(root["checker"]);
   if (root.has("reset")) read_reset(root["reset"], system);
+  if (root.has("model")) read_model_section(root["model"], system);
   if (root.has("seed")) system.seed = root["seed"].integer(0, INT64_MAX);
   if (root.has("pin_rand")) system.pinned_rand = root["pin_rand"].integer(0, INT32_MAX);
   if (root.has("timeout")) system.timeout_ns = root["timeout"].duration_ns();
@@ -305,6 +259,7 @@ System load_system(const std::string& path, const std::vector<std::string>& over
       (std::ranges::any_of(system.nodes, has_setup) || !system.reset_requests.empty())) {
     root["hold_from_start"].fail(R"("hold_from_start" rules out "setup" and a reset by requests)");
   }
+  warn_of_idle_settings(root, system);
   return system;
 }
 

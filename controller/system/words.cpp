@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <cstdlib>
-
 #include "support/errors.hpp"
 #include "support/text.hpp"
 #include "trace/bytes.hpp"
@@ -14,40 +12,6 @@ namespace {
 
 // 250 nodes that each name all others in a hundred bytes take a tenth of it.
 constexpr size_t kMaxExpandedBytes = size_t{64} << 20;
-
-std::string value_of(const std::string& name, const Names& names, const std::string& place) {
-  if (const auto entry = names.find(name); entry != names.end()) return entry->second;
-  if (parse_integer(name)) return name;
-  if (name.starts_with("env.")) {
-    const char* value = std::getenv(name.c_str() + 4);
-    return value != nullptr ? value : "";
-  }
-  std::vector<std::string> known;
-  for (const auto& entry : names) known.push_back(entry.first);
-  throw InputError(fmt::format("{}: ${{{}}} has no value here. {}", place, printable(name),
-                               suggestion(name, known)));
-}
-
-std::string evaluate(std::string_view expression, const Names& names, const std::string& place) {
-  if (expression.find_first_of("+-") == std::string_view::npos) {
-    return value_of(std::string(trimmed(expression)), names, place);
-  }
-  int64_t sum = 0;
-  for (int sign = 1;;) {
-    const size_t end = expression.find_first_of("+-");
-    const std::string term(trimmed(expression.substr(0, end)));
-    const std::string text = value_of(term, names, place);
-    const auto number = parse_integer(text);
-    if (!number || (sign > 0 ? __builtin_add_overflow(sum, *number, &sum)
-                             : __builtin_sub_overflow(sum, *number, &sum))) {
-      throw InputError(fmt::format(R"({}: {} is "{}", which cannot be added as an integer)", place,
-                                   term, printable(text)));
-    }
-    if (end == std::string_view::npos) return std::to_string(sum);
-    sign = expression[end] == '-' ? -1 : 1;
-    expression.remove_prefix(end + 1);
-  }
-}
 
 // So that splitting at spaces leaves "${node - 1}" whole.
 std::string with_tight_expressions(std::string_view text) {
@@ -73,36 +37,37 @@ void ExpansionLimit::spend(size_t bytes, const std::string& place) {
 Template Template::read(const Field& field) {
   const Value& value = field.value();
   const bool is_number = value.integer() != nullptr || value.real() != nullptr;
-  return {is_number || value.boolean() != nullptr ? to_json(value) : field.text(), field.place()};
+  return {is_number || value.boolean() != nullptr ? to_json(value) : field.as_written().text(),
+          field.place()};
 }
 
 std::string Template::expand(const Names& names, ExpansionLimit& limit) const {
   limit.spend(text.size(), place);
   std::string out;
-  for (std::string_view rest = text; !rest.empty();) {
-    if (rest.starts_with("$${")) {
-      out += "${";
-      rest.remove_prefix(3);
-    } else if (rest.starts_with("${")) {
-      const size_t end = rest.find('}');
-      if (end == std::string_view::npos) {
+  for (const TextPiece& piece : pieces_of(text)) {
+    switch (piece.kind) {
+      case TextPiece::Kind::kPlain: out += piece.text; break;
+      case TextPiece::Kind::kEscape: out += "${"; break;
+      case TextPiece::Kind::kUnclosed:
         throw InputError(fmt::format(R"({}: "{}" lacks a closing }})", place, printable(text)));
-      }
-      const std::string value = evaluate(rest.substr(2, end - 2), names, place);
-      limit.spend(value.size(), place);
-      out += value;
-      rest.remove_prefix(end + 1);
-    } else {
-      out += rest.front();
-      rest.remove_prefix(1);
+      case TextPiece::Kind::kReference:
+        const std::string value = evaluate(terms_of(piece.expression()), names, place);
+        limit.spend(value.size(), place);
+        out += value;
     }
   }
   return out;
 }
 
+std::vector<std::string> split_template(const Field& field) {
+  auto words = split_words(with_tight_expressions(field.as_written().text()));
+  if (!words) field.fail("a quote is left open; give the words as a list to keep it");
+  return std::move(*words);
+}
+
 Words::Item Words::read_item(const Field& field) {
   if (field.value().object() == nullptr) return {.templates = {Template::read(field)}};
-  if (field.has("bytes")) return {.templates = {{read_bytes(field), field.place()}}};
+  if (field.has("bytes")) return {.templates = {{read_bytes(field.as_written()), field.place()}}};
   field.allow_keys({"for", "add", "join"});
   Item item{.repeat = Repeat(field["for"].one_of({"others", "earlier", "later", "all"}))};
   for (const Field& word : field["add"].items()) item.templates.push_back(Template::read(word));
@@ -125,12 +90,10 @@ Words Words::read(const Field& field) {
   Words words;
   if (field.value().text() == nullptr) {
     words = read_lines(field);
-  } else if (const auto split = split_words(with_tight_expressions(field.text()))) {
-    for (const std::string& word : *split) {
+  } else {
+    for (const std::string& word : split_template(field)) {
       words.items_.push_back({.templates = {{word, field.place()}}});
     }
-  } else {
-    field.fail("a quote is left open; give the words as a list to keep it");
   }
   if (words.empty()) field.fail(fmt::format("\"{}\" is empty", field.name()));
   return words;

@@ -1,17 +1,14 @@
 // Templates for commands, requests and files.
 #pragma once
 
-#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "system/references.hpp"
 #include "trace/fields.hpp"
 
 namespace met {
-
-// What `${name}` stands for.
-using Names = std::map<std::string, std::string>;
 
 // Bounds the text that expansions read and make, as a few lines can stand for any amount.
 class ExpansionLimit {
@@ -31,6 +28,9 @@ struct Template {
   std::string text;
   std::string place;
 };
+
+// The field's text as written, split at spaces outside quotes and references. Throws InputError.
+std::vector<std::string> split_template(const Field& field);
 
 class Words {
  public:

@@ -89,7 +89,7 @@ void collect(const Value* left, const Value* right, Pointer& at, std::vector<Poi
 }  // namespace
 
 Pointer read_pointer(const Field& field) {
-  const std::string& text = field.text();
+  const std::string& text = field.pointer_text();
   if (text.empty()) return {};
   const auto refuse = [&](const std::string& fix) {
     field.fail(fmt::format(R"("{}" is no JSON pointer. {})", printable(text), fix));

@@ -152,6 +152,7 @@ struct Trace {
   int nodes = 0;
   std::vector<Step> steps;
   std::shared_ptr<const TraceStorage> storage;
+  std::vector<std::string> warnings;
 };
 
 // A stream of traces, read by one thread at a time.

@@ -7,6 +7,7 @@
 
 #include "support/text.hpp"
 #include "trace/bytes.hpp"
+#include "trace/checked_conditions.hpp"
 #include "trace/fault_steps.hpp"
 #include "trace/fields.hpp"
 #include "trace/json.hpp"
@@ -34,7 +35,7 @@ std::vector<std::string> read_words(const Field& field) {
   return words;
 }
 
-Request read_request(const Field& step) {
+Request read_request(const Field& step, std::vector<std::string>& warnings) {
   step.allow_keys({"event", "number", "node", "client", "action", "arguments", "send", "accepted",
                    "reply", "reply_must", "expect"});
   Request request{.number = step.number_or_zero("number", INT32_MAX),
@@ -51,17 +52,18 @@ Request read_request(const Field& step) {
   if (step.has("client")) request.client = read_client_name(step["client"]);
   if (step.has("accepted")) request.accepted = step["accepted"].boolean();
   if (step.has("reply")) request.reply = step["reply"].value();
-  if (step.has("reply_must")) request.reply_must = read_conditions(step["reply_must"]);
+  if (step.has("reply_must"))
+    request.reply_must = read_checked_conditions(step["reply_must"], warnings);
   return request;
 }
 
-Event read_event(const Field& step) {
+Event read_event(const Field& step, std::vector<std::string>& warnings) {
   std::vector<std::string> kinds = fault_names();
   kinds.insert(kinds.end(), {"request", "deliver", "settle", "run", "advance", "check"});
   const size_t index = step["event"].one_of(kinds);
   if (index < fault_names().size()) return read_fault(static_cast<Fault::Kind>(index), step);
   const std::string& kind = kinds[index];
-  if (kind == "request") return read_request(step);
+  if (kind == "request") return read_request(step, warnings);
   if (kind == "deliver") return read_selection(step);
   if (kind == "run" || kind == "advance") {
     step.allow_keys({"event", "for", "expect"});
@@ -85,7 +87,8 @@ std::vector<LaterReplies> read_later_replies(const Field& field) {
   return all;
 }
 
-Expectation read_expectation(const Field& field, int nodes, TraceStorage& storage) {
+Expectation read_expectation(const Field& field, int nodes, TraceStorage& storage,
+                             std::vector<std::string>& warnings) {
   field.allow_keys(
       {"states", "quiet", "converged", "agree", "state_must", "checker", "among", "later_replies"});
   const auto is_set = [&](const char* key) { return field.has(key) && field[key].boolean(); };
@@ -93,7 +96,8 @@ Expectation read_expectation(const Field& field, int nodes, TraceStorage& storag
                        .converged = is_set("converged"),
                        .agree = is_set("agree"),
                        .checker = is_set("checker")};
-  if (field.has("state_must")) expected.state_must = read_conditions(field["state_must"]);
+  if (field.has("state_must"))
+    expected.state_must = read_checked_conditions(field["state_must"], warnings);
   if (field.has("among")) {
     expected.among = read_node_list(field["among"], nodes == 0 ? kMaxNodes : nodes);
   }
@@ -115,6 +119,59 @@ Expectation read_expectation(const Field& field, int nodes, TraceStorage& storag
     expected.states[node - 1] = storage.add_state(state.value());
   }
   return expected;
+}
+
+bool uses_among(const Expectation& expected) {
+  return expected.converged || expected.agree || expected.checker || !expected.state_must.empty();
+}
+
+void warn_of_idle_checks(const Field& field, const Expectation& expected, int nodes,
+                         std::vector<std::string>& warnings) {
+  if (!uses_among(expected) && !expected.quiet && !field.has("states") &&
+      !field.has("later_replies") && !field.has("state_must")) {
+    field.warn(warnings, R"("expect" checks nothing, as it turns no check on. A check that is )"
+                         "false is off, and does not expect the opposite");
+  } else if (field.has("among") && !uses_among(expected)) {
+    field["among"].warn(warnings, R"("among" has no effect: it applies only to "converged", )"
+                                  R"("agree", "state_must" and "checker". Add one, or remove it)");
+  }
+  if (expected.among.size() == 1 && (expected.converged || expected.agree)) {
+    field["among"].warn(warnings,
+                        fmt::format(R"("{}" compares nothing "among" one node. Name two or more)",
+                                    expected.converged ? "converged" : "agree"));
+  }
+  if (field.has("later_replies") && expected.later_replies.empty()) {
+    field["later_replies"].warn(
+        warnings, R"("later_replies" names no request, so it checks nothing. To expect that )"
+                  R"(request 1 has had none, write {"1": []})");
+  }
+  if (!field.has("states")) return;
+  const Field states = field["states"];
+  if (expected.states.empty()) {
+    states.warn(warnings, R"("states" names no node, so it checks nothing. To expect an empty )"
+                          R"(state, write {"1": {}})");
+  } else if (states.has("all") && std::ssize(*states.value().object()) > nodes) {
+    states["all"].warn(warnings,
+                       R"("all" holds for no node, as each has a state of its own. Remove it)");
+  }
+}
+
+// `numbers` are those of the requests so far.
+void warn_of_idle_selection(const Field& step, const Event& event, const std::set<int>& numbers,
+                            std::vector<std::string>& warnings) {
+  const auto* fault = std::get_if<Fault>(&event);
+  const Delivery* selection = fault != nullptr ? &fault->selection : std::get_if<Delivery>(&event);
+  if (selection == nullptr) return;
+  if (selection->cause != 0 && !numbers.contains(selection->cause)) {
+    step["cause"].warn(warnings,
+                       fmt::format(R"(no message can have the "cause" {}, as no request before )"
+                                   "this step has that number",
+                                   selection->cause));
+  }
+  if (step.has("containing") && selection->containing.empty()) {
+    step["containing"].warn(
+        warnings, R"("containing" is empty, so every message matches. Give a text, or remove it)");
+  }
 }
 
 Value expectation_to_value(const Expectation& expected, int nodes) {
@@ -141,7 +198,7 @@ Value expectation_to_value(const Expectation& expected, int nodes) {
   if (expected.agree) value.set("agree", true);
   if (!expected.state_must.empty()) value.set("state_must", to_value(expected.state_must));
   if (expected.checker) value.set("checker", true);
-  if (!expected.among.empty()) {
+  if (!expected.among.empty() && uses_among(expected)) {
     value.set("among", Value::Array(expected.among.begin(), expected.among.end()));
   }
   return value;
@@ -192,7 +249,9 @@ bool is_trace_document(const Value& document) {
 }
 
 Event event_from_value(const Value& value, const std::string& origin) {
-  return read_event(Field(value, "event", origin));
+  // Only a trace file can hold the keys that are warned of.
+  std::vector<std::string> warnings;
+  return read_event(Field(value, "event", origin), warnings);
 }
 
 Value event_to_value(const Event& event) { return std::visit(EventWriter(), event); }
@@ -209,7 +268,8 @@ Trace trace_from_document(const Value& document, const std::string& origin) {
     root["steps"].fail(fmt::format("over the limit of {} steps", with_commas(kMaxSteps)));
   }
   for (const Field& step : root["steps"].items()) {
-    Event event = read_event(step);
+    Event event = read_event(step, trace.warnings);
+    warn_of_idle_selection(step, event, numbers, trace.warnings);
     if (auto* request = std::get_if<Request>(&event)) {
       if (request->number == 0) request->number = static_cast<int>(numbers.size()) + 1;
       if (!numbers.insert(request->number).second) {
@@ -221,9 +281,10 @@ Trace trace_from_document(const Value& document, const std::string& origin) {
     }
     trace.steps.push_back({.event = storage->add(std::move(event))});
     if (step.has("expect")) {
-      trace.steps.back().expected =
-          storage->add(read_expectation(step["expect"], trace.nodes, *storage));
-      for (const LaterReplies& later : trace.steps.back().expected->later_replies) {
+      const Expectation* expected = trace.steps.back().expected =
+          storage->add(read_expectation(step["expect"], trace.nodes, *storage, trace.warnings));
+      warn_of_idle_checks(step["expect"], *expected, trace.nodes, trace.warnings);
+      for (const LaterReplies& later : expected->later_replies) {
         if (numbers.contains(later.request)) continue;
         step.fail(fmt::format("no request number {} has been sent by now", later.request));
       }
@@ -238,9 +299,9 @@ Value trace_to_document(const Trace& trace) {
   Value::Array steps;
   for (const Step& step : trace.steps) {
     steps.push_back(event_to_value(*step.event));
-    if (step.expected != nullptr) {
-      steps.back().set("expect", expectation_to_value(*step.expected, trace.nodes));
-    }
+    if (step.expected == nullptr) continue;
+    Value expected = expectation_to_value(*step.expected, trace.nodes);
+    if (!expected.object()->empty()) steps.back().set("expect", std::move(expected));
   }
   document.set("steps", std::move(steps));
   return document;

@@ -13,7 +13,8 @@ std::string read_client_name(const Field& field);
 // Whether a JSON document calls itself a trace.
 bool is_trace_document(const Value& document);
 
-// Throws InputError, naming `origin` and the line.
+// Throws InputError, naming `origin` and the line. The trace's `warnings` are safe lines about keys
+// that have no effect. Nothing that `trace_to_document` writes of a real run raises one.
 Trace trace_from_document(const Value& document, const std::string& origin);
 
 Value trace_to_document(const Trace& trace);

@@ -8,6 +8,7 @@ from adder import send, write_system, write_trace
 from jsonc import without_comments
 from jsonschema import Draft7Validator
 from places import ROOT
+from variable_system import WITH_VARIABLES
 
 SCHEMA = json.loads((ROOT / "packaging" / "system.schema.json").read_text())
 
@@ -32,6 +33,18 @@ def test_it_is_a_schema_with_files_to_check():
 @pytest.mark.parametrize("path", list(system_files()), ids=str)
 def test_it_takes_each_system_file_of_the_project(path):
     assert problems_of(json.loads(without_comments((ROOT / path).read_text()))) == []
+
+
+def test_it_takes_variables_in_every_value(tmp_path):
+    assert problems_of(json.loads(write_system(tmp_path, **WITH_VARIABLES).read_text())) == []
+
+
+def test_it_takes_a_named_client_and_a_login_for_the_inspection(tmp_path):
+    explore = {"requests": [{"send": "add 1", "client": "ann"}]}
+    system = write_system(
+        tmp_path, explore=explore, inspect={"request": "dump", "setup": ["peers"]}
+    )
+    assert problems_of(json.loads(system.read_text())) == []
 
 
 def test_it_has_the_keys_that_the_program_has():
@@ -61,6 +74,8 @@ def test_it_has_the_keys_that_the_program_has():
         {"reset": {"requests": []}},
         {"timeout": "10"},
         {"peers": {"lossy": "yes"}},
+        {"nodes": "3"},
+        {"inspect": {"request": "dump", "setup": "login"}},
     ],
     ids=json.dumps,
 )

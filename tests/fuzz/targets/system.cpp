@@ -3,11 +3,13 @@
 
 #include <algorithm>
 
+#include "explore/moves.hpp"
 #include "explore/scope.hpp"
 #include "harness.hpp"
 #include "node/outputs.hpp"
 #include "node/program.hpp"
 #include "protocol/client.hpp"
+#include "support/text.hpp"
 
 namespace met::fuzz {
 namespace {
@@ -36,6 +38,20 @@ void check_actions(const System& system, const NodePlan& node) {
   }
 }
 
+void check_warnings(const std::vector<std::string>& warnings) {
+  for (const std::string& line : warnings) {
+    require(printable(line, SIZE_MAX) == line, "a warning is one safe line");
+  }
+}
+
+void check_requests(const Scope& scope) {
+  if (scope.requests.empty()) return;
+  const ScheduleState schedule{.last_number = 2, .names = {1, 2}};
+  const auto last = some_request(scope, schedule, [](size_t limit) { return limit - 1; });
+  require(!last || highest_node(last->event) <= scope.nodes,
+          "a request goes to a node that exists");
+}
+
 std::string dynamic_program() {
   const Elf64_Ehdr header{.e_ident = {ELFMAG0, ELFMAG1, ELFMAG2, ELFMAG3, ELFCLASS64},
                           .e_machine = EM_X86_64,
@@ -52,8 +68,11 @@ bool check(std::string_view input) {
     return check_program(std::string(input));
   System system;
   if (!accepts([&] { system = load_system(MemoryFile(input).path(), {}); })) return false;
+  check_warnings(system.warnings);
   accepts([&] {
     const Scope scope = read_scope(system, {});
+    check_warnings(scope.warnings);
+    check_requests(scope);
     for (const Fault& fault : scope.faults) {
       require(highest_node(fault) <= scope.nodes, "a fault names only nodes that exist");
     }
@@ -79,13 +98,20 @@ Texts seeds() {
     "explore": {"requests": [{"send": ["a", ["${earlier}", 2]], "nodes": 1}], "run": ["1s"],
       "faults": ["drop", "reset", "one_way_partition", {"kind": "skew", "by": "1s", "nodes": [2]}],
       "checks": {"always": {"at": "/a", "at_least": 0}}, "bounds": {"events": 9}}})");
+  all.emplace_back(R"({"variables": {"n": 2, "on": true, "t": "1s", "k": "a/b"}, "command": "s",
+    "nodes": "${n}", "timeout": "${t}", "may_exit": "${on}", "inspect": {"request": "i", "setup": ["a"]},
+    "model": {"nodes": "${n}", "state": ["${n + 1}", "${x[n]}", "a ${k}"]},
+    "explore": {"requests": [{"send": ["a", [{"from": 0, "to": "${request + n}"}, "${earlier - 1}"]],
+      "client": "${k}", "reply": {"a": "${n}"}}], "recovery": "${t}",
+      "checks": {"nodes": [1, "${nodes}"], "always": {"at": "/${k}", "equals": "${on}"}}}})");
   return all;
 }
 
 std::string_view dictionary() {
   return R"(${ $${ ${node} ${nodes} ${peer.port} ${node2.address} ${request} "others" "later" )"
          R"("adapter": "checker": "timeout": "hold_from_start": "may_exit": "pin_rand": "until": )"
-         R"("replace": "refusal": "deliveries": "recovery": "when_quiet": "partition" "none")";
+         R"("replace": "refusal": "deliveries": "recovery": "when_quiet": "partition" "none" )"
+         R"(${earlier} {"from":0,"to":9} "client": "setup": "model": "variables":)";
 }
 
 }  // namespace met::fuzz

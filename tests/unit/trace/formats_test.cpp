@@ -86,7 +86,14 @@ Event random_event(std::mt19937& random, int number) {
   for (char& letter : bytes) letter = static_cast<char>(random());
   switch (up_to(9)) {
     case 0: return Request{.number = number, .node = 1 + up_to(2), .words = {"a b", bytes}};
-    case 1: return Request{number, 3, "A", {up_to(9), "\""}, {}, up_to(1) == 0, Value()};
+    case 1:
+      return Request{.number = number,
+                     .node = 3,
+                     .action = "A",
+                     .arguments = {up_to(9), "\""},
+                     .client = std::string(up_to(1), 'c'),
+                     .accepted = up_to(1) == 0,
+                     .reply = Value()};
     case 2: return selection;
     case 3: return PassTime{int64_t{up_to(99)} * (up_to(1) == 0 ? 1 : 500'000'000), up_to(1) == 0};
     case 4: return Fault{.kind = Fault::Kind(up_to(1)), .selection = selection};
@@ -120,6 +127,60 @@ TEST(TraceFile, RandomTracesReadBackTheSame) {
                 std::tuple(other.states[0] == nullptr, other.quiet, other.converged, other.agree));
     }
   }
+}
+
+TEST(TraceFile, WarnsOfKeysThatHaveNoEffect) {
+  const auto expecting = [](const std::string& expected) {
+    return R"({"event":"check","expect":)" + expected + "}";
+  };
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {expecting("{}"), R"("expect" checks nothing)"},
+      {expecting(R"({"converged":false,"among":[1,2]})"), "does not expect the opposite"},
+      {expecting(R"({"states":{}})"), R"("states" names no node)"},
+      {expecting(R"({"states":{"all":0,"1":1,"2":2}})"), R"("all" holds for no node)"},
+      {expecting(R"({"later_replies":{}})"), R"("later_replies" names no request)"},
+      {expecting(R"({"state_must":[]})"), R"("state_must" is empty)"},
+      {expecting(R"({"state_must":{"contains":""}})"), "the empty one"},
+      {expecting(R"({"states":{"1":1},"among":[2]})"), R"("among" has no effect)"},
+      {expecting(R"({"agree":true,"among":2})"), R"("agree" compares nothing)"},
+      {expecting(R"({"converged":true,"among":[1]})"), R"("converged" compares nothing)"},
+      {R"({"event":"request","node":1,"send":"a","reply_must":[]})", R"("reply_must" is empty)"},
+      {R"({"event":"deliver","cause":1},{"event":"request","node":1,"send":"a"})", R"("cause" 1)"},
+      {R"({"event":"drop","cause":7})", R"("cause" 7)"},
+      {R"({"event":"deliver","containing":""})", "every message matches"}};
+  for (const auto& [steps, warning] : cases) {
+    const Trace trace = trace_with("\n" + steps);
+    ASSERT_EQ(trace.warnings.size(), 1) << steps;
+    EXPECT_TRUE(trace.warnings[0].starts_with("f:2: ")) << trace.warnings[0];
+    EXPECT_TRUE(holds(trace.warnings[0], warning));
+  }
+}
+
+TEST(TraceFile, KeysThatHaveAnEffectRaiseNoWarning) {
+  const Trace trace = trace_with(R"(
+      {"event":"request","node":1,"send":"a","reply_must":{"equals":"${x}"}},
+      {"event":"deliver","cause":1,"expect":{"states":{"2":1,"all":0},"quiet":false}},
+      {"event":"advance","for":"0s","expect":{"later_replies":{"1":[]}}},
+      {"event":"check"},{"event":"heal","expect":{"state_must":{"equals":1},"among":[2]}})");
+  EXPECT_EQ(trace.warnings, std::vector<std::string>());
+}
+
+TEST(TraceFile, WritesNoKeyThatHasNoEffect) {
+  TraceStorage storage;
+  const Event* settle = storage.add(Settle{});
+  const Trace trace{.nodes = 2,
+                    .steps = {{settle, storage.add(Expectation{})},
+                              {settle, storage.add(Expectation{.quiet = true, .among = {1}})}}};
+  EXPECT_EQ(trace_from_document(trace_to_document(trace), "f").warnings,
+            std::vector<std::string>());
+}
+
+TEST(TraceFile, ARepeatedMistakeGivesFewWarnings) {
+  std::string steps;
+  for (int step = 0; step < 1000; ++step) steps += "{\"event\":\"check\",\"expect\":{}},\n";
+  const Trace trace = trace_with(steps);
+  EXPECT_EQ(trace.warnings.size(), kMaxWarnings + 1);
+  EXPECT_EQ(trace.warnings.back(), "f: further warnings are left out");
 }
 
 TEST(TraceFile, RefusesWhatItWouldMisread) {

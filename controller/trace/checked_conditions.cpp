@@ -1,0 +1,30 @@
+#include "trace/checked_conditions.hpp"
+
+#include <fmt/core.h>
+
+namespace met {
+
+std::vector<Condition> read_checked_conditions(const Field& field,
+                                               std::vector<std::string>& warnings) {
+  std::vector<Condition> conditions;
+  for (const Field& item : field.one_or_many()) {
+    Value filled = Value::Object();
+    filled.set_line(item.value().line());
+    for (const Field& member : item.members()) {
+      Value value = member.name() == "at" ? Value(member.pointer_text()) : member.data();
+      value.set_line(member.value().line());
+      filled.object()->push_back({member.name(), std::move(value)});
+    }
+    conditions.push_back(read_conditions(item.with_value(filled)).front());
+    if (const Value* part = filled.find("contains"); part != nullptr && *part == "") {
+      item.warn(warnings, R"(every text "contains" the empty one. Give a text, or use "equals")");
+    }
+  }
+  if (conditions.empty()) {
+    field.warn(warnings, fmt::format(R"("{}" is empty, so it checks nothing. Add a condition)",
+                                     field.name()));
+  }
+  return conditions;
+}
+
+}  // namespace met
