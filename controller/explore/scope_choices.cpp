@@ -54,8 +54,7 @@ class ChoiceReader {
   void require_known(const std::vector<Term>& terms, const Field& field) const {
     for (const Term& term : terms) {
       // `evaluate` has better words for what is not even a name.
-      if (term.name.empty() || term.name.find_first_of("*/%()") != std::string::npos ||
-          is_of_schedule(term.name) || parse_integer(term.name) ||
+      if (!can_be_name(term.name) || is_of_schedule(term.name) || parse_integer(term.name) ||
           has_value(term.name, variables_.names())) {
         continue;
       }
@@ -174,6 +173,14 @@ class ChoiceReader {
       const Field other = field[from ? "to" : "from"];
       if ((from || to) && whole_terms(other.value())) {
         static_cast<void>(other.integer(INT64_MIN, INT64_MAX));
+      }
+      const auto is_digits = [&](const char* key) {
+        const std::string* text = field[key].value().text();
+        return text != nullptr && parse_integer(*text);
+      };
+      if ((from || is_digits("from")) && (to || is_digits("to"))) {
+        field.warn(warnings_, R"(this is one value and no range, as "from" or "to" is a string. )"
+                              "Take the quotes off the number, or write the whole as a string");
       }
       return std::nullopt;
     }

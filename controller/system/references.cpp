@@ -14,6 +14,10 @@ namespace {
 
 constexpr std::string_view kEnvironment = "env.";
 
+bool is_of_name(unsigned char letter) {
+  return std::isalnum(letter) != 0 || letter == '_' || letter == '.';
+}
+
 std::string value_of_name(const std::string& name, const Names& names, const std::string& place) {
   if (const auto entry = names.find(name); entry != names.end()) return entry->second;
   if (parse_integer(name)) return name;
@@ -24,9 +28,11 @@ std::string value_of_name(const std::string& name, const Names& names, const std
   if (name.empty()) {
     throw InputError(place + ": a ${...} lacks a name or a number. Write it like ${node - 1}");
   }
-  if (name.find_first_of("*/%()") != std::string::npos) {
-    throw InputError(fmt::format(R"({}: "{}" cannot be worked out: a ${{...}} has only + and -)",
-                                 place, printable(name)));
+  if (!can_be_name(name)) {
+    const bool is_ascii = std::ranges::all_of(name, [](unsigned char byte) { return byte < 0x80; });
+    throw InputError(fmt::format(
+        R"({}: "{}" cannot be worked out: a ${{...}} has only + and - between names and integers{})",
+        place, printable(name), is_ascii ? "" : ". Retype its dashes and spaces as plain ones"));
   }
   std::vector<std::string> known;
   for (const auto& entry : names) known.push_back(entry.first);
@@ -49,9 +55,6 @@ TextPiece first_piece(std::string_view text) {
 
 // Also for the references of the "model" section, such as count[message.to].
 void add_names_in_expression(std::string_view expression, std::set<std::string>& names) {
-  const auto is_of_name = [](unsigned char letter) {
-    return std::isalnum(letter) != 0 || letter == '_' || letter == '.';
-  };
   while (!expression.empty()) {
     const std::string_view word(expression.begin(),
                                 std::ranges::find_if_not(expression, is_of_name));
@@ -83,6 +86,10 @@ std::vector<Term> terms_of(std::string_view expression) {
 }
 
 bool is_sum(const std::vector<Term>& terms) { return terms.size() > 1 || terms[0].is_subtracted; }
+
+bool can_be_name(std::string_view text) {
+  return !text.empty() && std::ranges::all_of(text, is_of_name);
+}
 
 bool has_value(const std::string& name, const Names& names) {
   return names.contains(name) || name.starts_with(kEnvironment);

@@ -46,6 +46,7 @@ std::vector<TextPiece> pieces_of(std::string_view text);
 std::vector<Term> terms_of(std::string_view expression);
 bool is_sum(const std::vector<Term>& terms);
 
+bool can_be_name(std::string_view text);
 // Whether it is among the names, or starts with "env.".
 bool has_value(const std::string& name, const Names& names);
 

@@ -11,6 +11,9 @@ std::vector<Condition> read_checked_conditions(const Field& field,
     Value filled = Value::Object();
     filled.set_line(item.value().line());
     for (const Field& member : item.members()) {
+      // A limit cannot be free text, so a name that has no value is an error that says so.
+      const bool is_limit = member.name() == "at_least" || member.name() == "at_most";
+      if (is_limit && member.has_references()) static_cast<void>(member.setting());
       Value value = member.name() == "at" ? Value(member.pointer_text()) : member.data();
       value.set_line(member.value().line());
       filled.object()->push_back({member.name(), std::move(value)});

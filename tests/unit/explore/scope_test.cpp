@@ -109,6 +109,7 @@ TEST(Requests, MistakesAreNamed) {
       {R"("${requset - 1}")", R"(Did you mean "request"?)"},
       {R"("${request -}")", "lacks a name or a number"},
       {R"("${request * 2}")", "has only + and -"},
+      {R"("${request – 1}")", "Retype its dashes"},
       {R"("${request + wait}")", R"(wait is "0s", which cannot be added)"},
       {R"("${request")", "lacks a closing }"},
       {R"("${request + 9223372036854775807}")", "may not fit"},
@@ -129,6 +130,10 @@ TEST(Scope, ConditionsAndRepliesHaveVariables) {
   EXPECT_EQ(scope.requests[0].base.client, "c5");
   EXPECT_EQ(to_json(*scope.requests[0].base.reply), "[5]");
   EXPECT_EQ(to_json(to_value(scope.always.state_must)), R"([{"at":"/7","one_of":[true,"7"]}])");
+  const auto mistyped = [] {
+    scope_of(R"("run": "1s", "checks": {"always": {"at_most": "${fre}"}})");
+  };
+  EXPECT_TRUE(holds(error_of<InputError>(mistyped), R"(Did you mean "free"?)"));
 }
 
 TEST(Scope, NodesMustExistInTheFileOrByTheFlag) {
@@ -174,6 +179,8 @@ TEST(Scope, WarnsOfKeysAndFlagsThatHaveNoEffect) {
     ASSERT_EQ(warnings.size(), 1) << each.warning;
     EXPECT_TRUE(holds(warnings[0], each.warning));
   }
+  EXPECT_TRUE(
+      holds(scope_of(R"("requests": [[{"from": "0", "to": 9}]])").warnings.at(0), "no range"));
   EXPECT_TRUE(holds(scope_of(R"("run": "1s")", {.requests = 1}).warnings.at(0), ":2: --requests"));
   EXPECT_TRUE(holds(
       scope_of(R"("requests": ["a"], "refusals": "extend")", {}, {"client=lines"}).warnings.at(0),
