@@ -6,6 +6,11 @@ function(met_compile_together target)
                                              UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
+# For code that no step passes through. It then takes about a quarter less time to compile.
+function(met_optimise_lightly target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endfunction()
+
 # Makes the current folder the library met_<folder>, whose headers are included as
 # "<folder>/name.hpp". Each library gets an include root that holds only its own folder, so
 # including a header of a library that is not linked fails to compile.

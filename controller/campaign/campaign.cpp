@@ -42,6 +42,7 @@ int Campaign::run(const std::function<void()>& work) {
     files_.reserve(result);
     system = load_system(options_.system, options_.overrides);
     options_.check_sections(system);
+    for (const std::string& warning : system.warnings) warnings.sink()(warning);
     work();
     result_so_far();
     for (const std::string& warning : conclude(result, options_.strict)) console.warn(warning);

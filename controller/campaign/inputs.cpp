@@ -79,13 +79,14 @@ bool starts_as_json(InputFile& file) {
   return start.starts_with('{') || start.starts_with('[') || start.starts_with("/*");
 }
 
-void take_document(Input& input, InputFile& file) {
+void take_document(Input& input, InputFile& file, const InputOptions& options) {
   const Value document = parse_json(file.rest_as_text(), input.name);
   if (!is_trace_document(document)) {
     throw InputError(input.name + R"(: this JSON is no trace: it lacks "format": "met-trace")");
   }
   Trace trace = trace_from_document(document, input.name);
   if (trace.steps.empty()) throw InputError(input.name + ": the trace has no steps");
+  for (const std::string& warning : trace.warnings) options.model.warn(warning);
   input.traces = source_of({std::move(trace)});
   input.is_single = true;
 }
@@ -99,9 +100,8 @@ Input open_input(const std::string& path, const System& system, const InputOptio
   if (!input.is_pipe) input.digest->add_file(path);
   if (is_model_input(file)) {
     input.is_specification = is_specification(file);
-    const Value* section = system.document.find("model");
-    ModelInput model = open_model_input(file, options.model,
-                                        {section != nullptr ? *section : Value(), system.path});
+    ModelInput model =
+        open_model_input(file, options.model, {system.model, system.path, system.model_variables});
     if (auto* graph = std::get_if<Graph>(&model)) {
       take_graph(input, std::move(*graph), options.cover_transitions);
     } else {
@@ -109,7 +109,7 @@ Input open_input(const std::string& path, const System& system, const InputOptio
       input.traces = source_of(std::move(std::get<std::vector<Trace>>(model)));
     }
   } else if (starts_as_json(file)) {
-    take_document(input, file);
+    take_document(input, file, options);
   } else {
     input.traces = read_script(std::move(file));
   }

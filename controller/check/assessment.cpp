@@ -66,6 +66,14 @@ bool has_compared_states(const Counts& counts) {
   return comparisons_of(counts, {kStates, kAgree, kConverged, kStateMust}) != 0;
 }
 
+// A trace that spells out an empty state has something to compare all the same.
+bool ignores_all(const Counts& counts) {
+  using enum CheckKind;
+  if (counts.states == StatesSeen::kExpectedIgnored) return true;
+  return counts.states == StatesSeen::kIgnored &&
+         comparisons_of(counts, {kAgree, kConverged, kStateMust}) != 0;
+}
+
 bool has_effective_request(const Counts& counts) {
   return std::ranges::any_of(counts.requests,
                              [](const auto& each) { return each.second.took_effect != 0; });
@@ -96,7 +104,7 @@ std::vector<std::string> warnings_of(const Counts& counts, const RunFacts& facts
         port));
   }
   if (facts.has_full_round && has_effective_request(counts) && has_compared_states(counts) &&
-      counts.states != StatesSeen::kChanging && counts.states != StatesSeen::kIgnored) {
+      counts.states != StatesSeen::kChanging && !ignores_all(counts)) {
     warnings.emplace_back(
         R"(no request ever changed a state that was compared. See that "inspect" shows what the )"
         R"(requests change, and that "refusal" in "client" knows the server's errors)");
@@ -136,7 +144,7 @@ Assessment assess(const Counts& counts, const RunFacts& facts) {
   if (!counts.is_whole) return assessment;
   assessment.no_verdict = why_no_request_counts(counts, facts);
   if (!assessment.no_verdict.empty()) return assessment;
-  if (counts.states == StatesSeen::kIgnored && has_compared_states(counts)) {
+  if (ignores_all(counts)) {
     assessment.no_verdict = R"(the "ignore" rules leave nothing of any state to compare)";
     assessment.is_bad_input = true;
   }

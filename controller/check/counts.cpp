@@ -11,7 +11,8 @@ namespace {
 
 // The result file has them all.
 constexpr size_t kMaxListedPatterns = 12;
-const std::vector<std::string> kStatesSeen{"none", "empty", "ignored", "constant", "changing"};
+const std::vector<std::string> kStatesSeen{"none",     "empty",   "ignored", "expected ignored",
+                                           "constant", "changing"};
 
 template <typename Map>
 Value object_from(const Map& map) {

@@ -1,6 +1,7 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(met-intercept ${sources})
 met_compile_together(met-intercept)
+met_optimise_lightly(met-intercept)
 target_link_libraries(met-intercept PRIVATE met_replay met_explore met_debugger met_doctor CLI11::CLI11)
 target_compile_definitions(met-intercept PRIVATE MET_VERSION="${PROJECT_VERSION}")
 add_dependencies(met-intercept met-keeper)

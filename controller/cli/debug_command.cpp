@@ -7,6 +7,7 @@
 #include "debugger/debugger.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
+#include "support/warnings.hpp"
 
 namespace met {
 namespace {
@@ -23,7 +24,8 @@ Trace chosen_trace(const DebugArguments& arguments, const System& system) {
   if (arguments.traces == "-") {
     throw InputError("standard input holds the commands, so the trace must be a file");
   }
-  const std::vector<Input> inputs = open_inputs({arguments.traces}, system, {});
+  const std::vector<Input> inputs =
+      open_inputs({arguments.traces}, system, {.model = {.warn = Warnings::print}});
   const auto wanted = static_cast<uint64_t>(std::max<int64_t>(arguments.trace_number, 1));
   // Unless one is chosen, a second is looked for, as it would make the choice ambiguous.
   const uint64_t enough = arguments.trace_number == 0 ? 2 : wanted;
@@ -56,6 +58,7 @@ int debug(const DebugArguments& arguments) {
     throw InputError("--trace chooses among the traces of a file, and none is given");
   }
   const System system = load_system(arguments.system, arguments.overrides);
+  for (const std::string& warning : system.warnings) Warnings::print(warning);
   return debug_system(system, arguments.overrides,
                       arguments.traces.empty() ? Trace() : chosen_trace(arguments, system));
 }

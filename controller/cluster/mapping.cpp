@@ -138,12 +138,12 @@ Value Mapping::answer_in(int node, size_t request, std::string_view reply) const
   }
 }
 
-State Mapping::comparable(const Value& whole) {
+State Mapping::comparable(const Value& whole, StatesSeen if_ignored) {
   Value value = whole;
   for (const Pointer& pattern : system_.inspection.ignore) drop(value, pattern);
   if (states_seen_ < StatesSeen::kConstant) {
     StatesSeen seen = has_scalar(value) ? StatesSeen::kConstant : StatesSeen::kEmpty;
-    if (!has_survivor(whole, &value)) seen = StatesSeen::kIgnored;
+    if (!has_survivor(whole, &value)) seen = if_ignored;
     states_seen_ = std::max(states_seen_, seen);
   }
   const Digest digest = digest_bytes(to_canonical_json(value));
@@ -185,7 +185,7 @@ std::shared_ptr<const State> Mapping::actual_state(int node, std::string_view re
     for (auto& each : actual_) each.clear();
     actual_bytes_ = 0;
   }
-  auto state = std::make_shared<const State>(comparable(value));
+  auto state = std::make_shared<const State>(comparable(value, StatesSeen::kIgnored));
   remembered.emplace(replies, state);
   std::optional<Digest>& first = first_states_[node - 1];
   if (!first) first = state->digest;
@@ -197,7 +197,8 @@ const State& Mapping::expected_state(const Value& state, const Owner& owner) {
   remember_for(owner);
   if (expected_.size() > kMaxRememberedStates) expected_.clear();
   auto known = expected_.find(&state);
-  if (known == expected_.end()) known = expected_.emplace(&state, comparable(state)).first;
+  if (known == expected_.end())
+    known = expected_.emplace(&state, comparable(state, StatesSeen::kExpectedIgnored)).first;
   return known->second;
 }
 

@@ -47,7 +47,8 @@ class Mapping {
   void remember_for(const Owner& owner);
   HelperProgram& adapter();
   [[nodiscard]] Value answer_in(int node, size_t request, std::string_view reply) const;
-  State comparable(const Value& whole);
+  // `if_ignored` is what has been seen if nothing is left of it.
+  State comparable(const Value& whole, StatesSeen if_ignored);
 
   const System& system_;
   const std::vector<NodePlan>& plans_;

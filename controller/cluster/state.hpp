@@ -31,6 +31,8 @@ enum class StatesSeen : uint8_t {
   kEmpty,
   // The same, and of some state the "ignore" rules have left nothing.
   kIgnored,
+  // The same of a state that a trace expects.
+  kExpectedIgnored,
   kConstant,
   // Some node has been in two different states.
   kChanging,

@@ -51,8 +51,10 @@ void expect(DebugContext& context, Arguments& arguments) {
                               : expect_of_nodes(context, arguments, what);
   context.tell(effects);
   if (effects.failure || !effects.unjudged.empty()) return;
-  const bool has_nothing =
-      !is_of_request && what != "quiet" && context.cluster.states_seen() == StatesSeen::kIgnored;
+  const StatesSeen seen = context.cluster.states_seen();
+  const bool has_nothing = what == "state"
+                               ? seen == StatesSeen::kExpectedIgnored
+                               : !is_of_request && what != "quiet" && seen == StatesSeen::kIgnored;
   context.screen.say(
       has_nothing ? R"(That holds, but so far the "ignore" rules have left nothing to compare.)"
                   : "That holds.");

@@ -1,2 +1,3 @@
 met_add_folder_library()
+met_optimise_lightly(met_doctor)
 target_link_libraries(met_doctor PUBLIC met_report PRIVATE met_debugger)

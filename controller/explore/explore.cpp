@@ -77,10 +77,23 @@ class Exploration {
                                 (options_.strategy == "random" && options_.samples != 0);
     budget_ = options_.budget_ns ? nanoseconds(*options_.budget_ns)
                                  : (ends_by_itself ? nanoseconds::max() : kDefaultBudget);
+    for (const std::string& warning : scope_.warnings) campaign_.warnings.sink()(warning);
+    warn_of_idle_flags();
     warn_of_reliable_links();
     if (!has_checks(scope_)) {
       campaign_.warnings.sink()(
           "nothing is checked, so only a crash or a hang can fail a schedule");
+    }
+  }
+
+  void warn_of_idle_flags() {
+    const Warn warn = campaign_.warnings.sink();
+    if (options_.strategy == "exhaustive" && options_.seed != ExploreOptions().seed) {
+      warn(
+          R"(--seed picks random schedules, and --strategy exhaustive takes none. The nodes have the system file's "seed")");
+    }
+    if (!options_.final_states.empty() && scope_.inspected.empty()) {
+      warn(R"(--final-states has no states to write, as the system file has no "inspect")");
     }
   }
 
@@ -129,7 +142,11 @@ class Exploration {
       Explorer explorer(system_, scope_, results_, campaign_.warnings.sink(), shrink_budget);
       int& rounds = rounds_by_job_[job.index - 1];
       try {
-        if (options_.strategy != "random") cover_rounds(explorer, job, rounds);
+        try {
+          if (options_.strategy != "random") cover_rounds(explorer, job, rounds);
+        } catch (const TooManyRequests&) {
+          if (options_.strategy == "exhaustive") throw;
+        }
         if (options_.strategy != "exhaustive" && rounds < scope_.bounds.rounds()) sample(explorer);
       } catch (const Interrupted&) {
         results_.is_stopped = true;

@@ -7,6 +7,7 @@
 
 #include "cluster/cluster.hpp"
 #include "explore/scope.hpp"
+#include "support/errors.hpp"
 
 namespace met {
 
@@ -34,7 +35,13 @@ struct ScheduleState {
   std::vector<Fault> repairs;
 };
 
-// Throws InputError if there are too many to take each.
+// There are too many to take each, but random search can still draw from them.
+class TooManyRequests : public InputError {
+ public:
+  using InputError::InputError;
+};
+
+// Throws TooManyRequests.
 std::vector<Move> all_requests(const Scope& scope, const ScheduleState& schedule);
 
 // `below(n)` chooses from 0 to n - 1. Nothing if that pattern has no request yet.

@@ -104,7 +104,7 @@ void add_all(const RequestPattern& pattern, const ScheduleState& schedule, int n
     total = capped(total * words.emplace_back(pattern, word, schedule, node).count());
   }
   if (moves.size() + total > kMaxRequestsAtOnce) {
-    throw InputError(fmt::format(
+    throw TooManyRequests(fmt::format(
         R"(with "{}", clients have over {} requests to choose from, which only --strategy random )"
         "can explore",
         pattern.name, with_commas(kMaxRequestsAtOnce)));

@@ -159,7 +159,6 @@ void read_checks(const Field& checks, const ScopeReader& reader) {
     return checks.has(key) ? checks[key].boolean() : inspects;
   };
   scope.asks_agree = checks.has("agree") && is_on("agree");
-  scope.asks_converge = checks.has("converge") && is_on("converge");
   if (inspects) scope.inspected = reader.nodes_in(checks);
   const bool has_pairs = scope.inspected.size() > 1;
   if (std::ssize(scope.inspected) != scope.nodes) scope.always.among = scope.inspected;

@@ -32,9 +32,8 @@ struct Scope {
 
   // The nodes whose states are looked at. Empty if the system has no inspection.
   std::vector<int> inspected;
-  // Whether the file itself turns these on, so that it is told if they compare nothing.
+  // Whether the file itself turns "agree" on, so that it is told if that compares nothing.
   bool asks_agree = false;
-  bool asks_converge = false;
   Expectation always;
   Expectation when_quiet;
 

@@ -18,6 +18,8 @@ struct ModelSection {
   // Null where the file has none.
   Value value;
   std::string origin;
+  // An object, for the names that the model does not have.
+  Value variables;
 };
 
 // TLC found a flaw in the specification itself, so there is no graph to test with.

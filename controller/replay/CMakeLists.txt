@@ -1,2 +1,3 @@
 met_add_folder_library()
+met_optimise_lightly(met_replay)
 target_link_libraries(met_replay PUBLIC met_campaign)

@@ -62,6 +62,7 @@ class Run {
     Console& console = campaign_.console;
     InputOptions input_options{options_.cover == "transitions", options_.model};
     input_options.model.tell = [&](const std::string& line) { console.print(line + "\n"); };
+    input_options.out_folder = options_.out;
     input_options.model.warn = campaign_.warnings.sink();
     if (options_.budget_ns)
       deadline_ = Clock::now() + std::chrono::nanoseconds(*options_.budget_ns);

@@ -1,4 +1,5 @@
 met_add_folder_library()
+met_optimise_lightly(met_report)
 target_link_libraries(met_report PUBLIC met_check)
 
 # A report is one file, so its parts are built into the program.

@@ -26,7 +26,9 @@ bool names_nodes(std::string_view key) {
 }  // namespace
 
 ModelMapping::ModelMapping(const ModelSection& section, std::string origin)
-    : section_(section.value, "model", section.origin), origin_(std::move(origin)) {
+    : section_(section.value, "model", section.origin),
+      variables_(&section.variables),
+      origin_(std::move(origin)) {
   if (section.value.is_null()) {
     throw InputError(fmt::format(
         R"({}: to run another tool's output, {} needs a "model" section; see docs/model-formats.md)",
@@ -80,6 +82,7 @@ Value ModelMapping::fill(const Field& pattern, const ForeignStep& step, const Va
     if (const Value* constant = step.constants ? step.constants->find(name) : nullptr) {
       return *constant;
     }
+    if (const Value* variable = variables_->find(name)) return *variable;
     throw ReferenceError(missing_key(name, {&names, &step.variables}));
   };
   try {

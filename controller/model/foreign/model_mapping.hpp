@@ -65,6 +65,7 @@ class ModelMapping {
                                    const Field& cause) const;
 
   Field section_;
+  const Value* variables_;
   std::string origin_;
   Value::Array node_names_;
   bool has_quiet_state_ = false;

@@ -8,7 +8,7 @@
 
 #include "../helpers.hpp"
 #include "model/graph_builder.hpp"
-#include "model/graph_worth.hpp"
+#include "model/vacuity.hpp"
 #include "support/errors.hpp"
 #include "trace/json.hpp"
 #include "trace/trace_file.hpp"
@@ -163,7 +163,7 @@ TEST(Graph, MustCompareAStateOrAReplyAfterSomeStep) {
     const Request request{.node = 1, .action = "Go", .accepted = accepted};
     builder.add_transition(start, builder.event(request), end);
     std::string told;
-    const ModelOptions options{.tell = [&](const std::string& note) { told = note; }};
+    const ModelOptions options{.warn = [&](const std::string& note) { told = note; }};
     const std::string error = error_of<InputError>(
         [&] { require_something_to_check(builder.finish(1, true), "G", options); });
     return error + told;

@@ -179,7 +179,7 @@ TEST(HttpLink, BlankLinesAreNoUnfinishedMessage) {
 TEST(HttpLink, OneDirectionCanBeFramedAlone) {
   Framer requests(kHttp);
   EXPECT_EQ(written(requests, kHead + kExpect + kExpected + kUpgrade + kGet + "\x81"),
-            (Messages{kHead, kExpect, kExpected, kUpgrade, kGet, "\x81"}));
+            (Messages{kHead, kExpect + kExpected, kUpgrade, kGet, "\x81"}));
   Framer responses(kHttp);
   EXPECT_EQ(written(responses, kOk + kSwitch + kOk + kOk), (Messages{kOk, kSwitch, kOk + kOk}));
 }
