@@ -112,8 +112,8 @@ class Rig {
       case Move::kScribble: return scribble(member(node).channel.segment());
       case Move::kStep: return step(node);
       case Move::kReset: return reset(node);
-      case Move::kCut: return network_.cut(node, 3 - node);
-      case Move::kHeal: return network_.heal();
+      case Move::kCut: return static_cast<void>(network_.cut(node, 3 - node));
+      case Move::kHeal: return static_cast<void>(network_.heal());
       case Move::kPause: return network_.set_paused(node, program_.byte() % 2 == 0);
       case Move::kCrash: return end(node);
       case Move::kRewind: return network_.rewind();
