@@ -105,13 +105,10 @@ std::optional<Failure> Job::execute(const Trace& trace) {
 
 void Job::report_counts(std::optional<uint64_t> executed_offset) {
   Counts counts = executor_->take_counts();
-  const auto unjudged = executed_offset ? executor_->unjudged() : std::vector<Unjudged>();
-  counts.unjudged = unjudged.size();
-  if (!unjudged.empty()) {
-    counts.unjudged_example = fmt::format(
-        R"("{}" at step {} of trace {} of {} could not be judged: {})", name_of(unjudged[0].check),
-        unjudged[0].step + 1, with_commas(chunk_.first + (*executed_offset * chunk_.stride) + 1),
-        printable(chunks_.name_of(chunk_.input)), unjudged[0].reason());
+  if (executed_offset && !executor_->unjudged().empty()) {
+    const uint64_t number = chunk_.first + (*executed_offset * chunk_.stride) + 1;
+    executor_->add_unjudged(counts, fmt::format("trace {} of {}", with_commas(number),
+                                                printable(chunks_.name_of(chunk_.input))));
   }
   verdicts_.add_counts(counts);
 }

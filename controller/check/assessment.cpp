@@ -122,7 +122,8 @@ std::string why_no_request_counts(const Counts& counts, const RunFacts& facts) {
   // Some servers never reply, and a check of what a node holds or has said then shows the effect.
   using enum CheckKind;
   if (worst.refused == 0 && worst.unanswered != 0 &&
-      comparisons_of(counts, {kStates, kLaterReplies, kStateMust, kChecker}) != 0) {
+      (counts.states == StatesSeen::kChanging ||
+       comparisons_of(counts, {kStates, kLaterReplies, kStateMust, kChecker}) != 0)) {
     return "";
   }
   return "no request was accepted: " + what_became_of(name, worst);

@@ -67,6 +67,15 @@ Counter::Slot Counter::pattern_slot(const Request& request) {
     name = request.words[0];
     name = name.substr(0, std::min(name.find_first_of(" \r\n"), kMaxWordBytes));
   }
+  // An HTTP method alone would hide a mistyped path among good requests.
+  std::string with_path;
+  if (request.words.size() > 1 && request.words[1].starts_with('/')) {
+    const std::string& path = request.words[1];
+    with_path =
+        std::string(name) + " " +
+        without_numbers(path.substr(0, std::min(path.find_first_of("/?", 1), kMaxWordBytes)));
+    name = with_path;
+  }
   key_.assign(1, static_cast<char>(Group::kPattern)).append(name);
   if (const auto known = by_name_.find(key_); known != by_name_.end()) return known->second;
   return find_or_add(Group::kPattern, by_name_.size() < kMaxNames ? name : "(others)");

@@ -2,10 +2,21 @@
 
 #include <algorithm>
 
+#include <fmt/core.h>
+
 #include "check/failures.hpp"
 #include "protocol/client.hpp"
 
 namespace met {
+namespace {
+
+bool checks_more_than_agree(const Expectation& expected) {
+  return expected.quiet || expected.converged || expected.checker || !expected.state_must.empty() ||
+         !expected.later_replies.empty() ||
+         std::ranges::any_of(expected.states, [](const Value* state) { return state != nullptr; });
+}
+
+}  // namespace
 
 // The running nodes, which always have an answer or throw.
 class Executor::View {
@@ -62,7 +73,7 @@ void Executor::start() {
   waiting_.clear();
   late_replies_seen_ = cluster_.late_replies().size();
   unjudged_.clear();
-  first_agree_.reset();
+  idle_agree_.reset();
   has_agreed_ = false;
   states_.resize(cluster_.node_count());
 }
@@ -104,7 +115,8 @@ void Executor::note(const Event& event, const Applied& applied, int64_t began_ns
 
 void Executor::check_request(const Request& request, const Applied& applied) {
   const ClientSettings& client = cluster_.plan(request.node).client;
-  if (!applied.reply) waiting_.emplace(request.number, Waiting{request, steps_ - 1});
+  if (!applied.reply)
+    waiting_.emplace(request.number, Waiting{request, steps_ - 1, applied.sent_messages});
   const Answer answer{applied.reply, applied.is_refusal, applied.sent_messages};
   const auto breach =
       judge_.check_request(request, judge_.counter().pattern_slot(request), client, answer);
@@ -122,7 +134,8 @@ void Executor::check_late_replies() {
     if (!cluster_.system().checker.empty()) {
       history_.add_reply(request, client, reply.bytes, reply.time_ns - start_ns_);
     }
-    if (const auto breach = judge_.check_late_reply(request, client, reply.bytes)) {
+    if (const auto breach =
+            judge_.check_late_reply(request, client, reply.bytes, waiting.mapped().sent_messages)) {
       throw Failed(failure_of(*breach, request, client, reply.bytes));
     }
   }
@@ -145,7 +158,8 @@ std::vector<Unjudged> Executor::check(const Expectation& expected, const Owner& 
   const auto known = std::ssize(unjudged_);
   View view(*this, owner);
   const auto breach = judge_.check(view, expected);
-  if (expected.agree && !first_agree_) first_agree_ = steps_ - 1;
+  const Unjudged idle{steps_ - 1, CheckKind::kAgree, !checks_more_than_agree(expected)};
+  if (expected.agree && !(idle_agree_ && idle_agree_->rules_out_pass)) idle_agree_ = idle;
   const bool has_pair =
       expected.agree && counter.has_logged(Counter::slot_of(CheckKind::kAgree), mark);
   has_agreed_ |= has_pair;
@@ -153,7 +167,7 @@ std::vector<Unjudged> Executor::check(const Expectation& expected, const Owner& 
   // An inspection is a step too, in which a node may answer a client that waits.
   check_late_replies();
   std::vector<Unjudged> unjudged(unjudged_.begin() + known, unjudged_.end());
-  if (expected.agree && !has_pair) unjudged.push_back({steps_ - 1, CheckKind::kAgree});
+  if (expected.agree && !has_pair && idle.rules_out_pass) unjudged.push_back(idle);
   return unjudged;
 }
 
@@ -174,12 +188,24 @@ std::optional<Failure> Executor::replay(const Trace& trace) {
 
 std::vector<Unjudged> Executor::unjudged() const {
   std::vector<Unjudged> all = unjudged_;
-  if (first_agree_ && !has_agreed_) all.push_back({*first_agree_, CheckKind::kAgree});
+  if (idle_agree_ && !has_agreed_) all.push_back(*idle_agree_);
   for (const auto& [number, waiting] : waiting_) {
     if (!waiting.request.reply_must.empty()) all.push_back({waiting.step, CheckKind::kReplyMust});
   }
   std::ranges::sort(all, {}, &Unjudged::step);
   return all;
+}
+
+void Executor::add_unjudged(Counts& counts, const std::string& trace_name) const {
+  for (const Unjudged& each : unjudged()) {
+    if (!each.rules_out_pass) {
+      counts.comparisons.try_emplace(std::string(name_of(each.check)));
+    } else if (counts.unjudged++ == 0) {
+      counts.unjudged_example =
+          fmt::format(R"("{}" at step {}{} could not be judged: {})", name_of(each.check),
+                      each.step + 1, trace_name.empty() ? "" : " of " + trace_name, each.reason());
+    }
+  }
 }
 
 Counts Executor::take_counts() {
@@ -197,12 +223,8 @@ bool has_checks(const Trace& trace) {
     const auto* request = std::get_if<Request>(step.event);
     if (request != nullptr && (request->accepted || request->reply || !request->reply_must.empty()))
       return true;
-    if (step.expected == nullptr) return false;
-    const Expectation& expected = *step.expected;
-    return expected.quiet || expected.converged || expected.agree || expected.checker ||
-           !expected.state_must.empty() || !expected.later_replies.empty() ||
-           std::ranges::any_of(expected.states,
-                               [](const Value* state) { return state != nullptr; });
+    return step.expected != nullptr &&
+           (step.expected->agree || checks_more_than_agree(*step.expected));
   });
 }
 

@@ -18,6 +18,8 @@ struct Unjudged {
   // From 0.
   size_t step = 0;
   CheckKind check = CheckKind::kConverged;
+  // An "agree" beside other checks, as `explore` saves it, leaves its step with a verdict.
+  bool rules_out_pass = true;
 
   [[nodiscard]] std::string_view reason() const;
 };
@@ -51,6 +53,8 @@ class Executor {
 
   // If the trace ended here, in the order of the steps.
   [[nodiscard]] std::vector<Unjudged> unjudged() const;
+  // Adds those to the counts. The trace may have no name.
+  void add_unjudged(Counts& counts, const std::string& trace_name) const;
   // What the counter has kept since the last call, with what the cluster has seen.
   Counts take_counts();
 
@@ -59,6 +63,7 @@ class Executor {
   struct Waiting {
     Request request;
     size_t step = 0;
+    bool sent_messages = false;
   };
 
   void note(const Event& event, const Applied& applied, int64_t began_ns);
@@ -76,7 +81,7 @@ class Executor {
   size_t late_replies_seen_ = 0;
   std::vector<Unjudged> unjudged_;
   // "agree" has a pair to compare only now and then, so one in the whole trace is enough.
-  std::optional<size_t> first_agree_;
+  std::optional<Unjudged> idle_agree_;
   bool has_agreed_ = false;
   // By node, from 0: the states that the judge is looking at.
   std::vector<std::shared_ptr<const State>> states_;

@@ -75,6 +75,31 @@ Failure not_quiet(const Cluster& cluster) {
   return failure;
 }
 
+// The words of a text, without the numbers and all that is quoted or in brackets. Those change with
+// the schedule, while the words say what is wrong.
+std::string without_values(std::string_view text) {
+  std::string words;
+  int depth = 0;
+  char quote = 0;
+  bool is_in_word = false;
+  for (const char letter : text) {
+    const bool is_letter = std::isalpha(static_cast<unsigned char>(letter)) != 0;
+    if (quote != 0) {
+      if (letter == quote) quote = 0;
+    } else if (letter == '"' || (letter == '\'' && !is_in_word)) {
+      quote = letter;
+    } else if (letter == '[' || letter == '{' || letter == '(') {
+      ++depth;
+    } else if (letter == ']' || letter == '}' || letter == ')') {
+      depth = std::max(depth - 1, 0);
+    } else if (depth == 0 && is_letter) {
+      words += letter;
+    }
+    is_in_word = is_letter;
+  }
+  return words;
+}
+
 template <typename Visit>
 void for_each_later_reply(int request, const Cluster& cluster, Visit visit) {
   for (const auto* replies : {&cluster.late_replies(), &cluster.extra_replies()}) {
@@ -96,15 +121,6 @@ Failure wrong_later_replies(const LaterReplies& expected, const Cluster& cluster
 }
 
 }  // namespace
-
-std::string without_numbers(std::string_view text) {
-  std::string masked;
-  for (const char letter : text) {
-    const bool is_digit = std::isdigit(static_cast<unsigned char>(letter)) != 0;
-    if (!is_digit || !masked.ends_with('#')) masked += is_digit ? '#' : letter;
-  }
-  return masked;
-}
 
 std::string identity_of(const Failure& failure) {
   return fmt::format("{}: {}", name_of(failure.verdict),
@@ -153,10 +169,8 @@ Failure failure_of(const Breach& breach, const Expectation& expected, Cluster& c
   if (breach.check == CheckKind::kQuiet) return not_quiet(cluster);
   if (breach.check == CheckKind::kLaterReplies) return wrong_later_replies(*breach.later, cluster);
   if (breach.check == CheckKind::kChecker) {
-    // Its first words say what is wrong, and the values that follow change with the schedule.
-    const size_t values = breach.problem.find_first_of("0123456789\"'[{(:");
     return {.summary = "the checker says: " + breach.problem,
-            .check = "checker " + breach.problem.substr(0, values)};
+            .check = "checker " + without_values(breach.problem)};
   }
   const auto state = cluster.inspect(node);
   if (breach.check == CheckKind::kStates) {

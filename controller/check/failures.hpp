@@ -26,7 +26,4 @@ Value::Array later_replies_to(int request, const Cluster& cluster);
 // part in them.
 std::string identity_of(const Failure& failure);
 
-// With a "#" for each run of digits.
-std::string without_numbers(std::string_view text);
-
 }  // namespace met

@@ -58,9 +58,11 @@ std::optional<Breach> Judge::check_request(const Request& request, Counter::Slot
 }
 
 std::optional<Breach> Judge::check_late_reply(const Request& request, const ClientSettings& client,
-                                              std::string_view reply) {
+                                              std::string_view reply, bool sent_messages) {
   const Counter::Slot pattern = counter_.pattern_slot(request);
   counter_.add(pattern + Counter::kUnanswered, -1);
+  // A node may pass a request on, and refuse it all the same.
+  if (sent_messages) counter_.add(pattern + Counter::kTookEffect, -1);
   count_reply(request, pattern, client, reply, is_refusal(client, reply));
   if (request.reply_must.empty()) return std::nullopt;
   return check_conditions(CheckKind::kReplyMust, request.node, request.reply_must,

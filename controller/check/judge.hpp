@@ -62,8 +62,9 @@ class Judge {
   // to `check_late_reply`.
   std::optional<Breach> check_request(const Request& request, Counter::Slot pattern,
                                       const ClientSettings& client, const Answer& answer);
+  // `sent_messages` is as it was in the request's own step.
   std::optional<Breach> check_late_reply(const Request& request, const ClientSettings& client,
-                                         std::string_view reply);
+                                         std::string_view reply, bool sent_messages);
 
   // Throws what the view throws, and InputError or ControlError for the checker program.
   template <JudgeView View>

@@ -49,7 +49,11 @@ bool Clients::is_waiting() const {
 void Clients::expect_reply(uint32_t connection, int request, std::string_view bytes) {
   Connection& used = *std::ranges::find(all_, connection, &Connection::id);
   used.waiting.push_back({request, std::string(bytes.substr(0, kRequestStartBytes))});
-  used.last_request = request;
+  if (request != 0) used.last_request = request;
+}
+
+void Clients::forget_requests() {
+  for (Connection& each : all_) each.last_request = 0;
 }
 
 bool Clients::absorb(const NodeOutput& output) {
@@ -66,6 +70,7 @@ bool Clients::absorb(const NodeOutput& output) {
 void Clients::take_replies(Connection& connection, int cause, std::vector<Reply>& replies) const {
   std::vector<Sent>& waiting = connection.waiting;
   std::string_view rest = connection.received;
+  int owner_of_extras = connection.last_request;
   while (!rest.empty()) {
     const std::string_view asked = waiting.empty() ? std::string_view() : waiting.front().start;
     size_t length = reply_length(*settings_, asked, rest);
@@ -81,7 +86,7 @@ void Clients::take_replies(Connection& connection, int cause, std::vector<Reply>
     const std::string_view bytes = rest.substr(0, length);
     rest.remove_prefix(length);
     if (waiting.empty() || is_push(*settings_, asked, bytes)) {
-      replies.push_back({connection.last_request, node_, std::string(bytes), true});
+      replies.push_back({owner_of_extras, node_, std::string(bytes), true});
       continue;
     }
     // Where some requests need no reply, as in IRC, a reply belongs to the request that led to it.
@@ -90,6 +95,8 @@ void Clients::take_replies(Connection& connection, int cause, std::vector<Reply>
                         : std::ranges::find(waiting, cause, &Sent::request);
     if (answered == waiting.end()) answered = waiting.begin();
     replies.push_back({answered->request, node_, std::string(bytes)});
+    // Further lines of an inspection's answer are not for the client whose connection it shares.
+    if (answered->request == 0) owner_of_extras = 0;
     waiting.erase(waiting.begin(), answered + 1);
   }
   if (rest.size() > kMaxMessageBytes)

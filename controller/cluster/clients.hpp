@@ -23,7 +23,8 @@ struct Caller {
 //
 // A named client has one connection, on which requests may queue up. Other callers never queue, and
 // need a further connection while all of theirs wait. What comes unasked counts as an extra reply
-// to the last request of its connection.
+// to the last request of its connection, where the controller's own, with the number 0, do not
+// count.
 class Clients {
  public:
   Clients(int node, const ClientSettings& settings) : node_(node), settings_(&settings) {}
@@ -36,6 +37,9 @@ class Clients {
   [[nodiscard]] bool has_any_for(const Caller& caller) const;
   [[nodiscard]] bool is_waiting() const;
   void expect_reply(uint32_t connection, int request, std::string_view bytes);
+
+  // What comes unasked from now on belongs to no request so far.
+  void forget_requests();
 
   // False if the output is not for a client.
   bool absorb(const NodeOutput& output);

@@ -20,7 +20,7 @@ Cluster::Cluster(const System& system, int node_count, ClusterOptions options)
       options_(std::move(options)),
       plans_(plan_nodes(system, node_count, scratch_.path())),
       mapping_(std::make_unique<Mapping>(system, plans_)),
-      inspector_(std::make_unique<Inspector>(plans_, *mapping_, options_.warn)),
+      inspector_(std::make_unique<Inspector>(system.inspection, plans_, *mapping_, options_.warn)),
       connects_inspections_(!system.reset_requests.empty()) {}
 
 Cluster::~Cluster() = default;
@@ -59,7 +59,9 @@ void Cluster::restart() {
   try {
     deployment_->start();
     if (!options_.wrapped && !system_.hold_from_start) {
-      set_up(*deployment_, plans_, system_.start_within_ns);
+      for (const int node : set_up(*deployment_, plans_, system_.start_within_ns)) {
+        inspector_->note_session(node);
+      }
       if (connects_inspections_) inspector_->connect(*deployment_);
     }
   } catch (const Failed& failed) {
@@ -148,12 +150,16 @@ Applied Cluster::apply(const Event& event, const Owner& owner,
 void Cluster::send(const Request& request, const Owner& owner, Applied& applied) {
   inspector_->make_way(*deployment_, request.node);
   const size_t were_pending = pending().size();
-  applied.reply = deployment_->request(request.node, request.number, bytes_of(request, owner),
-                                       {.name = request.client});
+  const std::string& bytes = bytes_of(request, owner);
+  applied.reply =
+      deployment_->request(request.node, request.number, bytes, {.name = request.client});
   applied.is_refusal = applied.reply && is_refusal(plan(request.node).client, *applied.reply);
   applied.sent_messages = pending().size() != were_pending;
   deployment_->received().note_request(request.node, request.number, applied.is_refusal,
                                        applied.sent_messages);
+  if (request.client.empty() && applied.reply && !applied.is_refusal) {
+    inspector_->follow_handshake(*deployment_, request.node, bytes);
+  }
 }
 
 void Cluster::deliver(const Delivery& delivery) {

@@ -263,7 +263,10 @@ void Deployment::rewind() {
   late_replies_.clear();
   extra_replies_.clear();
   extra_bytes_ = 0;
-  for (Member& each : members_) each.needs_rewind = true;
+  for (Member& each : members_) {
+    each.needs_rewind = true;
+    each.clients.forget_requests();
+  }
 }
 
 void Deployment::drop(size_t index) {

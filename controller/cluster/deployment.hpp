@@ -39,6 +39,7 @@ class Deployment {
   // The time that the node will see in its next step.
   [[nodiscard]] int64_t clock_of(int number) const;
   [[nodiscard]] bool has_ended(int number) const { return members_[number - 1].ended; }
+  [[nodiscard]] bool has_restarted(int number) const { return members_[number - 1].restarts != 0; }
   [[nodiscard]] bool is_paused(int number) const { return members_[number - 1].paused; }
   [[nodiscard]] ReceivedRequests& received() { return received_; }
   // Of the steps that a node has taken, and of all.

@@ -7,6 +7,19 @@
 
 namespace met {
 
+void Inspector::note_session(int node) {
+  if (has_own_setup_ || has_known_handshake(plans_[node - 1].client)) return;
+  nodes_[node - 1].route = Route::kClientsConnection;
+}
+
+void Inspector::follow_handshake(Deployment& deployment, int node, std::string_view request) {
+  const NodePlan& plan = plans_[node - 1];
+  if (has_own_setup_ || plan.inspect.empty() || !is_handshake(plan.client, request)) return;
+  if (caller_for(node).is_inspector && open(deployment, node)) {
+    deployment.request(node, 0, request, caller_for(node));
+  }
+}
+
 void Inspector::connect(Deployment& deployment) {
   for (const NodePlan& plan : plans_) {
     if (!plan.inspect.empty() && !deployment.has_ended(plan.number)) open(deployment, plan.number);
@@ -43,7 +56,9 @@ bool Inspector::open(Deployment& deployment, int node) {
   };
   if (!caller_for(node).is_inspector) return true;
   for (const NodePlan::Setup& step : plan.setup) {
-    if (plan.inspect_setup.empty() && is_handshake(plan.client, step.request)) send(step.request);
+    // After a restart, the clients' connection has not had them either.
+    if (has_own_setup_ || step.request.empty() || deployment.has_restarted(node)) continue;
+    if (is_handshake(plan.client, encode_request(plan.client, step.request))) send(step.request);
   }
   for (const RequestWords& words : plan.inspect_setup) {
     const auto reply = send(words);

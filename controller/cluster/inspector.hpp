@@ -19,9 +19,19 @@ namespace met {
 class Inspector {
  public:
   // All must outlive it.
-  Inspector(const std::vector<NodePlan>& plans, Mapping& mapping, const Warn& warn)
-      : plans_(plans), mapping_(mapping), warn_(warn), nodes_(plans.size()) {}
+  Inspector(const Inspection& inspection, const std::vector<NodePlan>& plans, Mapping& mapping,
+            const Warn& warn)
+      : has_own_setup_(inspection.has_setup),
+        plans_(plans),
+        mapping_(mapping),
+        warn_(warn),
+        nodes_(plans.size()) {}
 
+  // The node's set-up may have changed what its connection sees. Unless the protocol tells how, or
+  // the inspection has a set-up of its own, only that connection shows the clients' state.
+  void note_session(int node);
+  // After an unnamed client's request was accepted, so that both go on seeing the same data.
+  void follow_handshake(Deployment& deployment, int node, std::string_view request);
   // Ahead of the traces, so that their first inspection is a step like any other. Throws Failed.
   void connect(Deployment& deployment);
   // Ahead of a request. A node that serves one connection at a time, and has finished with its
@@ -53,6 +63,7 @@ class Inspector {
   bool open(Deployment& deployment, int node);
   std::optional<std::string> ask(Deployment& deployment, int node, const std::string& request);
 
+  bool has_own_setup_;
   const std::vector<NodePlan>& plans_;
   Mapping& mapping_;
   const Warn& warn_;

@@ -76,6 +76,8 @@ class Network {
   [[nodiscard]] std::optional<Message> unfinished_message() const;
   // Since the last rewind.
   [[nodiscard]] int messages_sent() const { return last_message_id_; }
+  // Grows with every message and every connection.
+  [[nodiscard]] uint64_t traffic() const { return uint64_t{next_link_} + last_message_id_; }
   // Those that have a rule of their own, and that a connection or a datagram has gone to.
   [[nodiscard]] const std::set<int>& ports_used() const { return ports_used_; }
   // Forgets pending messages and the accounts of send windows, to go with Input::kRewind.

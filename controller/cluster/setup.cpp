@@ -86,16 +86,26 @@ class Setup {
 
 }  // namespace
 
-void set_up(Deployment& deployment, const std::vector<NodePlan>& plans, int64_t within_ns) {
+std::vector<int> set_up(Deployment& deployment, const std::vector<NodePlan>& plans,
+                        int64_t within_ns) {
   for (const NodePlan& plan : plans) Setup(deployment, plan, within_ns).await_listener();
+  std::vector<int> with_sessions;
   for (const NodePlan& plan : plans) {
-    for (const auto& step : plan.setup) Setup(deployment, plan, within_ns).take(step);
+    bool may_have_session = false;
+    for (const auto& step : plan.setup) {
+      const uint64_t traffic = deployment.network().traffic();
+      Setup(deployment, plan, within_ns).take(step);
+      may_have_session |=
+          !step.request.empty() && !step.until && deployment.network().traffic() == traffic;
+    }
+    if (may_have_session) with_sessions.push_back(plan.number);
   }
   // Opened now, so that the first request of a trace is a step like any other.
   for (const NodePlan& plan : plans) {
     if (!plan.inspect.empty() || !plan.reset.empty()) deployment.connection(plan.number);
   }
   deployment.settle();
+  return with_sessions;
 }
 
 }  // namespace met

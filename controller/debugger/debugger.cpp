@@ -45,10 +45,10 @@ class Prompt {
     const bool has_failed = context_.has_failed || context_.session.first_failure();
     if (status_ != kExitPassed || has_failed) return std::max<int>(status_, kExitFailed);
     if (!context_.session.has_nodes()) return kExitPassed;
-    const std::string no_verdict = context_.session.why_no_verdict();
-    if (no_verdict.empty()) return kExitPassed;
-    context_.screen.complain("this is no pass, as " + no_verdict);
-    return kExitNoControl;
+    const Assessment assessment = context_.session.assessment();
+    if (assessment.no_verdict.empty()) return kExitPassed;
+    context_.screen.complain("this is no pass, as " + assessment.no_verdict);
+    return assessment.is_bad_input ? kExitBadInput : kExitNoControl;
   }
 
  private:

@@ -111,7 +111,7 @@ void log(DebugContext& context, Arguments& arguments) {
   context.screen.say(text.empty() ? fmt::format("Node {}'s log is empty.", node) : text);
 }
 
-void history(DebugContext& context, Arguments& arguments) {
+void show_history(DebugContext& context, Arguments& arguments) {
   arguments.require_end();
   const Session& session = context.session;
   std::string text;
@@ -150,7 +150,7 @@ std::vector<PromptCommand> look_commands() {
           {"diff", "[NODE NODE]", "Show where states differ", diff},
           {"nodes", "", "Show what runs and listens, and the time", nodes},
           {"log", "NODE [LINES|all]", "Show the end of what a node has printed", log},
-          {"history", "", "List the steps so far, and those to come", history},
+          {"history", "", "List the steps so far, and those to come", show_history},
           {"diagram", "[FILE]", "Draw them, here or as .html, .svg or .mmd", diagram}};
 }
 

@@ -33,6 +33,8 @@ void Session::start() {
   cluster_.set_observer(nullptr);
   cluster_.restart();
   executor_.start();
+  executor_.take_counts();
+  counts_ = {};
   recorder_.emplace(cluster_);
   cluster_.set_observer(this);
   halted_by_.reset();
@@ -64,14 +66,12 @@ std::optional<Failure> Session::first_failure() const {
   return std::nullopt;
 }
 
-std::string Session::why_no_verdict() const {
-  for (const Unjudged& unjudged : executor_.unjudged()) {
-    // The reply may be among the steps that have not been taken.
-    if (unjudged.check == CheckKind::kReplyMust && has_trace_left()) continue;
-    return fmt::format(R"("{}" could not be judged: {})", name_of(unjudged.check),
-                       unjudged.reason());
-  }
-  return "";
+Assessment Session::assessment() {
+  counts_.add(executor_.take_counts());
+  Counts counts = counts_;
+  executor_.add_unjudged(counts, "");
+  if (has_trace_left() || (counts.comparisons.empty() && counts.unjudged == 0)) return {};
+  return assess(counts, {});
 }
 
 void Session::forget_last_step() {
@@ -118,7 +118,7 @@ Effects Session::record(TakenStep& taken, const Event& event, const std::functio
     for (const Reply& reply : effects_.replies) {
       if (!reply.extra && reply.request == request_number(taken.step)) taken.reply = reply.bytes;
     }
-    executor_.judge().counter().drop();
+    executor_.judge().counter().keep();
     history_.push_back(taken);
   };
   bool is_applied = false;
@@ -191,6 +191,7 @@ Effects Session::pass_time(PassTime time, const std::function<bool()>& is_enough
 std::optional<Failure> Session::expect_of_last_request(Request request) {
   TakenStep& last = history_.back();
   auto failure = executor_.check_again(request, last.reply);
+  executor_.judge().counter().keep();
   if (failure) failure->step = history_.size() - 1;
   last.step.event = storage_->add(std::move(request));
   if (!last.failure || last.failure->verdict == Verdict::kFailedCheck) last.failure = failure;

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "check/assessment.hpp"
 #include "check/executor.hpp"
 #include "report/recorder.hpp"
 
@@ -65,8 +66,10 @@ class Session final : private Observer {
   [[nodiscard]] Recording recording() const { return recorder_->recording(); }
   [[nodiscard]] std::optional<Failure> first_failure() const;
 
-  // If the history ended here with no failure, why `run` would not call it a pass. Or else empty.
-  [[nodiscard]] std::string why_no_verdict() const;
+  // What `run` would make of the history if it ended here with no failure. A history that has
+  // checked nothing, or stops short of the loaded trace's end, claims no pass and so needs no
+  // verdict.
+  Assessment assessment();
 
   [[nodiscard]] size_t next_in_trace() const { return next_in_trace_; }
   [[nodiscard]] bool has_trace_left() const { return next_in_trace_ < loaded_.steps.size(); }
@@ -129,6 +132,8 @@ class Session final : private Observer {
   bool has_nodes_ = false;
   bool has_node_exited_ = false;
 
+  // Since the start.
+  Counts counts_;
   Effects effects_;
   Digest traffic_;
   Digest traffic_at_start_;

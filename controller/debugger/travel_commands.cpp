@@ -41,7 +41,7 @@ bool step_in_trace(DebugContext& context, bool in_detail) {
   if (effects->failure && session.has_left_trace()) {
     context.screen.say("This session has left the trace, whose expectations may no longer apply.");
   }
-  if (in_detail && !effects->failure && step.expected != nullptr) {
+  if (in_detail && !effects->failure && effects->unjudged.empty() && step.expected != nullptr) {
     tell_met_expectation(context, *step.expected);
   }
   return !effects->failure;

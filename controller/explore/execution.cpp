@@ -71,6 +71,13 @@ FailingSchedule Execution::take_failing() {
     request.reply_must.clear();
     step.event = storage_->add(std::move(request));
   }
+  // It held, and may have no pair to compare once the earlier checks are taken out.
+  if (const Expectation* last = steps.back().expected;
+      last != nullptr && last->agree && schedule_.failure.check.starts_with("state_must")) {
+    Expectation failed = *last;
+    failed.agree = false;
+    steps.back().expected = storage_->add(std::move(failed));
+  }
   return std::move(schedule_);
 }
 

@@ -70,6 +70,8 @@ bool Exhaustive::is_ours(const Usage& usage) const {
 }
 
 bool Exhaustive::is_wanted(const Usage& usage) const {
+  // Every shard tries each first request, so that it can tell whether any is ever accepted.
+  if (usage.used.events == 1 && usage.used.requests == 1 && settings_.job.index == 1) return true;
   return is_ours(usage) || usage.used.requests < std::min(kRequestsThatDeal, bounds_.requests);
 }
 

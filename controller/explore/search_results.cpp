@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "check/failures.hpp"
+#include "support/text.hpp"
 #include "trace/json.hpp"
 
 namespace met {
@@ -16,9 +17,10 @@ size_t length_of(const FailureGroup& group) { return group.shortest.trace.steps.
 }  // namespace
 
 std::string symptom_of(const Failure& failure) {
-  // A condition's summary quotes the value that broke it, which says nothing about the cause.
-  const bool is_condition = failure.check.find("_must") != std::string::npos;
-  if (is_condition) return identity_of(failure);
+  // These summaries quote values, which say nothing about the cause.
+  const bool quotes_values =
+      failure.check.find("_must") != std::string::npos || failure.check.starts_with("checker");
+  if (quotes_values) return identity_of(failure);
   std::string_view summary = failure.summary;
   if (failure.verdict == Verdict::kDivergence) summary = summary.substr(0, summary.find(" and "));
   return identity_of(failure) + ": " + without_numbers(summary);

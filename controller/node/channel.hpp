@@ -25,6 +25,10 @@ enum class StepEnd : uint8_t { kIdle, kEnded, kTimedOut, kFlooded, kCorrupt };
 // The most that one step may write.
 inline constexpr size_t kMaxStepBytes = size_t{256} << 20;
 
+// Queues a node's inputs in one ring, and collects each step's outputs from the other.
+//
+// It assumes nothing of the node, which can write over the segment or die at any instant: every
+// record is checked before it is used. It is for one thread.
 class Channel {
  public:
   // Throws ControlError.

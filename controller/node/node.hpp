@@ -34,9 +34,15 @@ struct Restart {
   int64_t elapsed_ns = 0;
 };
 
+// Starts a program under a keeper with the library loaded, and waits for the ends of its steps. It
+// tells a crash and a hang, which are the node's failures, from a loss of control, which is ours.
+//
+// It assumes that the library reports when every thread of the family is idle. Destroying it ends
+// the whole family.
 class Node {
  public:
-  // Starts it, in an emptied folder unless it is reborn; await the first step. Throws ControlError.
+  // Starts it, in an emptied folder unless this is a restart; await the first step. Throws
+  // ControlError.
   Node(const NodePlan& plan, const Launch& launch, Restart restart = {});
 
   [[nodiscard]] int number() const { return number_; }

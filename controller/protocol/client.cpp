@@ -50,8 +50,12 @@ bool answers_in_order(const ClientSettings& client) {
   return client.protocol == Protocol::kResp || client.protocol == Protocol::kHttp;
 }
 
-bool is_handshake(const ClientSettings& client, const RequestWords& words) {
-  return client.protocol == Protocol::kResp && !words.empty() && is_resp_handshake(words[0]);
+bool has_known_handshake(const ClientSettings& client) {
+  return client.protocol != Protocol::kLines && client.protocol != Protocol::kRaw;
+}
+
+bool is_handshake(const ClientSettings& client, std::string_view request) {
+  return client.protocol == Protocol::kResp && is_resp_handshake(request);
 }
 
 Value decode_reply(const ClientSettings& client, std::string_view reply) {

@@ -21,8 +21,10 @@ inline constexpr size_t kRequestStartBytes = 48;
 bool is_push(const ClientSettings& client, std::string_view request, std::string_view reply);
 // Whether each request gets one reply, in the order of the requests.
 bool answers_in_order(const ClientSettings& client);
+// Whether no request but a handshake changes what later ones on its connection see.
+bool has_known_handshake(const ClientSettings& client);
 // Whether the request logs its connection in or chooses how that one is served, and does no more.
-bool is_handshake(const ClientSettings& client, const RequestWords& words);
+bool is_handshake(const ClientSettings& client, std::string_view request);
 
 Value decode_reply(const ClientSettings& client, std::string_view reply);
 bool is_refusal(const ClientSettings& client, std::string_view reply);

@@ -215,6 +215,12 @@ std::string_view without_attributes(std::string_view bytes) {
   return bytes;
 }
 
+// It follows the count of words and its own length.
+std::string_view command_in(std::string_view request) {
+  request.remove_prefix(request.find('\n', request.find('\n') + 1) + 1);
+  return request.substr(0, request.find('\r'));
+}
+
 bool is_same_command(std::string_view one, std::string_view other) {
   const auto upper = [](unsigned char letter) { return std::toupper(letter); };
   return std::ranges::equal(one, other, {}, upper, upper);
@@ -246,14 +252,14 @@ bool is_resp_error(std::string_view bytes) {
 bool is_resp_push(std::string_view request, std::string_view bytes) {
   if ((bytes[0] != '>' && bytes[0] != '|') || resp_length(bytes) == 0) return false;
   if (without_attributes(bytes)[0] != '>') return false;
-  // The count of words, the length of the first, and that word.
-  const std::vector<std::string_view> lines = split(request, '\n');
+
   const Value push = decode_resp(bytes);
-  return lines.size() < 3 || push.array()->empty() ||
-         !is_same_command(to_plain_text(push.array()->front()), trimmed(lines[2]));
+  return push.array()->empty() ||
+         !is_same_command(to_plain_text(push.array()->front()), command_in(request));
 }
 
-bool is_resp_handshake(std::string_view command) {
+bool is_resp_handshake(std::string_view request) {
+  const std::string_view command = command_in(request);
   constexpr std::array kCommands{"AUTH", "HELLO", "SELECT", "READONLY"};
   return std::ranges::any_of(kCommands,
                              [&](const char* each) { return is_same_command(each, command); });

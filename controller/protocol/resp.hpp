@@ -27,8 +27,8 @@ bool is_resp_error(std::string_view bytes);
 // the reply, and so does not count.
 bool is_resp_push(std::string_view request, std::string_view bytes);
 
-// The commands with which RESP clients open a connection.
-bool is_resp_handshake(std::string_view command);
+// Whether it has one of the commands with which RESP clients open a connection.
+bool is_resp_handshake(std::string_view request);
 
 std::string encode_resp(const std::vector<std::string>& words);
 

@@ -218,7 +218,8 @@ std::string summary_of(const Result& result) {
     text += fmt::format("This is no pass, as {}\n", printable(result.no_verdict, 1000));
   }
   // Schedules in which nothing took effect have covered nothing.
-  if (result.no_verdict.empty() || result.no_verdict.starts_with(kStrictPrefix)) {
+  if (!result.coverage || result.no_verdict.empty() ||
+      result.no_verdict.starts_with(kStrictPrefix)) {
     text += why_partial(result);
   }
   if (result.checked) text += describe(*result.checked);

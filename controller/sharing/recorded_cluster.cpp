@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "protocol/client.hpp"
 #include "support/errors.hpp"
 
 namespace met {
@@ -129,7 +130,9 @@ RecordedCluster::KnownRequest RecordedCluster::look_up(const Request& request, i
   const InputId input = histories_.input_for(interpreter_.client_connection(request.node), true,
                                              cluster_.bytes_of(numbered, nullptr));
   if (request.reply || !request.reply_must.empty()) checked_replies_.insert(input);
-  return requests_[key] = {input, counter().pattern_slot(request)};
+  return requests_[key] = {
+             input, counter().pattern_slot(request),
+             is_handshake(cluster_.plan(request.node).client, histories_.input(input).bytes)};
 }
 
 Followed RecordedCluster::ruling_on(const SharedState& state, std::optional<Breach>& breach) {
@@ -146,6 +149,7 @@ Followed RecordedCluster::request(SharedState& state, const Request& request) {
   ++state.requests;
   const int number = request.number != 0 ? request.number : state.requests;
   const KnownRequest known = look_up(request, number);
+  if (known.is_handshake) return doubt(state);
   const Followed followed = take(state, request.node, known.input, number);
   const OutcomeId id = histories_[state.histories[request.node - 1]].outcome;
   if (followed != Followed::kOnward || id == 0) return followed;

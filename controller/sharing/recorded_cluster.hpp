@@ -96,6 +96,8 @@ class RecordedCluster {
   struct KnownRequest {
     InputId input = 0;
     Counter::Slot pattern = 0;
+    // The cluster repeats it on the inspection's connection.
+    bool is_handshake = false;
   };
 
   Followed ruling_on(const SharedState& state, std::optional<Breach>& breach);

@@ -226,4 +226,13 @@ std::string suggestion(std::string_view mistake, const std::vector<std::string>&
   return fmt::format("Known: {}.", joined(known, ", "));
 }
 
+std::string without_numbers(std::string_view text) {
+  std::string masked;
+  for (const char letter : text) {
+    const bool is_digit = std::isdigit(static_cast<unsigned char>(letter)) != 0;
+    if (!is_digit || !masked.ends_with('#')) masked += is_digit ? '#' : letter;
+  }
+  return masked;
+}
+
 }  // namespace met

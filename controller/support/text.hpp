@@ -34,6 +34,9 @@ size_t utf8_length(std::string_view bytes);
 // Safe for a terminal: control codes and broken UTF-8 are escaped, and long text is cut.
 std::string printable(std::string_view bytes, size_t max_bytes = 200);
 
+// With a "#" for each run of digits.
+std::string without_numbers(std::string_view text);
+
 // As one word for a POSIX shell.
 std::string shell_quoted(std::string_view word);
 

@@ -123,10 +123,6 @@ void warn_of_inspection(const Field& inspect, System& system) {
     inspect["requests"].warn(system.warnings,
                              R"("requests" is empty, so "request" is used. Remove it)");
   }
-  if (inspect.has("setup") && inspect["setup"].items().empty()) {
-    inspect["setup"].warn(system.warnings,
-                          R"(an empty "setup" in "inspect" is the same as none. Remove it)");
-  }
 }
 
 // They are started once for all nodes, with 0 for each of the two numbers.

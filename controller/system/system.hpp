@@ -73,6 +73,8 @@ struct Inspection {
   std::vector<std::pair<std::string, Words>> requests;
   // Sent first on each connection that is opened for it, such as a login.
   std::vector<Words> setup;
+  // Even an empty one says that the connection needs nothing else.
+  bool has_setup = false;
   bool parse_as_json = true;
   Pointer select;
   std::vector<Pointer> ignore;

@@ -160,6 +160,7 @@ Inspection read_inspection(const Field& field) {
   } else if (field.has("request")) {
     field.fail(R"(give "request" or "requests", not both)");
   }
+  inspection.has_setup = field.has("setup");
   for (const Field& request : field.items_of("setup"))
     inspection.setup.push_back(Words::read(request));
   if (field.has("format"))

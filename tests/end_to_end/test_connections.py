@@ -152,9 +152,21 @@ def test_an_inspection_can_log_in(run):
     steps = send(1, "set k 1"), SETTLE, expect(converged=True)
     inspect = {"request": "dump", "ignore": ["/node"]}
     run(*steps, **system, inspect={**inspect, "setup": ["login eve"]})
-    assert '"setup" in "inspect"' in run(*steps, **system, strict=False).stderr
+    run(*steps, **system)
+    assert (
+        "refuses an inspection"
+        in run(*steps, **system, inspect={**inspect, "setup": []}, strict=False).stderr
+    )
     done = run(*steps, **system, inspect={**inspect, "setup": ["logon eve"]}, status=3)
     assert 'set-up request "logon eve": ERR log in first' in done.stderr
+
+
+def test_an_inspection_sees_the_database_that_a_set_up_of_lines_chose(run):
+    system = {"environment": {"HAS_DATABASES": "1"}, "setup": ["use 1"]}
+    watch = send(2, "watch", expect={"states": {"2": {}}})
+    steps = watch, send(1, "set k 1"), SETTLE
+    run(*steps, expect(states={"2": {"k": 1}}, later_replies={"1": ["k is 1"]}), **system)
+    run(*steps[:2], expect(converged=True), **system, status=1)
 
 
 @pytest.mark.parametrize("reset", [None, {"requests": ["GET /"]}])
@@ -206,3 +218,4 @@ def test_a_push_is_no_reply_unless_it_confirms_the_request(run, redis):
 
 def test_the_inspection_sees_the_database_that_the_setup_chose(run, redis):
     run(send(1, "SET k 1", expect={"states": {"1": "1"}}), setup=["SELECT 3"], **redis)
+    run(send(1, "SELECT 3"), send(1, "SET k 1", expect={"states": {"1": "1"}}), **redis)

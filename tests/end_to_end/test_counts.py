@@ -289,3 +289,71 @@ def test_a_checker_that_times_out_names_the_setting_and_keeps_the_schedule(met, 
     saved = tmp_path / "out/explore-undecided.trace.json"
     assert json.loads(saved.read_text())["steps"][0]["send"] == ["set", "a", "1"]
     assert "timed out" in met("run", "system.json", saved, status=3).stderr
+
+
+def test_a_request_that_is_passed_on_and_then_refused_has_had_no_effect(run):
+    assert "ERR denied" in run(send(1, "ask"), SETTLE, expect(converged=True), status=3).stdout
+
+
+def test_a_saved_failure_passes_once_its_bug_is_fixed(met, explore, tmp_path):
+    section = {"requests": ["set a 1"], "checks": {"always": {"at": "/*", "at_least": 2}}}
+    explore(section, status=1)
+    fixed = tmp_path / "system.json"
+    path, document = saved_failure(tmp_path)
+    document["steps"][-1]["expect"]["state_must"][0]["at_least"] = 1
+    path.write_text(json.dumps(document))
+    met("run", fixed, path, "--strict")
+    # Release 0.1.0 saved the default "agree" with it.
+    document["steps"][-1]["expect"]["agree"] = True
+    path.write_text(json.dumps(document))
+    assert '"agree" never compared' in met("run", fixed, path).stderr
+
+
+def test_no_shard_of_a_sound_exploration_is_without_a_verdict(met):
+    flags = "--strategy", "exhaustive", "--requests", 1, "--jobs", 1
+    for shard in range(1, 9):
+        met("explore", ROOT / "examples/crdt-server/rwf-rpq.json", *flags, "--shard", f"{shard}/8")
+
+
+def test_a_script_for_the_debugger_is_held_to_the_same_rules(met, tmp_path):
+    system = write_system(tmp_path)
+    met("debug", system, input="send 1 sett a 1\n")
+    met("debug", system, input="send 1 sett a 1\nexpect refused\n")
+    done = met("debug", system, input="send 1 sett a 1\nexpect converged\n", status=3)
+    assert "no request was accepted" in done.stderr
+    system = write_system(tmp_path, inspect={"request": "dump", "ignore": ["/node", "/a"]})
+    met("debug", system, input="send 1 set a 1\nexpect converged\n", status=2)
+
+
+def test_a_checkers_problems_are_told_apart_by_their_words(explore, tmp_path):
+    checker = (
+        "import json, sys\n"
+        "for line in sys.stdin:\n"
+        "    keys = sorted(json.loads(line)['states']['1'])\n"
+        "    kind = 'lost write' if 'a' in keys else 'stale read'\n"
+        "    print(json.dumps({'problem': f'key 1: {kind} {keys}' if keys else None}), flush=True)\n"
+    )
+    system = {"checker": [sys.executable, "-S", "-c", checker], "nodes": 1}
+    section = {"requests": [["set", ["a", "b", "c"], 1]]}
+    explore(section, "--keep-going", **system, status=1)
+    assert len(result_in(tmp_path)["failures"]) == 2
+
+
+def test_a_mistyped_http_path_is_named(run):
+    command = [sys.executable, "-S", "-m", "http.server", "--bind", "127.0.0.1", "7001"]
+    system = {"nodes": 1, "command": command, "client": "http", "inspect": None, "reset": None}
+    done = run(send(1, "GET /", accepted=True), send(1, "GET /nowhere/1"), **system)
+    assert '"GET /nowhere" was never accepted' in done.stderr
+
+
+def test_random_search_takes_over_where_there_are_too_many_requests(met, tmp_path):
+    request = {"send": ["set", "a", {"from": 1, "to": 10**9}], "nodes": [1]}
+    system = write_system(tmp_path, explore={"requests": [request]})
+    assert "3 random schedules" in met("explore", system, "--samples", 3).stdout
+
+
+def test_what_a_file_shows_to_be_idle_is_a_warning_too(run):
+    steps = send(1, "set a 1", accepted=True), expect()
+    assert "one.trace.json:1" in run(*steps).stderr
+    run(*steps, flags=["--strict"], status=3)
+    run(steps[0], client={"protocol": "lines", "refusal": ""}, flags=["--strict"], status=3)

@@ -137,7 +137,7 @@ def test_time_passes_where_the_system_file_allows(met, tmp_path):
 
 def test_refused_requests_are_extended_only_if_asked(met, tmp_path):
     def schedules(**more):
-        explore = {"requests": [{"send": "add 0", "nodes": 1}], **TWO, **more}
+        explore = {"requests": [{"send": "add 0", "nodes": 1, "accepted": False}], **TWO, **more}
         met("explore", write_system(tmp_path, explore=explore), *EXHAUSTIVE, *SAVING)
         return result_in(tmp_path)["traces"]
 

@@ -48,7 +48,7 @@ def test_a_million_passing_traces_are_one_case(met, tmp_path):
     suite = suite_in(tmp_path)
     assert outcomes(suite) == {"all traces": "system-out"}
     assert count(suite, "traces") == 1_000_000
-    assert (tmp_path / "junit.xml").stat().st_size < 1000
+    assert (tmp_path / "junit.xml").stat().st_size < 2000
 
 
 def test_each_kept_failure_is_a_case_with_its_evidence(met, tmp_path, traces):

@@ -110,7 +110,9 @@ def test_a_saved_failure_is_drawn_from_its_recording(met, tmp_path, folder):
 def test_a_debugger_script_runs(met, tmp_path):
     script = (RELEASED / "debugger.txt").read_text()
     done = met("debug", "systems/sum.json", input=script)
-    assert done.stdout.count("That holds.") == script.count("\nexpect ")
+    # The release said so of `expect agree` too, though timers had left no pair to compare.
+    assert done.stdout.count("That holds.") == script.count("\nexpect ") - 1
+    assert '"agree" could not be judged' in done.stderr
     assert "<svg" in (tmp_path / "steps.svg").read_text()
     met("run", "systems/sum.json", "session.trace.json")
     met("run", *LOSSY, "session.trace.json", status=1)

@@ -150,11 +150,11 @@ def test_a_trace_never_passes_wherever_it_is_cut(tmp_path):
     assert sizes_that_pass(tmp_path, whole) == [len(whole)]
 
 
-TWO_TRACES = b"1\n1 1 Rmv\nn n n n\n1 1 Add 10\n1 10 0 n"
+TWO_TRACES = b"1\n1 1 Add 5\n1 5 0 n\n1 1 Add 10\n1 10 0 n"
 
 
 def test_a_plain_script_passes_only_where_it_is_cut_between_traces(tmp_path):
-    between = TWO_TRACES.index(b"1 1 Add")
+    between = TWO_TRACES.rindex(b"1 1 Add")
     assert sizes_that_pass(tmp_path, TWO_TRACES) == [between - 1, between, len(TWO_TRACES)]
 
 

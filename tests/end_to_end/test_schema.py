@@ -17,7 +17,7 @@ def system_files():
     folders = [each for each in ROOT.iterdir() if not each.name.startswith((".", "build"))]
     for path in sorted(path for folder in folders for path in folder.glob("**/*.json")):
         text = path.read_text(errors="replace")
-        if '"command"' in text and '"definitions"' not in text:
+        if '"command"' in text and '"definitions"' not in text and '"traces"' not in text:
             yield path.relative_to(ROOT)
 
 

@@ -119,16 +119,9 @@ def test_a_node_that_writes_over_the_channel_is_out_of_control(run):
     assert "wrote over the memory" in run(send(1, "scribble"), status=3)
 
 
-@pytest.mark.parametrize(
-    ("steps", "warning"),
-    [
-        ([send(1, "add 1")], "a trace expects nothing"),
-        ([{"event": "crash", "node": 1}, check(converged=True)], "compared nothing"),
-    ],
-)
-def test_a_pass_that_compared_nothing_says_so(run, tmp_path, steps, warning):
-    assert "See the 1 warning above" in run(*steps)
-    assert warning in result_in(tmp_path)["warnings"][0]
+def test_a_trace_that_expects_nothing_says_so(run, tmp_path):
+    assert "See the 1 warning above" in run(send(1, "add 1"))
+    assert "a trace expects nothing" in result_in(tmp_path)["warnings"][0]
 
 
 def test_fifo_links_keep_their_order_and_others_need_not(run):

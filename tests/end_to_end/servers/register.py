@@ -23,7 +23,11 @@ expires_at = None
 
 def write(key, value):
     store[key] = int(value)
+    if key == "asked":
+        replicate("denied 1\n")
     for connection, session in sessions.items():
+        if key == "denied" and session.pop("has_asked", False):
+            connection.sendall(b"ERR denied\n")
         if session.get("watches"):
             connection.sendall(f"{key} is {value}\n".encode())
 
@@ -62,11 +66,19 @@ def answer(session, command, *words):
             return session.get("user", "nobody")
         case "expire":
             expires_at = time.monotonic() + int(words[0])
+        case "use":
+            session["database"] = words[0]
+        case "ask":
+            replicate("asked 1\n")
+            session["has_asked"] = True
+            return None
         case "half":
             replicate("a 1")
         case "dump" | "announce":
             if command == "announce":
                 replicate("seen 1\n")
+            if session.get("database") is None and "HAS_DATABASES" in os.environ:
+                return "{}"
             has_expired = expires_at is not None and time.monotonic() >= expires_at
             return json.dumps({"node": node, **({} if has_expired else store)})
         case "clear":

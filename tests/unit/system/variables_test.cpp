@@ -108,7 +108,6 @@ TEST(IdleSettings, EachIsAWarningWithItsLine) {
        "as it is empty"},
       {R"("client": "none", "inspect": "i")", R"("inspect" is never sent)"},
       {R"("inspect": {"request": "i", "requests": {}})", R"("requests" is empty)"},
-      {R"("inspect": {"request": "i", "setup": []})", "the same as none"},
       {R"("nodes": [{}, {"client": "none"}], "reset": {"requests": ["r"]})", "so all restart"},
       {R"("checker": "c ${nodes}")", R"(in "checker", ${node} and ${nodes} are 0)"},
       {R"("adapter": ["a", {"for": "all", "add": ["x"]}])", R"(in "adapter")"}};
