@@ -81,20 +81,23 @@ Counter::Slot Counter::pattern_slot(const Request& request) {
   return find_or_add(Group::kPattern, by_name_.size() < kMaxNames ? name : "(others)");
 }
 
+void Counter::grow_log() { log_.resize((2 * log_.size()) + 64); }
+
 bool Counter::has_logged(Slot slot, size_t from) const {
-  return std::any_of(log_.begin() + static_cast<std::ptrdiff_t>(index_of(from)), log_.end(),
+  return std::any_of(log_.begin() + static_cast<std::ptrdiff_t>(index_of(from)),
+                     log_.begin() + static_cast<std::ptrdiff_t>(logged_),
                      [&](const Entry& entry) { return entry.slot == slot; });
 }
 
 void Counter::keep(size_t from) {
   const size_t first = index_of(from);
-  for (size_t i = first; i < log_.size(); ++i) {
+  for (size_t i = first; i < logged_; ++i) {
     Total& total = totals_[log_[i].slot];
     total.amount += log_[i].amount;
     total.is_kept = true;
   }
-  if (from == 0) kept_before_log_ += log_.size();
-  log_.resize(first);
+  if (from == 0) kept_before_log_ += logged_;
+  logged_ = first;
 }
 
 Counts Counter::take() {

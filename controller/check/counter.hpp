@@ -34,15 +34,18 @@ class Counter {
   void name_patterns(const std::vector<std::string>& names);
 
   // An amount of 0 says that the thing was asked for.
-  void add(Slot slot, int64_t amount = 1) { log_.push_back({slot, amount}); }
+  void add(Slot slot, int64_t amount = 1) {
+    if (logged_ == log_.size()) grow_log();
+    log_[logged_++] = {slot, amount};
+  }
   [[nodiscard]] bool knows_refusal(Slot pattern) const { return !slots_[pattern].refusal.empty(); }
   void note_refusal(Slot pattern, std::string text) { slots_[pattern].refusal = std::move(text); }
 
   // A place in the log. `keep` and `drop` take what follows it out of the log.
-  [[nodiscard]] size_t mark() const { return kept_before_log_ + log_.size(); }
+  [[nodiscard]] size_t mark() const { return kept_before_log_ + logged_; }
   [[nodiscard]] bool has_logged(Slot slot, size_t from) const;
   void keep(size_t from = 0);
-  void drop(size_t from = 0) { log_.resize(index_of(from)); }
+  void drop(size_t from = 0) { logged_ = index_of(from); }
 
   // What was kept since the last call.
   Counts take();
@@ -64,8 +67,9 @@ class Counter {
   };
 
   [[nodiscard]] size_t index_of(size_t mark) const {
-    return std::min(mark - std::min(mark, kept_before_log_), log_.size());
+    return std::min(mark - std::min(mark, kept_before_log_), logged_);
   }
+  void grow_log();
   Slot find_or_add(Group group, std::string_view name);
 
   std::vector<Named> slots_;
@@ -74,7 +78,9 @@ class Counter {
   FlatMap<std::string, Slot> by_name_;
   std::string key_;
   std::vector<Slot> patterns_;
+  // Only the first `logged_` are in use. push_back would take a twentieth of a graph's time.
   std::vector<Entry> log_;
+  size_t logged_ = 0;
   // So that marks stay true when the whole log is kept.
   size_t kept_before_log_ = 0;
 };

@@ -58,9 +58,12 @@ Failure missing_message(const Event& event, const Delivery& delivery,
                         const std::deque<Message>& pending);
 
 inline bool matches_envelope(const Delivery& delivery, const Envelope& envelope) {
-  return (delivery.cause == 0 || delivery.cause == envelope.cause) &&
-         (delivery.to == 0 || delivery.to == envelope.to) &&
-         (delivery.from == 0 || delivery.from == envelope.from);
+  // With no branch, as which of them fails cannot be predicted.
+  const auto differs = [](int wanted, int actual) {
+    return static_cast<unsigned>(wanted != 0) & static_cast<unsigned>(wanted != actual);
+  };
+  return (differs(delivery.cause, envelope.cause) | differs(delivery.to, envelope.to) |
+          differs(delivery.from, envelope.from)) == 0;
 }
 
 // The older message that must be delivered first, if any. `pending` is in the order of sending.

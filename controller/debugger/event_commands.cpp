@@ -50,7 +50,7 @@ std::string client_in(Arguments& arguments) {
   return name;
 }
 
-void send(DebugContext& context, Arguments& arguments) {
+void send_text(DebugContext& context, Arguments& arguments) {
   const std::string name = client_in(arguments);
   const int node = context.node_in(arguments);
   const ClientSettings& client = context.cluster.plan(node).client;
@@ -147,7 +147,7 @@ Delivery selection_in(const DebugContext& context, Arguments& arguments) {
 std::vector<PromptCommand> event_commands() {
   return {
       {"send", "[as CLIENT] NODE TEXT", "Send a request; a named client keeps its connection",
-       send},
+       send_text},
       {"do", "[as CLIENT] NODE ACTION [VALUES]", "Send one of the system file's actions", act},
       {"deliver", "ID", "Deliver one pending message", deliver},
       {"settle", "", "Deliver in order until nothing is pending", settle},

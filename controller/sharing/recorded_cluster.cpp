@@ -26,13 +26,13 @@ class RecordedCluster::View {
     return !recorded_.cluster_.plan(node).inspect.empty();
   }
   const Digest* digest_of(int node) {
-    if (trouble != Followed::kOnward) return nullptr;
     recorded_.has_checked_a_state_ = true;
-    trouble = recorded_.require_inspection(state_, node);
     Histories& histories = recorded_.histories_;
     const auto& seen =
         histories.inspections[histories[state_.histories[node - 1]].inspection].state;
-    return seen ? &*seen : nullptr;
+    if (seen) return &*seen;
+    if (trouble == Followed::kOnward) trouble = recorded_.require_inspection(state_, node);
+    return nullptr;
   }
   const Value* state_of(int node) {
     if (digest_of(node) == nullptr) return nullptr;
@@ -49,15 +49,15 @@ class RecordedCluster::View {
   static bool has_unfinished_message() { return false; }
   static Value::Array later_replies(int /*request*/) { return {}; }
   const ReceivedRequests* received() {
-    if (recorded_.follows_all_) return &state_.received;
+    if (state_.past) return &state_.past->received;
     cannot_judge(CheckKind::kAgree);
     return nullptr;
   }
   const Value::Array* history() {
-    if (!recorded_.follows_all_) cannot_judge(CheckKind::kChecker);
+    if (!state_.past) cannot_judge(CheckKind::kChecker);
     if (trouble != Followed::kOnward || state_.is_guess) return nullptr;
     recorded_.history_.clear();
-    for (const SharedState::Taken& taken : state_.taken) add_to_history(taken);
+    for (const SharedState::Taken& taken : state_.past->taken) add_to_history(taken);
     return &recorded_.history_.entries();
   }
   void cannot_judge(CheckKind /*check*/) {
@@ -97,8 +97,10 @@ void RecordedCluster::start(SharedState& state) const {
   state.pending.clear();
   state.requests = state.steps = 0;
   state.is_guess = false;
-  state.taken.clear();
-  if (follows_all_) state.received.clear(cluster_.node_count());
+  if (!follows_all_) return;
+  if (!state.past) state.past.emplace();
+  state.past->taken.clear();
+  state.past->received.clear(cluster_.node_count());
 }
 
 Followed RecordedCluster::take(SharedState& state, int node, InputId input, int cause) {
@@ -155,10 +157,11 @@ Followed RecordedCluster::request(SharedState& state, const Request& request) {
   if (followed != Followed::kOnward || id == 0) return followed;
   const Outcome& outcome = histories_.outcomes[id];
   const Answer answer{*outcome.reply, outcome.refused, !outcome.sent.empty()};
-  if (follows_all_) {
-    state.received.note_request(request.node, number, answer.is_refusal, answer.sent_messages);
+  if (state.past) {
+    auto& [received, taken] = *state.past;
+    received.note_request(request.node, number, answer.is_refusal, answer.sent_messages);
+    if (!taken.empty()) taken.back() = {taken.back().event, number, id};
   }
-  if (!state.taken.empty()) state.taken.back() = {state.taken.back().event, number, id};
   auto breach =
       judge_.check_request(request, known.pattern, cluster_.plan(request.node).client, answer);
   return ruling_on(state, breach);
@@ -178,12 +181,12 @@ Followed RecordedCluster::deliver(SharedState& state, const Delivery& delivery) 
   }
   state.pending.erase(state.pending.begin() + static_cast<std::ptrdiff_t>(*index));
   counter().add(Counter::kDelivered);
-  if (follows_all_) state.received.note(held.to, held.cause);
+  if (state.past) state.past->received.note(held.to, held.cause);
   return take(state, held.to, held.input, held.cause);
 }
 
 Followed RecordedCluster::follow(SharedState& state, const Step& step) {
-  if (follows_all_ && !cluster_.system().checker.empty()) state.taken.push_back({step.event});
+  if (state.past && !cluster_.system().checker.empty()) state.past->taken.push_back({step.event});
   Followed followed = Followed::kOnward;
   if (const auto* each = std::get_if<Request>(step.event)) {
     followed = request(state, *each);

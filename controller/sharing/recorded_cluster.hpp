@@ -22,6 +22,11 @@ struct SharedState {
     int number = 0;
     OutcomeId outcome = 0;
   };
+  struct Past {
+    ReceivedRequests received;
+    // Only for a checker program.
+    std::vector<Taken> taken;
+  };
 
   // By node, from 0.
   std::vector<HistoryId> histories;
@@ -31,9 +36,8 @@ struct SharedState {
   // A step so far has not been executed yet, so the rest is a guess. Guessing on tells what else to
   // execute in the same batch.
   bool is_guess = false;
-  // These two stay empty unless the RecordedCluster follows all that a check can look at.
-  ReceivedRequests received;
-  std::vector<Taken> taken;
+  // Only if the RecordedCluster follows all that a check can look at.
+  std::optional<Past> past;
 };
 
 // Records can show that a step passes. If they suggest anything else, it is executed.

@@ -292,7 +292,7 @@ def test_a_checker_that_times_out_names_the_setting_and_keeps_the_schedule(met, 
 
 
 def test_a_request_that_is_passed_on_and_then_refused_has_had_no_effect(run):
-    assert "ERR denied" in run(send(1, "ask"), SETTLE, expect(converged=True), status=3).stdout
+    assert "ERR denied" in run(send(1, "ask"), SETTLE, expect(quiet=True), status=3).stdout
 
 
 def test_a_saved_failure_passes_once_its_bug_is_fixed(met, explore, tmp_path):
