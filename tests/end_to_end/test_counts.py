@@ -331,7 +331,8 @@ def test_a_checkers_problems_are_told_apart_by_their_words(explore, tmp_path):
         "for line in sys.stdin:\n"
         "    keys = sorted(json.loads(line)['states']['1'])\n"
         "    kind = 'lost write' if 'a' in keys else 'stale read'\n"
-        "    print(json.dumps({'problem': f'key 1: {kind} {keys}' if keys else None}), flush=True)\n"
+        "    problem = f'key 1: {kind} {keys}' if keys else None\n"
+        "    print(json.dumps({'problem': problem}), flush=True)\n"
     )
     system = {"checker": [sys.executable, "-S", "-c", checker], "nodes": 1}
     section = {"requests": [["set", ["a", "b", "c"], 1]]}

@@ -23,7 +23,6 @@ using namespace std::string_literals;
 using Kind = Framing::Kind;
 using Protocol = ClientSettings::Protocol;
 
-
 struct Frames {
   Texts messages;
   bool is_refused = false;
