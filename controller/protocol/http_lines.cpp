@@ -1,8 +1,7 @@
 #include "protocol/http_lines.hpp"
 
-#include <strings.h>
-
 #include <algorithm>
+#include <cctype>
 
 #include "protocol/framer.hpp"
 #include "support/text.hpp"
@@ -98,7 +97,8 @@ bool is_framing_field_line(std::string_view line) {
 }
 
 bool equals_in_any_case(std::string_view one, std::string_view other) {
-  return one.size() == other.size() && strncasecmp(one.data(), other.data(), one.size()) == 0;
+  const auto lower = [](unsigned char letter) { return std::tolower(letter); };
+  return std::ranges::equal(one, other, {}, lower, lower);
 }
 
 }  // namespace met

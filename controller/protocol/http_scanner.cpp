@@ -120,7 +120,7 @@ class HttpScanner final : public Scanner {
     const bool is_sized = head.body == HttpHead::Body::kSized;
     // A client that has sent its whole body along with the head has not waited.
     may_leave_out_body_ =
-        head.is_request() && head.expects_continue && !(is_sized && rest.size() >= head.body_bytes);
+        head.is_request() && head.expects_continue && (!is_sized || rest.size() < head.body_bytes);
     return !is_sized || may_leave_out_body_ || scan_part(rest);
   }
 

@@ -6,6 +6,7 @@
 #include <cctype>
 #include <filesystem>
 #include <optional>
+#include <ranges>
 #include <set>
 
 #include "support/errors.hpp"
@@ -68,9 +69,9 @@ void warn_of_unused(const Field& root, const std::set<std::string>& overridden, 
   }
   // A default can only name variables that stand before it, or that are overridden.
   const std::vector<Field> declared = root.members_of("variables");
-  for (auto variable = declared.rbegin(); variable != declared.rend(); ++variable) {
-    if (!used.contains(variable->name()) || overridden.contains(variable->name())) continue;
-    add_referenced_names(variable->value(), used);
+  for (const Field& variable : std::views::reverse(declared)) {
+    if (!used.contains(variable.name()) || overridden.contains(variable.name())) continue;
+    add_referenced_names(variable.value(), used);
   }
   for (const Field& variable : declared) {
     if (!overridden.contains(variable.name()) || used.contains(variable.name())) continue;

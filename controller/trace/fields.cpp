@@ -35,7 +35,7 @@ void Field::fail_type(std::string_view wanted) const {
 }
 
 std::string Field::shown() const {
-  const std::string written = printable(to_json(*value_), 60);
+  std::string written = printable(to_json(*value_), 60);
   if (!has_references()) return written;
   return fmt::format(R"("{}" (from {}))", printable(text(), 60), written);
 }

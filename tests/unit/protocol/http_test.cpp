@@ -256,8 +256,8 @@ TEST(HttpReader, SaysWhatIsWrong) {
            {kChunked + "0x1\r\n", "bad chunk size"},
            {kChunked + "10000000000000000\r\n", "bad chunk"},
            {kChunked + "1\r\nab\r\n", "overruns"},
-           {put + "A: " + endless, "over the limit of 1 MB"},
-           {kChunked + "0\r\nA: " + endless, "over the limit of 1 MB"},
+           {(put + "A: ").append(endless), "over the limit of 1 MB"},
+           {(kChunked + "0\r\nA: ").append(endless), "over the limit of 1 MB"},
            {std::string(endless.size(), '\n'), "over the limit of 1 MB"}}) {
     Framer framer(kHttp);
     const std::string_view input = bytes;

@@ -15,6 +15,7 @@
 namespace met {
 namespace {
 
+constexpr const char* kServer = MET_SOURCE_DIR "/tests/end_to_end/servers/register.py";
 constexpr int kNodes = 3;
 constexpr int kTraces = 2500;
 
@@ -34,9 +35,7 @@ std::string system_file() {
     "reset": {"requests": ["clear"]}})",
                             "test");
   system.set("nodes", kNodes);
-  system.set("command",
-             Value::Array{"python3", "-S", MET_SOURCE_DIR "/tests/end_to_end/servers/register.py",
-                          "${node}", "${nodes}"});
+  system.set("command", Value::Array{"python3", "-S", kServer, "${node}", "${nodes}"});
   system.set("checker", Value::Array{"python3", "-S", "-c", kChecker});
   return to_json(system);
 }
