@@ -47,6 +47,7 @@ class Command {
 };
 
 // One for each subcommand, in its own file.
+void define_check(Command command);
 void define_debug(Command command);
 void define_doctor(Command command);
 void define_explore(Command command);

@@ -48,6 +48,7 @@ int dispatch(int count, char** arguments) {
   define_run({app, status, "run", "Replay traces on a system and check its states"});
   define_report({app, status, "report", "Draw a trace as a page, SVG, Mermaid or text"});
   define_explore({app, status, "explore", "Search for failures with no specification"});
+  define_check({app, status, "check", "Check a history of operations, such as one from Jepsen"});
   define_merge({app, status, "merge", "Join the results of shards"});
   define_model({app, status, "model", "Check a TLA+ specification and save its graph"});
   define_debug({app, status, "debug", "Order messages by hand, or step through a trace"});
