@@ -89,13 +89,19 @@ bool Counter::has_logged(Slot slot, size_t from) const {
                      [&](const Entry& entry) { return entry.slot == slot; });
 }
 
-void Counter::keep(size_t from) {
-  const size_t first = index_of(from);
+void Counter::add_to_totals(size_t first) {
   for (size_t i = first; i < logged_; ++i) {
     Total& total = totals_[log_[i].slot];
     total.amount += log_[i].amount;
     total.is_kept = true;
   }
+}
+
+void Counter::keep_copy() { add_to_totals(0); }
+
+void Counter::keep(size_t from) {
+  const size_t first = index_of(from);
+  add_to_totals(first);
   if (from == 0) kept_before_log_ += logged_;
   logged_ = first;
 }

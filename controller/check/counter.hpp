@@ -45,6 +45,8 @@ class Counter {
   [[nodiscard]] size_t mark() const { return kept_before_log_ + logged_; }
   [[nodiscard]] bool has_logged(Slot slot, size_t from) const;
   void keep(size_t from = 0);
+  // Keeps the whole log, and leaves it as it is for a further trace that starts alike.
+  void keep_copy();
   void drop(size_t from = 0) { logged_ = index_of(from); }
 
   // What was kept since the last call.
@@ -70,6 +72,7 @@ class Counter {
     return std::min(mark - std::min(mark, kept_before_log_), logged_);
   }
   void grow_log();
+  void add_to_totals(size_t first);
   Slot find_or_add(Group group, std::string_view name);
 
   std::vector<Named> slots_;

@@ -86,8 +86,8 @@ inline int id_of(const Message& message) { return message.id; }
 
 // The oldest, or nth, message from `first` on that matches and is free to go.
 template <typename Envelopes, typename BytesOf>
-std::optional<size_t> select_message(const Envelopes& pending, const Delivery& delivery,
-                                     BytesOf bytes_of, size_t first = 0) {
+inline std::optional<size_t> select_message(const Envelopes& pending, const Delivery& delivery,
+                                            BytesOf bytes_of, size_t first = 0) {
   int passed = 0;
   for (size_t i = first; i < pending.size(); ++i) {
     if (matches_envelope(delivery, pending[i]) &&

@@ -175,11 +175,16 @@ Followed RecordedCluster::deliver(SharedState& state, const Delivery& delivery) 
   if (!index) return doubt(state);
   const SharedState::Held held = state.pending[*index];
   order_matters_ |= delivery.nth > 1 && delivery.from == 0;
-  for (auto other = index; other && !order_matters_;) {
+  const auto is_rival = [&](const SharedState::Held& other) {
+    return matches_envelope(delivery, other) && other.from != held.from;
+  };
+  const auto later = state.pending.begin() + static_cast<std::ptrdiff_t>(*index);
+  const bool has_rival = !order_matters_ && std::any_of(later, state.pending.end(), is_rival);
+  for (auto other = index; has_rival && other && !order_matters_;) {
     order_matters_ = state.pending[*other].from != held.from;
     other = select_message(state.pending, delivery, bytes_of, *other + 1);
   }
-  state.pending.erase(state.pending.begin() + static_cast<std::ptrdiff_t>(*index));
+  state.pending.erase(later);
   counter().add(Counter::kDelivered);
   if (state.past) state.past->received.note(held.to, held.cause);
   return take(state, held.to, held.input, held.cause);

@@ -1,6 +1,7 @@
 #include "sharing/sharing.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace met {
 
@@ -19,21 +20,48 @@ Sharing::Sharing(Cluster& cluster, Judge& judge, size_t max_bytes)
       interpreter_(cluster),
       tables_(std::make_unique<Tables>(cluster, judge, interpreter_, max_bytes)) {}
 
-void Sharing::look_over_traces(const Chunk& chunk, Decisions& decisions) {
+Followed Sharing::follow_trace(const Trace& trace, const Trace* previous) {
   RecordedCluster& recorded = tables_->recorded;
+  Counter& counter = recorded.counter();
+  reached_.resize(
+      std::max(reached_.size(), std::min<size_t>(trace.steps.size(), kMaxSharedSteps) + 1));
+  size_t step = 0;
+  if (previous != nullptr && previous->storage == trace.storage) {
+    const size_t most = std::min(steps_followed_, trace.steps.size());
+    while (step < most && trace.steps[step].event == previous->steps[step].event &&
+           trace.steps[step].expected == previous->steps[step].expected) {
+      ++step;
+    }
+  } else {
+    counter.drop();
+    recorded.use(trace.storage);
+    recorded.start(reached_[0].state);
+    reached_[0].mark = counter.mark();
+  }
+  counter.drop(reached_[step].mark);
+  state_ = reached_[step].state;
+  Followed followed = Followed::kOnward;
+  for (steps_followed_ = step; step < trace.steps.size() && followed == Followed::kOnward;) {
+    followed = recorded.follow(state_, trace.steps[step++]);
+    // The next trace will hardly have the last step too.
+    if (followed != Followed::kOnward || step == trace.steps.size() || step > kMaxSharedSteps)
+      continue;
+    reached_[step].state = state_;
+    reached_[step].mark = counter.mark();
+    steps_followed_ = step;
+  }
+  return state_.is_guess ? Followed::kBlocked : followed;
+}
+
+void Sharing::look_over_traces(const Chunk& chunk, Decisions& decisions) {
+  const Trace* previous = nullptr;
   for (uint64_t offset = decisions.end(); offset < chunk.count; ++offset) {
     const Trace& trace = chunk.traces[offset];
     Followed followed = Followed::kOnward;
     if (!has_passed_[offset]) {
-      recorded.counter().drop();
-      recorded.use(trace.storage);
-      recorded.start(state_);
-      for (size_t i = 0; i < trace.steps.size() && followed == Followed::kOnward; ++i) {
-        followed = recorded.follow(state_, trace.steps[i]);
-      }
-      if (state_.is_guess) followed = Followed::kBlocked;
+      followed = follow_trace(trace, std::exchange(previous, &trace));
       has_passed_[offset] = followed == Followed::kOnward;
-      if (followed == Followed::kOnward) recorded.counter().keep();
+      if (followed == Followed::kOnward) judge_.counter().keep_copy();
     }
     if (!decisions.add(offset, 1, followed, trace.steps.size())) return;
     if (tables_->histories.wanted_count() >= kMaxWanted) return;

@@ -42,6 +42,8 @@ class Sharing {
   };
 
   [[nodiscard]] bool has_outdated_inspections();
+  // Takes over what was followed of `previous`, which may be null, as far as the two start alike.
+  Followed follow_trace(const Trace& trace, const Trace* previous);
   void look_over_traces(const Chunk& chunk, Decisions& decisions);
 
   Cluster& cluster_;
@@ -52,6 +54,13 @@ class Sharing {
   // Of the chunk's traces, those that are known to pass.
   std::vector<bool> has_passed_;
   int nodes_inspected_as_client_ = 0;
+  // Of the last trace that was followed: where it was after each number of steps, from 0.
+  struct Reached {
+    SharedState state;
+    size_t mark = 0;
+  };
+  std::vector<Reached> reached_;
+  size_t steps_followed_ = 0;
   SharedState state_;
   std::vector<HistoryId> path_;
 };
