@@ -10,6 +10,16 @@ namespace {
 constexpr uint64_t kMinPathsToRemember = 3;
 constexpr size_t kFirstSlots = 4096;
 
+// A large graph is far beyond the caches, and waiting for it is most of a walk's time.
+void prefetch_below(const Paths& paths, uint32_t state) {
+  const Graph& graph = *paths.graph;
+  for (const Transition& transition : graph.transitions_from(state)) {
+    __builtin_prefetch(&paths.counts[transition.target]);
+    __builtin_prefetch(static_cast<const void*>(&graph.states[transition.target]));
+    __builtin_prefetch(&graph.first_transition[transition.target]);
+  }
+}
+
 }  // namespace
 
 bool GraphWalk::is_proven(const Digest& digest) const {
@@ -47,9 +57,17 @@ bool GraphWalk::take_transition(const Chunk& chunk, Decisions& decisions) {
 
   Counter& counter = recorded_.counter();
   const size_t mark = counter.mark();
-  to.shared = from.shared;
-  Followed followed = recorded_.follow(
-      to.shared, {graph.events[transition.event], graph.states[transition.target]});
+  const Expectation* expected = graph.states[transition.target];
+  __builtin_prefetch(expected->states.data());
+  __builtin_prefetch(graph.transitions.data() + graph.first_transition[transition.target]);
+  if (from.transition == graph.first_transition[from.state + 1]) {
+    // Nothing else starts from there.
+    std::swap(to.shared, from.shared);
+  } else {
+    __builtin_prefetch(graph.states[graph.transitions[from.transition].target]);
+    to.shared = from.shared;
+  }
+  Followed followed = recorded_.follow(to.shared, {graph.events[transition.event], expected});
   // The first path through it has counted it.
   if (start != first) counter.drop(mark);
   const bool is_end = graph.transitions_from(transition.target).empty();
@@ -60,6 +78,7 @@ bool GraphWalk::take_transition(const Chunk& chunk, Decisions& decisions) {
           to.shared, (uint64_t{transition.target} * 2) + (recorded_.order_matters() ? 1 : 0));
     }
     if (to.digest == Digest() || !is_proven(to.digest)) {
+      prefetch_below(*paths_, transition.target);
       to.state = transition.target;
       to.transition = graph.first_transition[to.state];
       to.path = first;
