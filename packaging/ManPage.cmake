@@ -12,6 +12,8 @@ function(as_roff text result)
   string(REPLACE " REQUIRED" "" text "${text}")
   # A long name has its meaning on the next line.
   string(REGEX REPLACE "\n            +" "  " text "${text}")
+  # One that just fits has a single space after it.
+  string(REGEX REPLACE "(\n  -[^ \n]+ [^ \n]+) ([A-Z][a-z])" "\\1  \\2" text "${text}")
   string(REGEX REPLACE "\n  -h,[^\n]*" "" text "${text}")
   string(REGEX REPLACE "\n[A-Za-z]+:\n" "\n" text "${text}")
   string(REGEX REPLACE "\nUsage: ([^\n]*)" "\n.PP\n.B \\1" text "${text}")
