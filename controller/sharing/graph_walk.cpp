@@ -58,7 +58,7 @@ bool GraphWalk::take_transition(const Chunk& chunk, Decisions& decisions) {
   Counter& counter = recorded_.counter();
   const size_t mark = counter.mark();
   const Expectation* expected = graph.states[transition.target];
-  __builtin_prefetch(expected->states.data());
+  __builtin_prefetch(static_cast<const void*>(expected->states.data()));
   __builtin_prefetch(graph.transitions.data() + graph.first_transition[transition.target]);
   if (from.transition == graph.first_transition[from.state + 1]) {
     // Nothing else starts from there.
