@@ -57,38 +57,41 @@ bool GraphWalk::take_transition(const Chunk& chunk, Decisions& decisions) {
 
   Counter& counter = recorded_.counter();
   const size_t mark = counter.mark();
-  const Expectation* expected = graph.states[transition.target];
-  __builtin_prefetch(static_cast<const void*>(expected->states.data()));
+
   __builtin_prefetch(graph.transitions.data() + graph.first_transition[transition.target]);
   if (from.transition == graph.first_transition[from.state + 1]) {
     // Nothing else starts from there.
     std::swap(to.shared, from.shared);
   } else {
-    __builtin_prefetch(graph.states[graph.transitions[from.transition].target]);
     to.shared = from.shared;
   }
-  Followed followed = recorded_.follow(to.shared, {graph.events[transition.event], expected});
+  Followed followed = recorded_.follow(to.shared, {graph.events[transition.event]});
+  to.digest = {};
+  if (followed == Followed::kOnward && below >= kMinPathsToRemember && !to.shared.is_guess) {
+    to.digest = recorded_.digest_of(
+        to.shared, (uint64_t{transition.target} * 2) + (recorded_.order_matters() ? 1 : 0));
+  }
+  // The judge has passed that very state, with these histories and messages, and all below it.
+  const bool has_merged = to.digest != Digest() && is_proven(to.digest);
+  if (followed == Followed::kOnward && !has_merged) {
+    followed = recorded_.check(to.shared, *graph.states[transition.target]);
+  }
   // The first path through it has counted it.
   if (start != first) counter.drop(mark);
-  const bool is_end = graph.transitions_from(transition.target).empty();
-  if (followed == Followed::kOnward && !is_end) {
-    to.digest = {};
-    if (below >= kMinPathsToRemember && !to.shared.is_guess) {
-      to.digest = recorded_.digest_of(
-          to.shared, (uint64_t{transition.target} * 2) + (recorded_.order_matters() ? 1 : 0));
-    }
-    if (to.digest == Digest() || !is_proven(to.digest)) {
-      prefetch_below(*paths_, transition.target);
-      to.state = transition.target;
-      to.transition = graph.first_transition[to.state];
-      to.path = first;
-      to.is_proven = true;
-      to.mark_before = mark;
-      to.mark = counter.mark();
-      ++depth_;
-      return true;
-    }
+  if (followed == Followed::kOnward && !has_merged &&
+      !graph.transitions_from(transition.target).empty()) {
+    if (to.shared.is_guess) to.digest = {};
+    prefetch_below(*paths_, transition.target);
+    to.state = transition.target;
+    to.transition = graph.first_transition[to.state];
+    to.path = first;
+    to.is_proven = true;
+    to.mark_before = mark;
+    to.mark = counter.mark();
+    ++depth_;
+    return true;
   }
+
   if (to.shared.is_guess) followed = Followed::kBlocked;
   if (followed != Followed::kOnward) {
     from.is_proven = false;
