@@ -12,7 +12,9 @@ from places import BUILD, ROOT
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
+from selenium.webdriver.support.wait import WebDriverWait
 
+STUCK_SECONDS = 60
 QUEUE = ROOT / "examples" / "crdt-server" / "rwf-rpq.json"
 HOSTILE = "</script><script>document.title='ran'</script><img/src=x><!--{{data}}"
 
@@ -108,7 +110,8 @@ def test_keys_and_clicks_step_through_it(doubled):
     assert doubled.step() == 3
     for _ in range(2):
         doubled.find("#details a")[0].click()
-        assert doubled.step() == 1
+        # The page hears of a followed link in an event that comes after the click returns.
+        WebDriverWait(doubled.browser, STUCK_SECONDS).until(lambda _: doubled.step() == 1)
         doubled.press(Keys.END)
     doubled.require_clean()
 
