@@ -8,13 +8,12 @@ import shutil
 import pytest
 from adder import deliver, send, write_system, write_trace
 from awkward import TEXTS, WITH_NUL
-from places import BUILD, ROOT
+from places import BUILD, ROOT, STUCK_SECONDS
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
-STUCK_SECONDS = 60
 QUEUE = ROOT / "examples" / "crdt-server" / "rwf-rpq.json"
 HOSTILE = "</script><script>document.title='ran'</script><img/src=x><!--{{data}}"
 
