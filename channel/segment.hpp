@@ -14,7 +14,7 @@ namespace met::channel {
 inline constexpr const char* kDescriptorVariable = "MET_CHANNEL_FD";
 
 // The library refuses a segment of another layout.
-inline constexpr uint64_t kLayoutMagic = 0x4d45'5443'4841'0001;
+inline constexpr uint64_t kLayoutMagic = 0x4d45'5443'4841'0002;
 
 // Node N has the address 127.77.0.N and the name nodeN. Loopback, so that a program that escapes
 // control still reaches no other machine.
@@ -33,6 +33,8 @@ struct Settings {
   uint32_t node_count;
   // What rand() always returns, or -1 to leave it random.
   int32_t pinned_rand;
+  // Unless it is 0, standard input and output are this connection to the controller.
+  uint32_t standard_connection;
 };
 
 enum class Fate : uint32_t { kAlive = 0, kEnded, kNotExecuted };

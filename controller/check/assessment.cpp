@@ -43,10 +43,15 @@ std::string_view why_nothing_compared(std::string_view check) {
            "start";
   }
   if (check == name_of(CheckKind::kConverged)) return "Fewer than two of its nodes were running";
+  if (check == name_of(CheckKind::kHistory)) return "No read succeeded";
+  if (check.starts_with(name_of(CheckKind::kLogLacks))) {
+    return "No node wrote a line to its standard output or error";
+  }
+  if (check.find(R"("where": )") != std::string_view::npos) return R"(Its "where" was never met)";
   if (check.find('*') != std::string_view::npos) {
     return "Wherever it was tried, its * stood for an empty list or object";
   }
-  if (check.starts_with(name_of(CheckKind::kStateMust))) return "None of its nodes was running";
+  if (check.starts_with(name_of(CheckKind::kStateMust))) return "None of its nodes was running and gave a state";
   if (check == name_of(CheckKind::kChecker)) return "No schedule reached its ending";
   return "No request that it belongs to was answered";
 }
@@ -76,7 +81,24 @@ bool ignores_all(const Counts& counts) {
 
 bool has_effective_request(const Counts& counts) {
   return std::ranges::any_of(counts.requests,
-                             [](const auto& each) { return each.second.took_effect != 0; });
+                             [](const auto& each) { return each.second.took_effect != 0; }) ||
+         std::ranges::any_of(counts.operations, [](const auto& each) { return each.second.ok != 0; });
+}
+
+std::string never_succeeded(const std::string& name, const OperationCounts& counts) {
+  if (counts.failed + counts.unknown == 0) return fmt::format(R"(the operation "{}" was never sent)", name);
+  return fmt::format(R"(the operation "{}" never succeeded. A client got: {})", name,
+                     counts.error.empty() ? "no reply in time" : counts.error);
+}
+
+// A search says nothing without both a change and a read. A trace needs any one operation.
+std::string why_no_operation_counts(const Counts& counts, const RunFacts& facts) {
+  for (const auto& [name, each] : counts.operations) {
+    const bool is_needed = facts.is_exploration ? name == "read" || name == "write" || name == "add"
+                                                : !has_effective_request(counts);
+    if (each.ok == 0 && is_needed && !facts.is_shard) return never_succeeded(name, each);
+  }
+  return "";
 }
 
 std::vector<std::string> warnings_of(const Counts& counts, const RunFacts& facts) {
@@ -85,6 +107,14 @@ std::vector<std::string> warnings_of(const Counts& counts, const RunFacts& facts
     // A trace's author may well mean a request to stay unanswered.
     if (each.took_effect != 0 || (each.refused == 0 && !facts.is_exploration)) continue;
     warnings.push_back(what_became_of(name, each));
+  }
+  for (const auto& [name, each] : counts.operations) {
+    if (each.ok == 0) warnings.push_back(never_succeeded(name, each));
+  }
+  for (const auto& [name, count] : counts.roles) {
+    if (count != 0) continue;
+    warnings.push_back(fmt::format(
+        R"(no node ever had the role "{}". See that "inspect" shows what its condition looks at)", name));
   }
   for (const auto& [kind, count] : counts.faults) {
     if (count != 0) continue;
@@ -144,13 +174,14 @@ Assessment assess(const Counts& counts, const RunFacts& facts) {
   }
   if (!counts.is_whole) return assessment;
   assessment.no_verdict = why_no_request_counts(counts, facts);
+  if (assessment.no_verdict.empty()) assessment.no_verdict = why_no_operation_counts(counts, facts);
   if (!assessment.no_verdict.empty()) return assessment;
   if (ignores_all(counts)) {
     assessment.no_verdict = R"(the "ignore" rules leave nothing of any state to compare)";
     assessment.is_bad_input = true;
   }
   const auto is_applied = [](const auto& each) { return each.second != 0; };
-  if (facts.is_exploration && !facts.is_shard && counts.requests.empty() &&
+  if (facts.is_exploration && !facts.is_shard && counts.requests.empty() && counts.operations.empty() &&
       !counts.faults.empty() && std::ranges::none_of(counts.faults, is_applied)) {
     assessment.no_verdict = "no request was sent, and no fault took effect";
   }

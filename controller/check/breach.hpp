@@ -21,14 +21,16 @@ enum class CheckKind : uint8_t {
   kConverged,
   kStateMust,
   kChecker,
+  kHistory,
+  kLogLacks,
 };
-inline constexpr size_t kCheckKinds = 10;
+inline constexpr size_t kCheckKinds = 12;
 
 // Its key in a trace.
 inline std::string_view name_of(CheckKind check) {
   constexpr std::array<std::string_view, kCheckKinds> kNames{
       "accepted",      "reply", "reply_must", "states",     "quiet",
-      "later_replies", "agree", "converged",  "state_must", "checker"};
+      "later_replies", "agree", "converged",  "state_must", "checker", "history", "log_lacks"};
   return kNames.at(static_cast<size_t>(check));
 }
 
@@ -42,7 +44,8 @@ struct Breach {
   // Each points into the expectation or the request, for the checks that have one.
   const Condition* condition = nullptr;
   const LaterReplies* later = nullptr;
-  // How the condition is broken, or what the checker says.
+  const LinePattern* pattern = nullptr;
+  // How the condition is broken, what the checker says, or the line of the log.
   std::string problem;
 };
 

@@ -23,25 +23,35 @@ std::string_view kind_name_of(const Fault& fault) {
 Counter::Counter() {
   for (size_t i = 0; i < kCheckKinds; ++i) find_or_add(Group::kCheck, name_of(CheckKind(i)));
   find_or_add(Group::kDelivery, "");
+  find_or_add(Group::kTime, "");
+}
+
+std::optional<Counter::Slot> Counter::find(Group group, std::string_view name) {
+  key_.assign(1, static_cast<char>(group)).append(name);
+  const auto known = by_name_.find(key_);
+  return known != by_name_.end() ? std::optional(known->second) : std::nullopt;
 }
 
 Counter::Slot Counter::find_or_add(Group group, std::string_view name) {
-  key_.assign(1, static_cast<char>(group)).append(name);
-  if (const auto known = by_name_.find(key_); known != by_name_.end()) return known->second;
+  if (const auto known = find(group, name)) return *known;
   const auto slot = static_cast<Slot>(slots_.size());
   by_name_.emplace(key_, slot);
   slots_.push_back({group, printable(name, SIZE_MAX)});
-  if (group == Group::kPattern) slots_.resize(slot + kOutcomes);
+  if (group == Group::kPattern || group == Group::kOperation) slots_.resize(slot + kOutcomes);
   totals_.resize(slots_.size());
   return slot;
 }
 
 Counter::Slot Counter::slot_of(CheckKind check, const Condition& condition) {
-  key_.assign(1, static_cast<char>(Group::kCheck)).append(name_of(check));
-  key_.append(" ").append(condition.name);
-  if (const auto known = by_name_.find(key_); known != by_name_.end()) return known->second;
+  name_.assign(name_of(check)).append(" ").append(condition.name);
+  if (const auto known = find(Group::kCheck, name_)) return *known;
   if (patterns_.empty() && by_name_.size() >= kMaxNames) return slot_of(check);
-  return find_or_add(Group::kCheck, key_.substr(1));
+  return find_or_add(Group::kCheck, name_);
+}
+
+Counter::Slot Counter::slot_of(const LinePattern& pattern) {
+  name_.assign(name_of(CheckKind::kLogLacks)).append(" \"").append(pattern.text()).append("\"");
+  return find_or_add(Group::kCheck, name_);
 }
 
 Counter::Slot Counter::fault_slot(std::string_view kind) {
@@ -62,7 +72,7 @@ void Counter::name_patterns(const std::vector<std::string>& names) {
 
 Counter::Slot Counter::pattern_slot(const Request& request) {
   if (request.pattern != 0 && !patterns_.empty()) return patterns_[request.pattern - 1];
-  std::string_view name = request.action;
+  std::string_view name = request.action.empty() ? request.operation : request.action;
   if (name.empty() && !request.words.empty()) {
     name = request.words[0];
     name = name.substr(0, std::min(name.find_first_of(" \r\n"), kMaxWordBytes));
@@ -76,8 +86,7 @@ Counter::Slot Counter::pattern_slot(const Request& request) {
         without_numbers(path.substr(0, std::min(path.find_first_of("/?", 1), kMaxWordBytes)));
     name = with_path;
   }
-  key_.assign(1, static_cast<char>(Group::kPattern)).append(name);
-  if (const auto known = by_name_.find(key_); known != by_name_.end()) return known->second;
+  if (const auto known = find(Group::kPattern, name)) return *known;
   return find_or_add(Group::kPattern, by_name_.size() < kMaxNames ? name : "(others)");
 }
 
@@ -118,7 +127,13 @@ Counts Counter::take() {
                                    amount(kTookEffect), amount(kRefused) != 0 ? named.refusal : ""};
       if (totals_[slot].is_kept || requests.sent() != 0) counts.requests[named.name] = requests;
     }
+    if (named.group == Group::kOperation && totals_[slot + kUnanswered].is_kept) {
+      counts.operations[named.name] = {amount(kAccepted), amount(kRefused), amount(kUnanswered),
+                                       named.refusal};
+    }
     if (!totals_[slot].is_kept) continue;
+    if (named.group == Group::kRole) counts.roles[named.name] = amount();
+    if (named.group == Group::kTime) counts.virtual_ns = amount();
     if (named.group == Group::kCheck) counts.comparisons[named.name] = amount();
     if (named.group == Group::kFault) counts.faults[named.name] = amount();
     if (named.group == Group::kDelivery) counts.delivered = amount();

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -26,8 +27,13 @@ class Counter {
   Counter();
 
   static constexpr Slot kDelivered = kCheckKinds;
+  static constexpr Slot kVirtualNs = kDelivered + 1;
   static Slot slot_of(CheckKind check) { return static_cast<Slot>(check); }
   Slot slot_of(CheckKind check, const Condition& condition);
+  Slot slot_of(const LinePattern& pattern);
+  // With outcomes as a pattern has them: accepted is ok, refused is fail, and unanswered is info.
+  Slot operation_slot(std::string_view name) { return find_or_add(Group::kOperation, name); }
+  Slot role_slot(std::string_view name) { return find_or_add(Group::kRole, name); }
   Slot fault_slot(std::string_view kind);
   Slot pattern_slot(const Request& request);
   // In the order of Request::pattern.
@@ -53,7 +59,7 @@ class Counter {
   Counts take();
 
  private:
-  enum class Group : uint8_t { kCheck, kDelivery, kFault, kPattern, kPatternOutcome };
+  enum class Group : uint8_t { kCheck, kDelivery, kFault, kPattern, kPatternOutcome, kOperation, kRole, kTime };
   struct Named {
     Group group = Group::kPatternOutcome;
     std::string name;
@@ -73,13 +79,16 @@ class Counter {
   }
   void grow_log();
   void add_to_totals(size_t first);
+  std::optional<Slot> find(Group group, std::string_view name);
   Slot find_or_add(Group group, std::string_view name);
 
   std::vector<Named> slots_;
   std::vector<Total> totals_;
   // By the group's number and the name.
   FlatMap<std::string, Slot> by_name_;
+  // Kept so that a look-up allocates nothing.
   std::string key_;
+  std::string name_;
   std::vector<Slot> patterns_;
   // Only the first `logged_` are in use. push_back would take a twentieth of a graph's time.
   std::vector<Entry> log_;

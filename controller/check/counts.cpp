@@ -49,6 +49,13 @@ void Counts::add(const Counts& other) {
     ours.took_effect += theirs.took_effect;
     if (ours.refusal.empty()) ours.refusal = theirs.refusal;
   }
+  for (const auto& [name, theirs] : other.operations) {
+    OperationCounts& ours = operations[name];
+    ours = {ours.ok + theirs.ok, ours.failed + theirs.failed, ours.unknown + theirs.unknown,
+            ours.error.empty() ? theirs.error : ours.error};
+  }
+  for (const auto& [name, count] : other.roles) roles[name] += count;
+  virtual_ns += other.virtual_ns;
   delivered += other.delivered;
   for (const auto& [name, count] : other.faults) faults[name] += count;
   for (const auto& [name, count] : other.comparisons) comparisons[name] += count;
@@ -68,7 +75,14 @@ Value to_value(const Counts& counts) {
                                             {"took_effect", each.took_effect},
                                             {"refusal", each.refusal}}});
   }
+  Value::Object operations;
+  for (const auto& [name, each] : counts.operations) {
+    operations.push_back({name, Value::Object{{"ok", each.ok}, {"fail", each.failed}, {"info", each.unknown}, {"error", each.error}}});
+  }
   return Value::Object{{"requests", std::move(requests)},
+                       {"operations", std::move(operations)},
+                       {"roles", object_from(counts.roles)},
+                       {"virtual_ms", counts.virtual_ns / 1'000'000},
                        {"delivered", counts.delivered},
                        {"faults", object_from(counts.faults)},
                        {"comparisons", object_from(counts.comparisons)},
@@ -90,6 +104,12 @@ Counts read_counts(const Field& field) {
         read_count(each["accepted"]), read_count(each["refused"]), read_count(each["unanswered"]),
         read_count(each["took_effect"]), safe_text(each["refusal"].text())};
   }
+  for (const Field& each : field.members_of("operations")) {
+    counts.operations[safe_text(each.name())] = {read_count(each["ok"]), read_count(each["fail"]),
+                                                 read_count(each["info"]), safe_text(each["error"].text())};
+  }
+  for (const Field& each : field.members_of("roles")) counts.roles[safe_text(each.name())] = read_count(each);
+  if (field.has("virtual_ms")) counts.virtual_ns = read_count(field["virtual_ms"]) * 1'000'000;
   for (const Field& each : field["faults"].members()) {
     counts.faults[safe_text(each.name())] = read_count(each);
   }
@@ -113,6 +133,14 @@ std::string describe(const Counts& counts) {
     }
     text += fmt::format("  requests {}: {}\n", name, describe_requests(each));
   }
+  for (const auto& [name, each] : counts.operations) {
+    text += fmt::format("  operations {}: {} ok, {} not applied, {} unknown\n", name, with_commas(each.ok),
+                        with_commas(each.failed), with_commas(each.unknown));
+  }
+  if (counts.virtual_ns != 0) {
+    text += fmt::format("  virtual time: {} s\n", with_commas(counts.virtual_ns / 1'000'000'000));
+  }
+  if (!counts.roles.empty()) text += fmt::format("  changes of role: {}\n", listed(counts.roles));
   text += fmt::format("  messages delivered: {}\n", with_commas(counts.delivered));
   if (!counts.faults.empty()) text += fmt::format("  faults applied: {}\n", listed(counts.faults));
   return text + fmt::format("  comparisons: {}\n", listed(counts.comparisons));

@@ -23,6 +23,16 @@ struct RequestCounts {
   friend bool operator==(const RequestCounts&, const RequestCounts&) = default;
 };
 
+struct OperationCounts {
+  uint64_t ok = 0;
+  uint64_t failed = 0;
+  uint64_t unknown = 0;
+  // What a client was told of one that did not succeed, on a safe line.
+  std::string error;
+
+  friend bool operator==(const OperationCounts&, const OperationCounts&) = default;
+};
+
 // All names are safe to print. One that has a count of 0 was asked for, and never took effect.
 struct Counts {
   // By an exploration's pattern, or else by the action or the first word.
@@ -40,6 +50,11 @@ struct Counts {
   std::string unjudged_example;
   // False if a part of the run was made by a release that did not count.
   bool is_whole = true;
+  // Of a workload, by name.
+  std::map<std::string, OperationCounts> operations;
+  // These two are of a simulation. By role, how often a node took it on.
+  std::map<std::string, uint64_t> roles;
+  uint64_t virtual_ns = 0;
 
   void add(const Counts& other);
   friend bool operator==(const Counts&, const Counts&) = default;

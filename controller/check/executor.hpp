@@ -45,6 +45,10 @@ class Executor {
                 const std::function<bool()>& is_enough = {});
   // After the last event. Returns those of the checks that had nothing to look at.
   std::vector<Unjudged> check(const Expectation& expected, const Owner& owner = nullptr);
+  // Of the operations since `start`.
+  OperationLog& operations() { return operations_; }
+  // By a check that holds from now on, after the last step, by node from 0. Null for one that gave none.
+  [[nodiscard]] const std::vector<std::shared_ptr<const State>>& watched_states() const { return watched_; }
   // Holds a request that has been applied to other expectations.
   std::optional<Failure> check_again(const Request& request,
                                      const std::optional<std::string>& reply);
@@ -60,12 +64,20 @@ class Executor {
 
  private:
   class View;
+  friend class Recovery;
   struct Waiting {
     Request request;
     size_t step = 0;
     bool sent_messages = false;
   };
 
+  // An event, or a part of a recovery, which is no step of the trace.
+  Applied execute(const Event& event, const Owner& owner, const std::function<bool()>& is_enough);
+  Failure failure_for(const Breach& breach, const Expectation& expected, const Owner& owner);
+  // For something that is waited for: why the nodes that give a state now do not meet it. All that
+  // it looks at must give one. It counts as a check only if it holds, or if `is_last_try`.
+  std::optional<Failure> unmet(const Expectation& expected, bool is_last_try);
+  void check_lasting(bool has_event_ended);
   void note(const Event& event, const Applied& applied, int64_t began_ns);
   void check_request(const Request& request, const Applied& applied);
   void check_late_replies();
@@ -85,6 +97,15 @@ class Executor {
   bool has_agreed_ = false;
   // By node, from 0: the states that the judge is looking at.
   std::vector<std::shared_ptr<const State>> states_;
+
+  OperationLog operations_{cluster_.system(), judge_.counter()};
+  // The operations that recoveries have made up.
+  int probes_ = 0;
+  StateMemory memory_;
+  LogSearch logs_;
+  // What holds from now on, and the states that it has last been held to.
+  std::vector<Expectation> lasting_;
+  std::vector<std::shared_ptr<const State>> watched_;
 };
 
 // Whether the trace expects anything, apart from not crashing or hanging.

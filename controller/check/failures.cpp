@@ -130,7 +130,7 @@ std::string identity_of(const Failure& failure) {
 Value::Array later_replies_to(int request, const Cluster& cluster) {
   Value::Array replies;
   for_each_later_reply(request, cluster, [&](const Reply& reply) {
-    replies.push_back(decode_reply(cluster.plan(reply.node).client, reply.bytes));
+    replies.push_back(decode_reply(cluster.protocol_of(reply), reply.bytes));
   });
   return replies;
 }
@@ -164,7 +164,7 @@ Failure failure_of(const Breach& breach, const Request& request, const ClientSet
 }
 
 Failure failure_of(const Breach& breach, const Expectation& expected, Cluster& cluster,
-                   const Owner& owner) {
+                   const std::vector<std::shared_ptr<const State>>& states, const Owner& owner) {
   const int node = breach.node;
   if (breach.check == CheckKind::kQuiet) return not_quiet(cluster);
   if (breach.check == CheckKind::kLaterReplies) return wrong_later_replies(*breach.later, cluster);
@@ -172,13 +172,19 @@ Failure failure_of(const Breach& breach, const Expectation& expected, Cluster& c
     return {.summary = "the checker says: " + breach.problem,
             .check = "checker " + without_values(breach.problem)};
   }
-  const auto state = cluster.inspect(node);
+  if (breach.check == CheckKind::kLogLacks) {
+    const std::string pattern = printable(breach.pattern->text());
+    return {.node = node,
+            .summary = fmt::format(R"(node {}'s log has "{}": {})", node, pattern, breach.problem),
+            .check = "log_lacks " + pattern};
+  }
+  const State* state = states[node - 1].get();
   if (breach.check == CheckKind::kStates) {
     return wrong_state(node, cluster.expected_state(*expected.states[node - 1], owner).value,
                        state->value);
   }
   if (breach.check != CheckKind::kStateMust) {
-    return divergence(breach, cluster.inspect(breach.other)->value, state->value);
+    return divergence(breach, states[breach.other - 1]->value, state->value);
   }
   return {.node = node,
           .summary = fmt::format("node {}'s state {}", node, breach.problem),

@@ -73,15 +73,16 @@ std::optional<Breach> Judge::check_conditions(CheckKind check, int node,
                                               std::span<const Condition> conditions,
                                               const Value& value) {
   for (const Condition& condition : conditions) {
-    ConditionResult result = evaluate(condition, value);
-    counter_.add(counter_.slot_of(check, condition), static_cast<int64_t>(result.compared));
-    if (!result.breach) continue;
-    return Breach{.check = check,
-                  .node = node,
-                  .condition = &condition,
-                  .problem = std::move(*result.breach)};
+    if (auto breach = breach_of(check, node, condition, evaluate(condition, value))) return breach;
   }
   return std::nullopt;
+}
+
+std::optional<Breach> Judge::breach_of(CheckKind check, int node, const Condition& condition,
+                                       ConditionResult result) {
+  counter_.add(counter_.slot_of(check, condition), static_cast<int64_t>(result.compared));
+  if (!result.breach) return std::nullopt;
+  return Breach{.check = check, .node = node, .condition = &condition, .problem = std::move(*result.breach)};
 }
 
 std::optional<Breach> Judge::ask_checker(int nodes, const Value::Array& history, Value states) {

@@ -12,6 +12,9 @@
 
 #include "check/breach.hpp"
 #include "check/counter.hpp"
+#include "check/log_search.hpp"
+#include "check/operation_log.hpp"
+#include "check/state_memory.hpp"
 #include "cluster/received_requests.hpp"
 #include "node/helper_program.hpp"
 
@@ -21,7 +24,7 @@ namespace met {
 // records of shared histories. Records may lack a state or the history. They then give null, the
 // judge passes over what needs it, and the view's owner must not take the step to have passed.
 template <typename View>
-concept JudgeView = requires(View view, int node, int request, const Value& expected) {
+concept JudgeView = requires(View view, int node, int request, const Value& expected, const LinePattern& pattern) {
   { view.node_count() } -> std::same_as<int>;
   { view.is_running(node) } -> std::same_as<bool>;
   { view.has_inspection(node) } -> std::same_as<bool>;
@@ -35,6 +38,11 @@ concept JudgeView = requires(View view, int node, int request, const Value& expe
   { view.received() } -> std::same_as<const ReceivedRequests*>;
   { view.later_replies(request) } -> std::same_as<Value::Array>;
   { view.history() } -> std::same_as<const Value::Array*>;
+  { view.operations() } -> std::same_as<const OperationLog*>;
+  // What conditions have seen in this trace, and how often the node has restarted in it.
+  { view.memory() } -> std::same_as<StateMemory*>;
+  { view.life_of(node) } -> std::same_as<int>;
+  { view.search_log(node, pattern) } -> std::same_as<LogFinding>;
   // Is told of a check that has too few running nodes to look at.
   view.cannot_judge(CheckKind::kConverged);
 };
@@ -49,7 +57,7 @@ struct Answer {
 // Holds steps to their expectations for `run`, `explore` and the debugger, whether the steps were
 // executed or come from records, and counts all that it does. It gives the first check that fails.
 //
-// It keeps nothing from one step to the next, so one judge serves any number of traces at once. It
+// It keeps nothing from one step to the next: that is the view's part. So one judge serves any number of traces at once. It
 // assumes that states with equal digests are equal. It is for one thread at a time.
 class Judge {
  public:
@@ -78,13 +86,19 @@ class Judge {
   template <JudgeView View>
   std::optional<Breach> check_agreement(View& view);
   template <JudgeView View>
-  std::optional<Breach> check_history(View& view);
+  std::optional<Breach> check_states(View& view, const std::vector<Condition>& conditions);
+  template <JudgeView View>
+  std::optional<Breach> check_by_program(View& view);
+  template <JudgeView View>
+  std::optional<Breach> check_run(View& view, const Expectation& expected);
 
   void count(CheckKind check) { counter_.add(Counter::slot_of(check)); }
   void count_reply(const Request& request, Counter::Slot pattern, const ClientSettings& client,
                    std::string_view reply, bool is_refusal);
   std::optional<Breach> check_conditions(CheckKind check, int node,
                                          std::span<const Condition> conditions, const Value& value);
+  std::optional<Breach> breach_of(CheckKind check, int node, const Condition& condition,
+                                  ConditionResult result);
   std::optional<Breach> ask_checker(int nodes, const Value::Array& history, Value states);
 
   const System& system_;
@@ -119,10 +133,53 @@ std::optional<Breach> Judge::check(View& view, const Expectation& expected) {
     if (view.later_replies(later.request) == later.replies) continue;
     return Breach{.check = CheckKind::kLaterReplies, .later = &later};
   }
-  if (!expected.agree && !expected.converged && expected.state_must.empty() && !expected.checker) {
+  if (expected.history || !expected.log_lacks.empty()) {
+    if (auto breach = check_run(view, expected)) return breach;
+  }
+  if (!expected.agree && !expected.converged && expected.state_must.empty() && !expected.checker &&
+      !expected.inspect) {
     return std::nullopt;
   }
   return check_nodes(view, expected);
+}
+
+template <JudgeView View>
+std::optional<Breach> Judge::check_run(View& view, const Expectation& expected) {
+  for (const LinePattern& pattern : expected.log_lacks) {
+    for (int node = 1; node <= view.node_count(); ++node) {
+      LogFinding finding = view.search_log(node, pattern);
+      counter_.add(counter_.slot_of(pattern), static_cast<int64_t>(finding.lines));
+      if (!finding.match) continue;
+      return Breach{.check = CheckKind::kLogLacks, .node = node, .pattern = &pattern, .problem = std::move(*finding.match)};
+    }
+  }
+  const OperationLog* operations = expected.history ? view.operations() : nullptr;
+  if (operations == nullptr) return std::nullopt;
+  const HistoryVerdict verdict = operations->check().verdict;
+  counter_.add(Counter::slot_of(CheckKind::kHistory), verdict.compared != 0 ? 1 : 0);
+  if (verdict.kind == HistoryVerdict::Kind::kInvalid) return Breach{CheckKind::kHistory};
+  if (verdict.compared == 0 || verdict.kind != HistoryVerdict::Kind::kValid) {
+    view.cannot_judge(CheckKind::kHistory);
+  }
+  return std::nullopt;
+}
+
+template <JudgeView View>
+std::optional<Breach> Judge::check_states(View& view, const std::vector<Condition>& conditions) {
+  StateMemory present;
+  for (const int node : nodes_) {
+    const Value* state = view.state_of(node);
+    for (size_t i = 0; state != nullptr && i < conditions.size(); ++i) {
+      const Condition& condition = conditions[i];
+      StateMemory* memory = condition.needs_earlier_states() ? view.memory() : &present;
+      if (memory == nullptr) continue;
+      auto breach = breach_of(CheckKind::kStateMust, node, condition,
+          condition.compares_states() ? memory->evaluate(condition, node, view.life_of(node), *state)
+                                      : evaluate(condition, *state));
+      if (breach) return breach;
+    }
+  }
+  return std::nullopt;
 }
 
 template <JudgeView View>
@@ -141,13 +198,10 @@ std::optional<Breach> Judge::check_nodes(View& view, const Expectation& expected
   for (size_t i = 1; expected.converged && i < nodes_.size(); ++i) {
     if (auto breach = compare(view, CheckKind::kConverged, nodes_[0], nodes_[i])) return breach;
   }
-  for (size_t i = 0; !expected.state_must.empty() && i < nodes_.size(); ++i) {
-    const Value* state = view.state_of(nodes_[i]);
-    if (state == nullptr) continue;
-    auto breach = check_conditions(CheckKind::kStateMust, nodes_[i], expected.state_must, *state);
-    if (breach) return breach;
+  if (expected.inspect || !expected.state_must.empty()) {
+    if (auto breach = check_states(view, expected.state_must)) return breach;
   }
-  return expected.checker ? check_history(view) : std::nullopt;
+  return expected.checker ? check_by_program(view) : std::nullopt;
 }
 
 template <JudgeView View>
@@ -176,7 +230,7 @@ std::optional<Breach> Judge::check_agreement(View& view) {
 }
 
 template <JudgeView View>
-std::optional<Breach> Judge::check_history(View& view) {
+std::optional<Breach> Judge::check_by_program(View& view) {
   Value states = Value::Object();
   bool is_known = true;
   for (const int node : nodes_) {

@@ -12,10 +12,10 @@ void define_explore(Command command) {
   command.duration("--budget", options->budget_ns,
                    "Search this long (default 30s, unless one --strategy ends by itself)");
   command.number("--seed", options->seed, 0, INT64_MAX, "Pick other random schedules (default 1)");
-  command.choice("--strategy", options->strategy, {"both", "exhaustive", "random"},
-                 "By default small bounds are covered fully, and the rest at random");
+  command.choice("--strategy", scope.strategy, {"both", "exhaustive", "random", "simulate"},
+                 "By default simulate if there is a workload, and else both of the others");
   command.number("--samples", options->samples, 1, INT64_MAX,
-                 "Stop after this many random schedules");
+                 "Stop after this many random schedules or simulated runs");
   command.number("--nodes", scope.nodes, 1, kMaxNodes, "How many nodes");
   command.number("--requests", scope.requests, 0, kMaxBound, "The most requests in a schedule");
   command.option("--faults", "KIND,...|none", scope.fault_kinds, "The kinds of fault to inject");
@@ -26,6 +26,8 @@ void define_explore(Command command) {
                    "Shrink a failure for at most this long (default 5m)");
   command.option("--final-states", "FILE", options->final_states,
                  "Write each state in which the nodes came to rest, as a line of JSON");
+  command.option("--history", "FILE", options->history,
+                 "Write the operations of the failure, or else of the last run, for `check`");
   command.action([options] { return explore(*options); });
 }
 

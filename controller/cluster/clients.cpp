@@ -46,6 +46,19 @@ bool Clients::is_waiting() const {
       all_, [](const Connection& each) { return !each.waiting.empty() || !each.received.empty(); });
 }
 
+bool Clients::awaits(int request) const {
+  return std::ranges::any_of(all_, [&](const Connection& each) {
+    return std::ranges::count(each.waiting, request, &Sent::request) != 0;
+  });
+}
+
+std::optional<uint32_t> Clients::waiting_connection_of(const Caller& caller) const {
+  for (const Connection& each : all_) {
+    if (each.caller == caller && !each.waiting.empty()) return each.id;
+  }
+  return std::nullopt;
+}
+
 void Clients::expect_reply(uint32_t connection, int request, std::string_view bytes) {
   Connection& used = *std::ranges::find(all_, connection, &Connection::id);
   used.waiting.push_back({request, std::string(bytes.substr(0, kRequestStartBytes))});

@@ -36,6 +36,10 @@ class Clients {
   [[nodiscard]] bool has(uint32_t connection) const;
   [[nodiscard]] bool has_any_for(const Caller& caller) const;
   [[nodiscard]] bool is_waiting() const;
+  // Whether a request with that number has had no reply, and its connection is still open.
+  [[nodiscard]] bool awaits(int request) const;
+  // One of the caller's on which a request waits.
+  [[nodiscard]] std::optional<uint32_t> waiting_connection_of(const Caller& caller) const;
   void expect_reply(uint32_t connection, int request, std::string_view bytes);
 
   // What comes unasked from now on belongs to no request so far.

@@ -48,13 +48,14 @@ void Cluster::stop() {
   deployment_.reset();
 }
 
-void Cluster::restart() {
+void Cluster::restart(uint64_t seed) {
   stop();
+  seed_ = seed;
   inspector_->forget_states();
   resets_ = 0;
   deployment_ = std::make_unique<Deployment>(
       plans_, Launch{system_, scratch_, node_count(), options_.wrapped, options_.warn,
-                     options_.keeps_logs, options_.is_interruptible});
+                     options_.keeps_logs, options_.is_interruptible, seed});
   deployment_->set_observer(observer_);
   try {
     deployment_->start();
@@ -85,7 +86,7 @@ uint64_t Cluster::resets_until_restart() const {
 void Cluster::count_queued_resets(uint64_t count) { resets_ += count; }
 
 void Cluster::reset() {
-  if (!deployment_ || !deployment_->is_reusable()) return restart();
+  if (!deployment_ || !deployment_->is_reusable() || seed_ != system_.seed) return restart();
   if (steps_at_start_ == deployment_->steps()) return;
   if (resets_until_restart() == 0) return restart();
   try {
@@ -131,9 +132,14 @@ Applied Cluster::apply(const Event& event, const Owner& owner,
                        const std::function<bool()>& is_enough) {
   require_node(highest_node(event));
   Applied applied;
+  if (const auto* start = std::get_if<Start>(&event)) {
+    const bool is_there = start->seed == seed_ && is_fresh() && steps_at_start_ == deployment_->steps();
+    if (!is_there) restart(start->seed);
+    return applied;
+  }
   const uint64_t delivered_before = deployment_->deliveries();
   if (const auto* request = std::get_if<Request>(&event)) {
-    send(*request, owner, applied);
+    request->operation.empty() ? send(*request, owner, applied) : send_operation(*request, owner, applied);
   } else if (const auto* delivery = std::get_if<Delivery>(&event)) {
     deliver(*delivery);
   } else if (const auto* time = std::get_if<PassTime>(&event)) {
@@ -142,6 +148,10 @@ Applied Cluster::apply(const Event& event, const Owner& owner,
     applied.has_effect = inject(*fault, *deployment_, node_count());
   } else if (std::holds_alternative<Settle>(event)) {
     deployment_->settle();
+  } else if (const auto* latency = std::get_if<Latency>(&event)) {
+    deployment_->set_latency(*latency);
+  } else if (std::holds_alternative<Recover>(event)) {
+    deployment_->set_latency({});
   }
   applied.delivered = deployment_->deliveries() - delivered_before;
   return applied;
@@ -160,6 +170,44 @@ void Cluster::send(const Request& request, const Owner& owner, Applied& applied)
   if (request.client.empty() && applied.reply && !applied.is_refusal) {
     inspector_->follow_handshake(*deployment_, request.node, bytes);
   }
+}
+
+void Cluster::send_operation(const Request& request, const Owner& owner, Applied& applied) {
+  const std::string bytes = bytes_of(request, owner);
+  const int node = request.node;
+  deployment_->give_up(request.client);
+  if (!system_.workload->program.empty()) {
+    applied.reply = deployment_->ask_program(request.client, node, request.number, bytes);
+    return;
+  }
+  const Caller caller{request.client};
+  const bool is_new = !deployment_->clients(node).has_any_for(caller);
+  applied.was_sent = !is_down(node) && deployment_->try_connection(node, caller);
+  if (!applied.was_sent) return;
+  for (size_t i = 0; is_new && i < plan(node).workload_setup.size(); ++i) {
+    deployment_->request(node, 0, encode_request(plan(node).client, plan(node).workload_setup[i]), caller);
+  }
+  send(request, owner, applied);
+}
+
+void Cluster::after_each_step(const std::function<void()>& call) {
+  if (deployment_) deployment_->after_each_step(call);
+}
+
+const ClientSettings& Cluster::protocol_of(const Request& request) const {
+  return mapping_->protocol_of(request);
+}
+
+const ClientSettings& Cluster::protocol_of(const Reply& reply) const {
+  return reply.is_from_program ? program_protocol() : plan(reply.node).client;
+}
+
+bool Cluster::awaits(int request) const { return deployment_->awaits(request); }
+
+int Cluster::restarts_of(int node) const { return deployment_->restarts_of(node); }
+
+std::shared_ptr<const State> Cluster::try_inspect(int node) {
+  return inspector_->try_inspect(*deployment_, node);
 }
 
 void Cluster::deliver(const Delivery& delivery) {

@@ -43,6 +43,8 @@ struct Applied {
   std::optional<std::string> reply;
   bool is_refusal = false;
   bool sent_messages = false;
+  // False for an operation whose node took no connection.
+  bool was_sent = true;
   // False for a fault that changed nothing.
   bool has_effect = true;
   uint64_t delivered = 0;
@@ -69,6 +71,9 @@ class Cluster {
   [[nodiscard]] const NodePlan& plan(int node) const { return plans_[node - 1]; }
   // Throws InputError if there is no such node.
   void require_node(int node) const;
+  // How it is encoded, and its reply. That is as its node's plan says, unless a client program has it.
+  [[nodiscard]] const ClientSettings& protocol_of(const Request& request) const;
+  [[nodiscard]] const ClientSettings& protocol_of(const Reply& reply) const;
   RequestWords words_of(const Request& request);
   // These two are valid until the next call of either.
   const std::string& bytes_of(const Request& request, const Owner& owner);
@@ -88,7 +93,8 @@ class Cluster {
   [[nodiscard]] std::set<int> ports_used() const;
 
   // Back to where traces begin, with new processes.
-  void restart();
+  void restart() { restart(system_.seed); }
+  void restart(uint64_t seed);
   // Back there by the system file's reset, where that will do.
   void reset();
   // Ends the nodes, so that the next reset restarts them.
@@ -96,6 +102,10 @@ class Cluster {
   // Whether the last reset started new processes.
   [[nodiscard]] bool is_fresh() const { return resets_ == 0; }
 
+  // It is called after each step that a message or a timer makes a node take, and may inspect.
+  // Empty for none.
+  void after_each_step(const std::function<void()>& call);
+  // Of a `recover` event, this only ends the latency: the rest takes a judge.
   // Time that passes stops at the first instant at which `is_enough`, if given, holds.
   Applied apply(const Event& event, const Owner& owner = nullptr,
                 const std::function<bool()>& is_enough = {});
@@ -114,6 +124,9 @@ class Cluster {
   // On the node's own clock, or channel::kNever.
   [[nodiscard]] int64_t deadline_ns(int node) const;
   std::shared_ptr<const State> inspect(int node);
+  // Null if the node gives no state now, as when it is down or still starting.
+  std::shared_ptr<const State> try_inspect(int node);
+  [[nodiscard]] int restarts_of(int node) const;
   // Null unless the node has been inspected, and has neither run nor seen time pass since.
   [[nodiscard]] std::shared_ptr<const State> last_inspection(int node) const;
   // Of a node that is not down: the parent of its processes, and the first of those.
@@ -132,6 +145,8 @@ class Cluster {
 
   // The clients.
   [[nodiscard]] bool takes_clients(int node) const;
+  // Whether that request's reply can still come.
+  [[nodiscard]] bool awaits(int request) const;
   // Since the reset, in order: first replies that came after their request's own step, and all
   // that followed a first reply.
   [[nodiscard]] const std::vector<Reply>& late_replies() const;
@@ -160,6 +175,7 @@ class Cluster {
 
  private:
   void send(const Request& request, const Owner& owner, Applied& applied);
+  void send_operation(const Request& request, const Owner& owner, Applied& applied);
   void deliver(const Delivery& delivery);
   void reset_by_requests();
 
@@ -178,6 +194,7 @@ class Cluster {
   uint64_t earlier_steps_ = 0;
   std::set<int> earlier_ports_;
   uint64_t resets_ = 0;
+  uint64_t seed_ = 0;
   // Nothing when steps have been queued since.
   std::optional<uint64_t> steps_at_start_;
 };

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "support/errors.hpp"
 #include "support/text.hpp"
 
 namespace met {
@@ -27,10 +28,23 @@ Failed endless(std::string_view what) {
                                         with_commas(kMaxStepsAtOneInstant), what)});
 }
 
+// What goes wrong in a client program is no failure of the system.
+void await_program(Node& program) {
+  Failure failure;
+  try {
+    if (program.await_step()) return;
+    failure = program.crash();
+  } catch (const Failed& failed) {
+    failure = failed.failure;
+  }
+  throw ControlError(std::string(trimmed(failure.summary + "\n" + failure.details)));
+}
+
 }  // namespace
 
 Deployment::Deployment(const std::vector<NodePlan>& plans, const Launch& launch)
-    : launch_(launch), network_(launch.system.links, launch.warn) {
+    : launch_(launch), network_(launch.system.links, launch.node_count, launch.seed, launch.warn) {
+  if (launch.system.workload) members_.reserve(kMaxNodes);
   for (const NodePlan& plan : plans) {
     members_.push_back({nullptr, Clients(plan.number, plan.client), &plan});
   }
@@ -93,9 +107,14 @@ void Deployment::finish_step(Member& target, int cause, const NodeInput& input) 
   ++steps_;
   // Stays set if the step throws.
   const bool was_disturbed = std::exchange(disturbed_, true);
-  target.ended = !target.node->await_step();
+  const bool is_program = target.plan->is_client_program;
+  if (is_program) {
+    await_program(*target.node);
+  } else {
+    target.ended = !target.node->await_step();
+  }
   const std::string_view outputs = target.node->channel().outputs();
-  if (observer_ != nullptr) observer_->on_step(number, cause, input, outputs);
+  if (observer_ != nullptr && !is_program) observer_->on_step(number, cause, input, outputs);
   if (target.ended && !launch_.wrapped && !launch_.system.may_exit)
     throw Failed(target.node->crash());
 
@@ -113,6 +132,8 @@ void Deployment::finish_step(Member& target, int cause, const NodeInput& input) 
   }
   for (size_t i = known; i < late_replies_.size(); ++i) {
     late_replies_[i].time_ns = now_ns_;
+    late_replies_[i].is_from_program = is_program;
+    if (is_program) late_replies_[i].node = target.asked_node;
     if (observer_ != nullptr) observer_->on_reply(late_replies_[i]);
   }
   for (size_t i = known; i < late_replies_.size(); ++i) keep_if_extra(late_replies_[i]);
@@ -184,13 +205,18 @@ std::optional<std::string> Deployment::request(int number, int cause, std::strin
                                                const Caller& caller) {
   const Member& target = member(number);
   if (target.ended || (target.restarts != 0 && !takes_clients(number))) return std::nullopt;
-  const uint32_t id = connection(number, caller);
-  member(number).clients.expect_reply(id, cause, bytes);
+  return send(number, connection(number, caller), cause, bytes);
+}
+
+std::optional<std::string> Deployment::send(int number, uint32_t connection, int cause,
+                                            std::string_view bytes) {
+  member(number).clients.expect_reply(connection, cause, bytes);
   const auto known = std::ssize(late_replies_);
-  run(number, cause, {Input::kData, id, bytes});
+  run(number, cause, {Input::kData, connection, bytes});
   const auto reply =
-      std::find_if(late_replies_.begin() + known, late_replies_.end(),
-                   [&](const Reply& each) { return each.node == number && each.request == cause; });
+      std::find_if(late_replies_.begin() + known, late_replies_.end(), [&](const Reply& each) {
+        return each.request == cause && (each.node == number || each.is_from_program);
+      });
   if (reply == late_replies_.end()) return std::nullopt;
   std::string answer = std::move(reply->bytes);
   late_replies_.erase(reply);
@@ -202,17 +228,20 @@ void Deployment::deliver(size_t index) {
   if (const auto next = network_.deliver(index)) {
     received_.note(next->node, next->cause);
     run(next->node, next->cause, {next->kind, next->connection, next->payload});
+    if (after_step_) after_step_();
   }
 }
 
-void Deployment::settle() {
-  const std::deque<Message>& pending = network_.pending();
-  for (int count = 0;; ++count) {
-    const auto next = std::ranges::find(pending, false, &Message::stalled);
-    if (next == pending.end()) return;
+void Deployment::deliver_due(int64_t time_ns) {
+  for (int count = 0; const auto next = network_.first_due(time_ns); ++count) {
     if (count == kMaxStepsAtOneInstant) throw endless("deliveries");
-    deliver(next - pending.begin());
+    deliver(*next);
   }
+}
+
+void Deployment::set_latency(Latency latency) {
+  disturbed_ |= latency.most_ns != 0;
+  network_.transit().set_latency(latency);
 }
 
 bool Deployment::run_next_timer(int64_t limit_ns) {
@@ -230,10 +259,17 @@ bool Deployment::run_next_timer(int64_t limit_ns) {
   timers_at_now_ = next_ns == now_ns_ && is_due ? timers_at_now_ + 1 : 0;
   if (timers_at_now_ == kMaxStepsAtOneInstant) throw endless("timers");
   now_ns_ = next_ns;
+  network_.transit().set_time(now_ns_);
   if (!is_due) return false;
-  received_.note(first.plan->number, 0);
+  if (!first.plan->is_client_program) received_.note(first.plan->number, 0);
   run(first.plan->number, 0, {Input::kWake});
+  if (after_step_) after_step_();
   return true;
+}
+
+bool Deployment::advance(int64_t limit_ns, bool delivering) {
+  const int64_t arrival_ns = delivering ? network_.next_arrival_after(now_ns_) : channel::kNever;
+  return run_next_timer(std::min(arrival_ns, limit_ns)) || arrival_ns <= limit_ns;
 }
 
 void Deployment::pass_time(int64_t duration_ns, bool delivering,
@@ -241,9 +277,9 @@ void Deployment::pass_time(int64_t duration_ns, bool delivering,
   const int64_t limit_ns = now_ns_ + std::min(duration_ns, channel::kNever - 1 - now_ns_);
   do {
     do {
-      if (delivering) settle();
+      if (delivering) deliver_due(now_ns_);
     } while (is_enough && run_next_timer(now_ns_));
-  } while (!(is_enough && is_enough()) && run_next_timer(limit_ns));
+  } while (!(is_enough && is_enough()) && advance(limit_ns, delivering));
 }
 
 bool Deployment::is_reusable() const {
@@ -304,20 +340,24 @@ void Deployment::crash(int number) {
   target.clients = Clients(number, target.plan->client);
   // So that no inspection from before stands for it.
   ++target.steps;
-  received_.note(number, 0);
+  if (!target.plan->is_client_program) received_.note(number, 0);
   network_.set_paused(number, false);
   network_.remove_node(number);
+  run_prompt_inputs();
 }
 
 void Deployment::restart(int number) {
   if (!has_ended(number)) crash(number);
+  boot_again(member(number));
+}
+
+void Deployment::boot_again(Member& target) {
   disturbed_ = true;
-  Member& target = member(number);
   // As after a reboot, its monotonic clock starts again and its calendar goes on.
-  const int64_t booted_ns = target.booted_ns + clock_of(number);
+  const int64_t booted_ns = target.booted_ns + clock_of(target.plan->number);
+  if (target.node) ++target.restarts;
   target.node.reset();
-  target.node =
-      std::make_unique<Node>(*target.plan, launch_, Restart{++target.restarts, booted_ns});
+  target.node = std::make_unique<Node>(*target.plan, launch_, Restart{target.restarts, booted_ns});
   target.booted_ns = booted_ns;
   target.offset_ns = -now_ns_;
   target.told_ns = 0;

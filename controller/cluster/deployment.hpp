@@ -17,7 +17,8 @@
 namespace met {
 
 // Runs the nodes' steps, one node at a time, and owns their clock. It passes what they write to the
-// clients and the network, and gives them what those two hand back.
+// clients and the network, and gives them what those two hand back. A workload's client programs
+// take their steps in the same way, under numbers above the nodes'.
 //
 // It assumes that a node does nothing between its steps. Methods that run a step throw Failed for
 // a crash or hang, and ControlError if control is lost. Only Cluster and its set-up use it.
@@ -39,7 +40,8 @@ class Deployment {
   // The time that the node will see in its next step.
   [[nodiscard]] int64_t clock_of(int number) const;
   [[nodiscard]] bool has_ended(int number) const { return members_[number - 1].ended; }
-  [[nodiscard]] bool has_restarted(int number) const { return members_[number - 1].restarts != 0; }
+  [[nodiscard]] int restarts_of(int number) const { return members_[number - 1].restarts; }
+  [[nodiscard]] bool has_restarted(int number) const { return restarts_of(number) != 0; }
   [[nodiscard]] bool is_paused(int number) const { return members_[number - 1].paused; }
   [[nodiscard]] ReceivedRequests& received() { return received_; }
   // Of the steps that a node has taken, and of all.
@@ -57,15 +59,25 @@ class Deployment {
   // none.
   std::optional<std::string> request(int number, int cause, std::string_view bytes,
                                      const Caller& caller = {});
+  // Gives the line to that client's program, which is started if need be, for that node.
+  std::optional<std::string> ask_program(const std::string& client, int number, int cause,
+                                         std::string_view line);
+  // Closes the connections on which that client still waits, or ends its program if that does.
+  void give_up(const std::string& client);
+  [[nodiscard]] bool awaits(int request) const;
   // Takes the replies that came in later steps than their requests.
   std::vector<Reply> take_late_replies() { return std::exchange(late_replies_, {}); }
   [[nodiscard]] const std::vector<Reply>& late_replies() const { return late_replies_; }
   // What followed requests' first replies.
   [[nodiscard]] const std::vector<Reply>& extra_replies() const { return extra_replies_; }
 
+  // It is called after each delivery and each timer, and may inspect the nodes. Empty for none.
+  void after_each_step(std::function<void()> call) { after_step_ = std::move(call); }
+  void set_latency(Latency latency);
+
   void deliver(size_t index);
-  // Delivers in order until nothing is pending but what is stalled.
-  void settle();
+  // Delivers in order until nothing is pending but what is stalled, whatever the latency.
+  void settle() { deliver_due(channel::kNever); }
   // Moves the clock to the next deadline and runs the node that has it. If there is none by
   // `limit_ns`, returns false, and moves the clock there unless it is kNever.
   bool run_next_timer(int64_t limit_ns);
@@ -112,6 +124,9 @@ class Deployment {
     bool paused = false;
     // What its kernel has taken for it while it is paused.
     std::vector<QueuedInput> deferred;
+    // For a client program: whose it is, and the node that its last operation was for.
+    std::string client;
+    int asked_node = 0;
   };
 
   Member& member(int number) { return members_[number - 1]; }
@@ -120,12 +135,21 @@ class Deployment {
   // A step, and all the prompt inputs that follow from it.
   void run(int number, int cause, const NodeInput& input);
   void run_prompt_inputs();
+  std::optional<std::string> send(int number, uint32_t connection, int cause, std::string_view bytes);
+  void deliver_due(int64_t time_ns);
+  // To the next timer or, if `delivering`, arrival. False if there is none by `limit_ns`.
+  bool advance(int64_t limit_ns, bool delivering);
+  void boot_again(Member& target);
+  Member& running_program_of(const std::string& client);
   void keep_if_extra(const Reply& reply);
 
   Launch launch_;
   Observer* observer_ = nullptr;
   Network network_;
+  // The nodes, and then the programs. It has room for all from the start, so none ever moves.
   std::vector<Member> members_;
+  std::deque<NodePlan> program_plans_;
+  std::function<void()> after_step_;
   ReceivedRequests received_;
   std::deque<QueuedInput> client_closings_;
   std::vector<Reply> late_replies_;

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "support/errors.hpp"
 
 namespace met {
@@ -32,9 +30,7 @@ size_t victim_of(const Fault& fault, const Deployment& deployment) {
 bool partition(const Fault& fault, Deployment& deployment, int node_count) {
   bool is_new = false;
   for (int to = 1; to <= node_count; ++to) {
-    const bool is_across = fault.to.empty() ? std::ranges::count(fault.from, to) == 0
-                                            : std::ranges::count(fault.to, to) != 0;
-    if (!is_across) continue;
+    if (!is_across(fault, to)) continue;
     for (const int from : fault.from) {
       is_new |= deployment.cut(from, to);
       if (!fault.one_way) is_new |= deployment.cut(to, from);

@@ -35,7 +35,7 @@ void Inspector::make_way(Deployment& deployment, int node) {
 }
 
 void Inspector::forget_states() {
-  for (Inspected& each : nodes_) each.state.reset();
+  for (Inspected& each : nodes_) each = {.route = each.route};
 }
 
 Caller Inspector::caller_for(int node) const {
@@ -109,6 +109,37 @@ std::shared_ptr<const State> Inspector::inspect(Deployment& deployment, int node
                                          deployment.has_ended(node) ? "down" : "paused")});
   }
   if (auto state = last_state(deployment, node)) return state;
+  if (const auto replies = collect_replies(deployment, node)) {
+    return keep_state(deployment, node, *replies);
+  }
+  throw Failed({.verdict = Verdict::kHang,
+                .node = node,
+                .summary = fmt::format("node {} went idle without answering its inspection", node),
+                .details = deployment.node(node).log_tail()});
+}
+
+std::shared_ptr<const State> Inspector::try_inspect(Deployment& deployment, int node) {
+  if (deployment.has_ended(node) || deployment.is_paused(node) || plans_[node - 1].inspect.empty()) {
+    return nullptr;
+  }
+  Inspected& last = nodes_[node - 1];
+  if (last.state && last.at_steps == deployment.steps_of(node)) return last.state;
+  if (last.failed_at_steps == deployment.steps_of(node) || !deployment.takes_clients(node) ||
+      deployment.clients(node).awaits(0)) {
+    return nullptr;
+  }
+  try {
+    if (const auto replies = collect_replies(deployment, node)) {
+      return keep_state(deployment, node, *replies);
+    }
+  } catch (const Failed& failed) {
+    if (failed.failure.verdict != Verdict::kFailedCheck) throw;
+  }
+  last.failed_at_steps = deployment.steps_of(node);
+  return nullptr;
+}
+
+std::optional<std::string> Inspector::collect_replies(Deployment& deployment, int node) {
   // After a pause or a skew, any step also runs the timers that are overdue.
   const bool is_timer_due =
       deployment.node(node).channel().deadline_ns() <= deployment.clock_of(node);
@@ -122,15 +153,14 @@ std::shared_ptr<const State> Inspector::inspect(Deployment& deployment, int node
           R"(run. Give "inspect" a request that only reads the node's own state)",
           node));
     }
-    if (!reply) {
-      throw Failed(
-          {.verdict = Verdict::kHang,
-           .node = node,
-           .summary = fmt::format("node {} went idle without answering its inspection", node),
-           .details = deployment.node(node).log_tail()});
-    }
+    if (!reply) return std::nullopt;
     add_reply(replies, *reply);
   }
+  return replies;
+}
+
+std::shared_ptr<const State> Inspector::keep_state(const Deployment& deployment, int node,
+                                                   std::string_view replies) {
   Inspected& last = nodes_[node - 1];
   last.state = mapping_.actual_state(node, replies);
   last.at_steps = deployment.steps_of(node);

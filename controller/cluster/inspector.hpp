@@ -42,6 +42,9 @@ class Inspector {
 
   // Throws Failed if the node gives no state.
   std::shared_ptr<const State> inspect(Deployment& deployment, int node);
+  // For a node that may be starting, or too busy to answer: null if it gives no state now. It is
+  // asked again only once it has taken a step. Throws Failed if it crashes or hangs.
+  std::shared_ptr<const State> try_inspect(Deployment& deployment, int node);
   // Null unless that is still the node's state.
   [[nodiscard]] std::shared_ptr<const State> last_state(const Deployment& deployment,
                                                         int node) const;
@@ -57,10 +60,16 @@ class Inspector {
     uint64_t at_steps = 0;
     int64_t at_ns = 0;
     std::shared_ptr<const State> state;
+    // Its steps after the last try that gave no state.
+    uint64_t failed_at_steps = 0;
   };
 
   // False if the node takes no such connection.
   bool open(Deployment& deployment, int node);
+  // Nothing if the node goes idle without an answer.
+  std::optional<std::string> collect_replies(Deployment& deployment, int node);
+  std::shared_ptr<const State> keep_state(const Deployment& deployment, int node,
+                                          std::string_view replies);
   std::optional<std::string> ask(Deployment& deployment, int node, const std::string& request);
 
   bool has_own_setup_;

@@ -53,6 +53,11 @@ std::string unmapped_action(const System& system, const std::string& action) {
                      suggestion(action, known));
 }
 
+const ClientSettings& program_protocol() {
+  static const ClientSettings lines{ClientSettings::Protocol::kLines};
+  return lines;
+}
+
 Mapping::Mapping(const System& system, const std::vector<NodePlan>& plans)
     : system_(system), plans_(plans), actual_(plans.size()), first_states_(plans.size()) {
   for (const NodePlan& plan : plans) {
@@ -76,6 +81,7 @@ HelperProgram& Mapping::adapter() {
 }
 
 RequestWords Mapping::words_of(const Request& request) {
+  if (!request.operation.empty()) return expand_operation(system_, plans_, request);
   if (request.action.empty()) return request.words;
   if (const auto action = system_.actions.find(request.action); action != system_.actions.end()) {
     return expand_action(action->second, plans_[request.node - 1], request);
@@ -98,11 +104,17 @@ RequestWords Mapping::words_of(const Request& request) {
   return words;
 }
 
+const ClientSettings& Mapping::protocol_of(const Request& request) const {
+  const bool is_for_program =
+      !request.operation.empty() && system_.workload && !system_.workload->program.empty();
+  return is_for_program ? program_protocol() : plans_[request.node - 1].client;
+}
+
 const std::string& Mapping::bytes_of(const Request& request, const Owner& owner) {
   remember_for(owner);
   auto known = requests_.find(&request);
   if (known == requests_.end()) {
-    std::string bytes = encode_request(plans_[request.node - 1].client, words_of(request));
+    std::string bytes = encode_request(protocol_of(request), words_of(request));
     known = requests_.emplace(&request, std::move(bytes)).first;
   }
   return known->second;

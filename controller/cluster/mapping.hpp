@@ -16,6 +16,9 @@ namespace met {
 // Says that the system file lacks the action, and what was likely meant.
 std::string unmapped_action(const System& system, const std::string& action);
 
+// How a workload's client program is talked to.
+const ClientSettings& program_protocol();
+
 // Turns requests into bytes and inspections' replies into states, by the system file or its
 // adapter. It assumes that both directions are pure functions, and remembers their results.
 class Mapping {
@@ -23,6 +26,7 @@ class Mapping {
   // Both must outlive it.
   Mapping(const System& system, const std::vector<NodePlan>& plans);
 
+  [[nodiscard]] const ClientSettings& protocol_of(const Request& request) const;
   // Both throw InputError for an action that is not mapped.
   RequestWords words_of(const Request& request);
   // Valid until the next call.

@@ -73,9 +73,11 @@ Failure missing_message(const Event& event, const Delivery& delivery,
                                     describe(event), pending[i].id);
       break;
     }
+    const Message& blocker = pending[blocker_of(pending, i).value_or(i)];
     failure.summary = fmt::format(
-        R"(cannot {}: message {} is behind message {} on its link. "order": "any" lets data overtake)",
-        describe(event), pending[i].id, pending[blocker_of(pending, i).value_or(i)].id);
+        "cannot {}: message {} is behind message {}{}", describe(event), pending[i].id, blocker.id,
+        blocker.link == pending[i].link ? R"( on its link. "order": "any" lets data overtake)"
+                                        : R"(, which led to it, and the "order" is "causal")");
     break;
   }
   return failure;

@@ -5,6 +5,7 @@
 #include <deque>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "system/system.hpp"
 #include "trace/trace.hpp"
@@ -38,6 +39,10 @@ struct Message : Envelope {
   const LinkRule* rule = nullptr;
   // A datagram's addresses, as its receiver is to see them.
   std::string route;
+  // When it arrives, if time passes with messages delivered.
+  int64_t due_ns = 0;
+  // Its vector clock, by node from 0. Empty unless some link is causal.
+  std::vector<uint32_t> past;
 };
 
 // Its content on one safe line, decoded where its framing tells how.
@@ -66,11 +71,18 @@ inline bool matches_envelope(const Delivery& delivery, const Envelope& envelope)
           differs(delivery.from, envelope.from)) == 0;
 }
 
+// Shared histories have no causal links, so only whole messages can have such an order.
+inline bool led_to(const Envelope& /*older*/, const Envelope& /*later*/) { return false; }
+inline bool led_to(const Message& older, const Message& later) {
+  return !older.past.empty() && older.rule->causal && later.rule->causal && older.to == later.to &&
+         older.past[older.from - 1] <= later.past[older.from - 1];
+}
+
 // The older message that must be delivered first, if any. `pending` is in the order of sending.
 template <typename Envelopes>
 std::optional<size_t> blocker_of(const Envelopes& pending, size_t index) {
   for (size_t older = 0; pending[index].ordered && older < index; ++older) {
-    if (pending[older].link == pending[index].link) return older;
+    if (pending[older].link == pending[index].link || led_to(pending[older], pending[index])) { return older; }
   }
   return std::nullopt;
 }

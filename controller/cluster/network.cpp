@@ -28,7 +28,7 @@ size_t footprint(const Message& message) {
 }  // namespace
 
 Network Network::idle_copy() const {
-  Network copy(rules_, warn_);
+  Network copy(rules_, node_count_, 0, warn_);
   copy.link_ids_ = link_ids_;
   for (const auto& [id, each] : links_) {
     copy.links_.emplace(id, Link{.from = each.from,
@@ -74,7 +74,8 @@ void Network::connect(const ConnectAttempt& attempt) {
                        std::string(bytes_of(error))});
     return;
   }
-  const LinkRule* rule = rule_for(attempt.route.remote.port);
+  const bool is_of_program = std::max(attempt.node, listener->node) > node_count_;
+  const LinkRule* rule = is_of_program ? &kDefaultRule : rule_for(attempt.route.remote.port);
   const auto open_end = [&](int node, uint32_t connection, Input kind, const channel::Route& route,
                             Framer framer) {
     link_ids_[key(node, connection)] = next_link_;
@@ -114,7 +115,12 @@ void Network::count_unfinished(Link& sender, size_t bytes) {
 }
 
 void Network::hold(Message message) {
+  if (std::max(message.from, message.to) > node_count_) {
+    if (auto input = arrive(std::move(message))) prompt_.push_back(std::move(*input));
+    return;
+  }
   message.id = ++last_message_id_;
+  transit_.stamp(message);
   message.stalled = has_obstacles_ && is_stalled(message);
   message.may_be_left = message.rule->ignore_leftovers;
   pending_bytes_ += footprint(message);
@@ -238,6 +244,7 @@ void Network::end_step(int cause) {
     grant_credit(id, cause);
   }
   written_in_step_.clear();
+  transit_.end_step();
 }
 
 void Network::remove_node(int node) {
@@ -272,6 +279,26 @@ Message Network::take(size_t index) {
 std::optional<QueuedInput> Network::deliver(size_t index) {
   Message message = take(index);
   if (observer_ != nullptr) observer_->on_delivered(message);
+  transit_.note_delivery(message);
+  return arrive(std::move(message));
+}
+
+std::optional<size_t> Network::first_due(int64_t time_ns) const {
+  for (size_t i = 0; i < pending_.size(); ++i) {
+    if (pending_[i].due_ns <= time_ns && is_free(pending_, i)) return i;
+  }
+  return std::nullopt;
+}
+
+int64_t Network::next_arrival_after(int64_t time_ns) const {
+  int64_t next_ns = channel::kNever;
+  for (const Message& message : pending_) {
+    if (!message.stalled && message.due_ns > time_ns) next_ns = std::min(next_ns, message.due_ns);
+  }
+  return next_ns;
+}
+
+std::optional<QueuedInput> Network::arrive(Message message) {
   if (message.kind == Message::Kind::kDatagram) {
     return QueuedInput{message.to, message.cause, Input::kDatagram, 0,
                        message.route + message.bytes};
@@ -316,6 +343,7 @@ void Network::rewind() {
   pending_.clear();
   pending_bytes_ = 0;
   last_message_id_ = 0;
+  transit_.rewind();
   for (auto each = links_.begin(); each != links_.end(); ++each) {
     each.value().consumed_bytes = each.value().credited_bytes = 0;
   }

@@ -11,6 +11,7 @@
 #include "cluster/listeners.hpp"
 #include "cluster/message.hpp"
 #include "cluster/observer.hpp"
+#include "cluster/transit.hpp"
 #include "protocol/framer.hpp"
 #include "support/flat_map.hpp"
 
@@ -32,7 +33,9 @@ struct QueuedInput {
 // the step's end. It gives out ids in that order alone, so equal runs have equal ids.
 class Network {
  public:
-  Network(const std::vector<LinkRule>& rules, Warn warn) : rules_(rules), warn_(std::move(warn)) {}
+  // Numbers above `node_count` are client programs. What they send and get is never held.
+  Network(const std::vector<LinkRule>& rules, int node_count, uint64_t seed, Warn warn)
+      : rules_(rules), node_count_(node_count), warn_(std::move(warn)), transit_(rules, node_count, seed) {}
 
   // The same connections with nothing on them, and with no observer or obstacle.
   [[nodiscard]] Network idle_copy() const;
@@ -54,6 +57,12 @@ class Network {
   [[nodiscard]] const std::deque<Message>& pending() const { return pending_; }
   // Nothing if its receiver has closed, which answers data with a reset.
   std::optional<QueuedInput> deliver(size_t index);
+
+  Transit& transit() { return transit_; }
+  // The oldest that is due by then and free to go.
+  [[nodiscard]] std::optional<size_t> first_due(int64_t time_ns) const;
+  // The first time after that at which a message is due, or channel::kNever.
+  [[nodiscard]] int64_t next_arrival_after(int64_t time_ns) const;
 
   // Faults. Messages that a cut or a pause is in the way of stay pending, as TCP would resend them,
   // and connections wait to open. Datagrams that are sent into a cut are lost.
@@ -118,6 +127,7 @@ class Network {
   void count_unfinished(Link& sender, size_t bytes);
   void hold(Message message);
   Message take(size_t index);
+  std::optional<QueuedInput> arrive(Message message);
   void remove_connection(uint32_t id);
   void forget_attempts(int node, std::optional<uint32_t> connection);
   [[nodiscard]] bool is_stalled(const Envelope& message) const;
@@ -128,7 +138,9 @@ class Network {
   void grant_credit(uint32_t id, int cause);
 
   const std::vector<LinkRule>& rules_;
+  int node_count_;
   Warn warn_;
+  Transit transit_;
   Observer* observer_ = nullptr;
   Listeners listeners_;
   std::set<int> ports_used_;

@@ -17,6 +17,8 @@ struct Reply {
   // Not the first reply to that request: a further line, or a subscription's message.
   bool extra = false;
   int64_t time_ns = 0;
+  // A line from a client program, about the request that it took to the node.
+  bool is_from_program = false;
 };
 
 // Is told what happens in a cluster, as it happens. Arguments hold only for the call.

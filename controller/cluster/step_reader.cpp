@@ -24,8 +24,8 @@ bool StepReader::stands_alone(int node, std::string_view outputs) const {
     is_plain &= output.kind == channel::Output::kData;
     if (!is_plain || clients_at_start_[node - 1].has(output.connection)) return;
     const LinkRule* rule = network_at_start_.rule_of(node, output.connection);
-    // Where an HTTP message ends depends on what came before it.
-    is_plain = rule != nullptr && rule->framing.kind != Framing::Kind::kHttp &&
+    // Where an HTTP message ends, and what a causal one waits for, depend on what came before it.
+    is_plain = rule != nullptr && rule->framing.kind != Framing::Kind::kHttp && !rule->causal &&
                (outputs.size() <= kMaxReadLinkBytes ||
                 bytes_written_on(output.connection, outputs) <= kMaxReadLinkBytes);
   });

@@ -124,7 +124,7 @@ void DebugContext::tell_failure(const Failure& failure) {
 void DebugContext::tell(const Effects& effects) {
   for (const Reply& reply : effects.replies) {
     screen.say(fmt::format("Node {} answers request {}: {}", reply.node, reply.request,
-                           shown_reply(cluster.plan(reply.node).client, reply.bytes,
+                           shown_reply(cluster.protocol_of(reply), reply.bytes,
                                        screen.is_interactive() ? kShownReplyBytes : SIZE_MAX)));
   }
   tell_news();

@@ -92,7 +92,7 @@ std::string expect_what_repeats(DebugContext& context, Session& again, Trace& tr
     const auto* request = std::get_if<Request>(trace.steps[i].event);
     const auto& reply = context.session.history()[i].reply;
     if (request == nullptr || !reply || reply->size() > kMaxExpectedReplyBytes) continue;
-    const ClientSettings& client = context.cluster.plan(request->node).client;
+    const ClientSettings& client = context.cluster.protocol_of(*request);
     const auto& second = again.history()[i].reply;
     Request expecting = *request;
     expecting.reply = decode_reply(client, *reply);

@@ -2,59 +2,130 @@
 
 namespace met {
 
-Execution::Execution(Executor& executor, const Scope& scope)
+namespace {
+
+// A check takes time in step with the history, so one after each operation would take its square.
+constexpr size_t kChecksForEachDoubling = 16;
+
+}  // namespace
+
+Execution::Execution(Executor& executor, const Scope& scope, std::optional<uint64_t> seed)
     : executor_(executor),
       cluster_(executor.cluster()),
       scope_(scope),
       when_quiet_(storage_->add(scope.when_quiet)) {
   if (scope.always.agree || !scope.always.state_must.empty()) always_ = storage_->add(scope.always);
+  if (scope.when_quiet.history) {
+    Expectation both = scope.always;
+    both.history = true;
+    with_history_ = storage_->add(std::move(both));
+  }
   schedule_.trace = {.nodes = scope.nodes, .storage = storage_};
-  cluster_.reset();
+  schedule_.seed = seed;
+  seed ? cluster_.restart(*seed) : cluster_.reset();
   executor.start();
   schedule_.was_fresh = cluster_.is_fresh();
+  if (seed || scope.lasting) step({seed ? Event(Start{*seed}) : Event(Check{})}, Place::kFirst);
 }
 
-bool Execution::allows(const Event& event) const { return is_possible(event, state_, cluster_); }
+bool Execution::allows(const Event& event) const {
+  // So that the failure is reported by the first move.
+  return has_failed_ || is_possible(event, state_, cluster_);
+}
 
-bool Execution::step(const Move& move, bool is_last) {
+const Expectation* Execution::expectation_at(Place place) {
+  if (place == Place::kFirst) return scope_.lasting ? storage_->add(*scope_.lasting) : nullptr;
+  is_quiet_ = place == Place::kLast ||
+              (scope_.recovery_ns == 0 && !scope_.awaits_recovery && state_.repairs.empty() &&
+               cluster_.pending().empty() && !cluster_.unfinished_message());
+  if (is_quiet_) return when_quiet_;
+  const size_t decided = executor_.operations().decided();
+  if (decided <= checked_operations_ + (checked_operations_ / kChecksForEachDoubling)) return always_;
+  checked_operations_ = decided;
+  return with_history_;
+}
+
+void Execution::note_states() {
+  const auto& states = executor_.watched_states();
+  state_.states.resize(states.size());
+  state_.roles.resize(states.size(), std::vector<bool>(scope_.roles.size()));
+  for (size_t node = 0; node < states.size(); ++node) {
+    if (std::exchange(state_.states[node], states[node]) == states[node]) continue;
+    for (size_t role = 0; role < scope_.roles.size(); ++role) {
+      const bool has_it = states[node] && meets(states[node]->value, scope_.roles[role].conditions);
+      Counter& counter = executor_.judge().counter();
+      if (has_it && !state_.roles[node][role]) counter.add(counter.role_slot(scope_.roles[role].name));
+      state_.roles[node][role] = has_it;
+    }
+  }
+}
+
+bool Execution::step(const Move& move, Place place, const std::function<bool()>& is_enough) {
+  if (has_failed_) return false;
   Trace& trace = schedule_.trace;
   Step& step = trace.steps.emplace_back(Step{storage_->add(move.event)});
+  const int64_t began_ns = cluster_.now_ns();
+  const auto note_time = [&] {
+    if (!is_enough) return;
+    schedule_.moves.back().event = PassTime{cluster_.now_ns() - began_ns, true};
+    step.event = storage_->add(schedule_.moves.back().event);
+  };
   try {
-    const Applied applied = executor_.apply(*step.event, trace.storage);
+    const Applied applied = executor_.apply(*step.event, trace.storage, is_enough);
     was_void_ = applied.is_refusal && !applied.sent_messages && !scope_.extends_refusals;
-    state_.advance(move, was_void_);
-    is_quiet_ = is_last || (scope_.recovery_ns == 0 && state_.repairs.empty() &&
-                            cluster_.pending().empty() && !cluster_.unfinished_message());
-    step.expected = is_quiet_ ? when_quiet_ : always_;
+    if (place != Place::kFirst) state_.advance(move, was_void_);
+    step.expected = expectation_at(place);
     if (step.expected != nullptr) executor_.check(*step.expected, trace.storage);
   } catch (Failed& failed) {
     schedule_.failure = std::move(failed.failure);
     schedule_.failure.step = trace.steps.size() - 1;
-    return false;
+    has_failed_ = true;
   } catch (const ControlError& error) {
+    note_time();
     throw UndecidedSchedule(error.what(), trace);
   }
-  return true;
+  note_time();
+  if (scope_.lasting && !has_failed_) note_states();
+  return !has_failed_;
 }
 
-bool Execution::take(const Move& move) {
+bool Execution::take(const Move& move, const std::function<bool()>& is_enough) {
+  if (has_failed_) return false;
   schedule_.moves.push_back(move);
-  return step(move, false);
+  return step(move, Place::kMiddle, is_enough);
+}
+
+bool Execution::recover() {
+  if (scope_.recovery_ns != 0 && !step({PassTime{scope_.recovery_ns, true}}, Place::kMiddle)) return false;
+  const Expectation& quiet = scope_.when_quiet;
+  Recover recover{scope_.recover_within_ns + state_.frozen_ns, quiet.converged, quiet.state_must};
+  std::erase_if(recover.state_must, std::mem_fn(&Condition::needs_earlier_states));
+  if (recover.converged || !recover.state_must.empty()) recover.among = quiet.among;
+  return step({std::move(recover)}, Place::kLast);
 }
 
 bool Execution::finish() {
   while (!state_.repairs.empty()) {
-    if (!step({state_.repairs.front()}, false)) return false;
+    if (!step({state_.repairs.front()}, Place::kMiddle)) return false;
   }
-  const bool has_passed = scope_.recovery_ns != 0 ? step({PassTime{scope_.recovery_ns, true}}, true)
-                                                  : is_quiet_ || step({Settle{}}, true);
+  if (scope_.awaits_recovery) {
+    recover();
+  } else if (scope_.recovery_ns != 0) {
+    step({PassTime{scope_.recovery_ns, true}}, Place::kLast);
+  } else if (!is_quiet_) {
+    step({Settle{}}, Place::kLast);
+  }
   for (const Unjudged& unjudged : executor_.unjudged()) {
+    if (unjudged.check == CheckKind::kHistory && unjudged.step + 1 == schedule_.trace.steps.size()) {
+      throw UndecidedSchedule("the history could not be judged: " + std::string(unjudged.reason()),
+                              schedule_.trace);
+    }
     if (unjudged.check != CheckKind::kConverged) continue;
     cluster_.warn(
         "in some schedules the check that the nodes have converged compared nothing, as fewer than "
         "two were running");
   }
-  return has_passed;
+  return !has_failed_;
 }
 
 FailingSchedule Execution::take_failing() {
@@ -77,6 +148,12 @@ FailingSchedule Execution::take_failing() {
     Expectation failed = *last;
     failed.agree = false;
     steps.back().expected = storage_->add(std::move(failed));
+  }
+  for (const Move& move : schedule_.moves) {
+    const auto* request = std::get_if<Request>(&move.event);
+    if (request != nullptr && executor_.operations().has_succeeded(request->number)) {
+      schedule_.succeeded.insert(request->number);
+    }
   }
   return std::move(schedule_);
 }

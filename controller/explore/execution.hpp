@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "check/executor.hpp"
@@ -12,6 +13,8 @@
 namespace met {
 
 struct FailingSchedule {
+  // The nodes', if it is not the system file's.
+  std::optional<uint64_t> seed;
   std::vector<Move> moves;
   // The moves and as much of the ending as was reached, with their checks. `run` can replay it.
   Trace trace;
@@ -19,6 +22,8 @@ struct FailingSchedule {
   bool was_fresh = false;
   // No one move can go without losing the failure.
   bool is_minimal = false;
+  // The numbers of the operations that succeeded.
+  std::set<int> succeeded;
 };
 
 // Control was lost in a schedule, such as by a checker that timed out.
@@ -38,8 +43,8 @@ class UndecidedSchedule : public ControlError {
 // writes both down as a trace. So `run` can take the same steps under the same judge.
 class Execution {
  public:
-  // Resets the cluster.
-  Execution(Executor& executor, const Scope& scope);
+  // Resets the cluster or, with a seed, starts the nodes with that. Throws UndecidedSchedule.
+  Execution(Executor& executor, const Scope& scope, std::optional<uint64_t> seed = std::nullopt);
 
   [[nodiscard]] const ScheduleState& schedule() const { return state_; }
   [[nodiscard]] bool allows(const Event& event) const;
@@ -47,7 +52,8 @@ class Execution {
   [[nodiscard]] bool was_void() const { return was_void_; }
 
   // Each is false if the system failed, which ends the execution. They throw UndecidedSchedule.
-  bool take(const Move& move);
+  // Time that passes stops early where `is_enough`, if given, holds.
+  bool take(const Move& move, const std::function<bool()>& is_enough = {});
   // The ending: repairs what is broken, lets all become quiet, and checks that state.
   bool finish();
 
@@ -55,7 +61,12 @@ class Execution {
   FailingSchedule take_failing();
 
  private:
-  bool step(const Move& move, bool is_last);
+  enum class Place : uint8_t { kFirst, kMiddle, kLast };
+
+  bool step(const Move& move, Place place, const std::function<bool()>& is_enough = {});
+  const Expectation* expectation_at(Place place);
+  void note_states();
+  bool recover();
 
   Executor& executor_;
   Cluster& cluster_;
@@ -64,10 +75,14 @@ class Execution {
   // Null if nothing is checked after every step.
   const Expectation* always_ = nullptr;
   const Expectation* when_quiet_;
+  // The same as `always_` with the history. That is checked each time that it has grown by a part.
+  const Expectation* with_history_ = nullptr;
+  size_t checked_operations_ = 0;
   ScheduleState state_;
   FailingSchedule schedule_;
   bool was_void_ = false;
   bool is_quiet_ = false;
+  bool has_failed_ = false;
 };
 
 }  // namespace met

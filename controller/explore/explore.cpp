@@ -46,13 +46,14 @@ class Exploration {
  public:
   explicit Exploration(const ExploreOptions& options)
       : options_(options),
-        campaign_(options, "explore", {{"--final-states", options.final_states}}, {}),
-        results_(options.keep_going, !options.final_states.empty()) {}
+        campaign_(options, "explore", {{"--final-states", options.final_states}, {"--history", options.history}}, {}) {}
 
   int execute() {
     return campaign_.run([&] {
       prepare();
-      search();
+      do {
+        search();
+      } while (must_search_again());
       finish();
     });
   }
@@ -61,20 +62,25 @@ class Exploration {
   [[nodiscard]] nanoseconds elapsed() const { return campaign_.elapsed(); }
 
   void prepare() {
-    if (!options_.final_states.empty())
-      const AtomicFile trial(campaign_.own(options_.final_states));
-    if (options_.strategy == "exhaustive" && options_.samples != 0) {
+    for (const std::string& path : {options_.final_states, options_.history}) {
+      if (!path.empty()) const AtomicFile trial(campaign_.own(path));
+    }
+    if (strategy_.empty()) strategy_ = system_.workload ? "simulate" : "both";
+    if (strategy_ == "exhaustive" && options_.samples != 0) {
       throw InputError("--samples counts random schedules, and --strategy exhaustive takes none");
     }
     scope_ = read_scope(system_, options_.scope);
-    result_.coverage = {.nodes = scope_.nodes, .bounds = scope_.bounds};
+    if (!options_.history.empty() && !scope_.when_quiet.history) {
+      throw InputError(R"(--history writes operations, which need a "workload" and --strategy simulate)");
+    }
+    result_.coverage = {.nodes = scope_.nodes, .bounds = scope_.bounds, .is_simulation = scope_.simulation.has_value()};
     result_.identity = identity_of(system_, options_.overrides, {}, false);
     result_.programs = digest_of_programs(system_);
     result_.identity.set("bounds", to_json(to_value(*result_.coverage)));
-    result_.identity.set("strategy", fmt::format("{} {} {} {}", options_.strategy, options_.seed,
+    result_.identity.set("strategy", fmt::format("{} {} {} {}", strategy_, options_.seed,
                                                  options_.samples, options_.scope.fault_kinds));
-    const bool ends_by_itself = options_.strategy == "exhaustive" ||
-                                (options_.strategy == "random" && options_.samples != 0);
+    const bool ends_by_itself = strategy_ == "exhaustive" ||
+                                (strategy_ != "both" && options_.samples != 0);
     budget_ = options_.budget_ns ? nanoseconds(*options_.budget_ns)
                                  : (ends_by_itself ? nanoseconds::max() : kDefaultBudget);
     for (const std::string& warning : scope_.warnings) campaign_.warnings.sink()(warning);
@@ -88,7 +94,7 @@ class Exploration {
 
   void warn_of_idle_flags() {
     const Warn warn = campaign_.warnings.sink();
-    if (options_.strategy == "exhaustive" && options_.seed != ExploreOptions().seed) {
+    if (strategy_ == "exhaustive" && options_.seed != ExploreOptions().seed) {
       warn(
           R"(--seed picks random schedules, and --strategy exhaustive takes none. The nodes have the system file's "seed")");
     }
@@ -108,14 +114,14 @@ class Exploration {
 
   // Counts the rounds in `covered`.
   void cover_rounds(Explorer& explorer, Shard job, int& covered) {
-    const bool leaves_time = options_.strategy == "both";
+    const bool leaves_time = strategy_ == "both";
     const nanoseconds limit = leaves_time ? budget_ / 2 : budget_;
     Exhaustive exhaustive(explorer,
                           {.shard = result_.shard,
                            .job = job,
                            .shares = !options_.every_trace,
                            .max_bytes = campaign_.bytes_for_each(job.count),
-                           .goes_on = [&] { return !results_.is_stopped && elapsed() < limit; }});
+                           .goes_on = [&] { return !results_->is_stopped && elapsed() < limit; }});
     while (covered < scope_.bounds.rounds()) {
       const nanoseconds began = elapsed();
       if (!exhaustive.cover(covered + 1)) break;
@@ -128,10 +134,15 @@ class Exploration {
   }
 
   void sample(Explorer& explorer) {
-    while (!results_.is_stopped && elapsed() < budget_) {
+    while (!results_->is_stopped && elapsed() < budget_) {
       const uint64_t index = (next_sample_++ * result_.shard.count) + result_.shard.index - 1;
       if (options_.samples != 0 && std::cmp_greater_equal(index, options_.samples)) return;
-      explorer.sample(mixed(mixed(options_.seed) + index));
+      const uint64_t seed = mixed(mixed(options_.seed) + index);
+      if (!scope_.simulation) {
+        explorer.sample(seed);
+        continue;
+      }
+      explorer.simulate(seed, [&] { return !results_->is_stopped && elapsed() < budget_; });
     }
   }
 
@@ -139,49 +150,74 @@ class Exploration {
     try {
       const auto shrink_budget =
           nanoseconds(options_.shrink_budget_ns.value_or(kDefaultShrinkBudget.count()));
-      Explorer explorer(system_, scope_, results_, campaign_.warnings.sink(), shrink_budget);
+      Explorer explorer(system_, scope_, *results_, campaign_.warnings.sink(), shrink_budget);
       int& rounds = rounds_by_job_[job.index - 1];
       try {
         try {
-          if (options_.strategy != "random") cover_rounds(explorer, job, rounds);
+          if (strategy_ == "both" || strategy_ == "exhaustive") cover_rounds(explorer, job, rounds);
         } catch (const TooManyRequests&) {
-          if (options_.strategy == "exhaustive") throw;
+          if (strategy_ == "exhaustive") throw;
         }
-        if (options_.strategy != "exhaustive" && rounds < scope_.bounds.rounds()) sample(explorer);
+        if (strategy_ != "exhaustive" && rounds < scope_.bounds.rounds()) sample(explorer);
       } catch (const Interrupted&) {
-        results_.is_stopped = true;
+        results_->is_stopped = true;
       }
       steps_ += explorer.cluster.steps_executed();
-      results_.add_counts(explorer.executor.take_counts());
+      results_->add_counts(explorer.executor.take_counts());
     } catch (const std::exception&) {
-      results_.abort(std::current_exception());
+      results_->abort(std::current_exception());
     }
   }
 
   void search() {
+    results_.emplace(options_.keep_going, !options_.final_states.empty(), !options_.history.empty());
+    next_sample_ = 0;
     const int jobs = campaign_.jobs();
     rounds_by_job_.assign(jobs, 0);
     std::atomic<int> started = 0;
     defer_interrupts();
     WorkerPool workers(jobs, [&] { work({++started, jobs}); });
     while (!workers.wait_for(kProgressInterval)) {
-      if (is_interrupted()) results_.is_stopped = true;
+      if (is_interrupted()) results_->is_stopped = true;
       const double seconds = std::chrono::duration<double>(elapsed()).count();
-      Progress progress{.covered = results_.exhaustive + results_.sampled,
-                        .failed = results_.failed,
+      Progress progress{.covered = results_->exhaustive + results_->sampled,
+                        .failed = results_->failed,
                         .seconds = seconds};
       if (budget_ != nanoseconds::max()) {
         progress.fraction = std::min(1.0, seconds / std::chrono::duration<double>(budget_).count());
       }
-      const bool is_shrinking = results_.is_stopped && progress.failed != 0;
-      campaign_.console.show_progress(is_shrinking ? "Found a failure; shrinking it"
-                                                   : describe(progress));
+      const bool is_shrinking = results_->is_stopped && progress.failed != 0;
+      std::string line = describe(progress);
+      if (scope_.simulation) {
+        line = fmt::format("{} and {} in {}", counted(results_->operations, "operation"),
+                           counted(results_->faults, "fault"), line);
+      }
+      campaign_.console.show_progress(is_shrinking ? "Found a failure; shrinking it" : line);
     }
+  }
+
+  bool must_search_again() {
+    try {
+      if (const auto error = results_->error()) std::rethrow_exception(error);
+    } catch (const ConvergesLater& later) {
+      campaign_.warnings.sink()(fmt::format(
+          "nodes differed, and became the same by their timers within {} more. So they are compared "
+          R"(only once they have had {} to recover. "recover_within" in "explore" says so from the )"
+          R"(start, and "agree": true in "checks" holds them to agreeing at once)",
+          format_duration(later.after_ns), format_duration(scope_.recover_within_ns)));
+      scope_ = with_time_to_recover(scope_);
+      // The first search has covered nothing that counts.
+      if (budget_ != nanoseconds::max()) budget_ += elapsed();
+      return true;
+    } catch (const std::exception&) {
+      return false;
+    }
+    return false;
   }
 
   [[nodiscard]] Ending ending() const {
     if (is_interrupted()) return Ending::kInterrupt;
-    if (results_.is_stopped) return Ending::kFailure;
+    if (results_->is_stopped) return Ending::kFailure;
     const bool is_whole = result_.coverage->full_rounds == scope_.bounds.rounds();
     return is_whole ? Ending::kComplete : Ending::kBudget;
   }
@@ -208,31 +244,41 @@ class Exploration {
   }
 
   void finish() {
-    if (const auto error = results_.error()) stop_at(error);
-    result_.checked = results_.counts();
+    if (const auto error = results_->error()) stop_at(error);
+    result_.checked = results_->counts();
     Coverage& coverage = *result_.coverage;
     coverage.full_rounds = std::ranges::min(rounds_by_job_);
-    coverage.exhaustive = results_.exhaustive;
-    coverage.sampled = results_.sampled;
-    coverage.was_cut_short = results_.was_cut_short;
+    coverage.exhaustive = results_->exhaustive;
+    coverage.sampled = results_->sampled;
+    coverage.was_cut_short = results_->was_cut_short;
     result_.traces = coverage.exhaustive + coverage.sampled;
-    result_.failed = results_.failed;
-    result_.audited = results_.audited;
+    result_.failed = results_->failed;
+    result_.audited = results_->audited;
     result_.steps_executed = steps_;
     result_.ending = ending();
     if (result_.traces == 0 && result_.shard.count == 1 && !is_interrupted()) {
       throw InputError("no schedule was covered within the --budget");
     }
-    const std::vector<FailureGroup> groups = results_.groups();
+    const std::vector<FailureGroup> groups = results_->groups();
     const size_t kept = std::min<size_t>(groups.size(), options_.max_kept);
     for (size_t i = 0; i < kept; ++i) campaign_.console.print(keep(groups[i]));
+    if (!options_.history.empty()) write_history(groups);
     if (kept < groups.size()) {
       campaign_.console.print(
           fmt::format("--max-kept leaves out {}.\n", counted(groups.size() - kept, "more group")));
     }
     if (!options_.final_states.empty()) {
-      write_file(campaign_.own(options_.final_states), results_.final_states());
+      write_file(campaign_.own(options_.final_states), results_->final_states());
     }
+  }
+
+  void write_history(const std::vector<FailureGroup>& groups) {
+    if (groups.empty()) return write_file(campaign_.own(options_.history), results_->history());
+    Cluster cluster(system_, scope_.nodes);
+    Executor executor(cluster);
+    cluster.restart();
+    executor.replay(groups[0].shortest.trace);
+    write_file(campaign_.own(options_.history), executor.operations().to_json_lines());
   }
 
   // Confirms and saves the group's shortest failure, and returns what to say of it.
@@ -264,7 +310,8 @@ class Exploration {
   Result& result_ = campaign_.result;
   Scope scope_;
   nanoseconds budget_{};
-  SearchResults results_;
+  std::string strategy_ = options_.scope.strategy;
+  std::optional<SearchResults> results_;
   std::vector<int> rounds_by_job_;
   std::atomic<uint64_t> next_sample_ = 0;
   std::atomic<uint64_t> steps_ = 0;

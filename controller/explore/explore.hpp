@@ -12,12 +12,12 @@ namespace met {
 
 struct ExploreOptions : CampaignOptions {
   ScopeOverrides scope;
-  std::string strategy = "both";
   int64_t seed = 1;
   // Of all shards together; 0 for as many as the budget allows.
   int64_t samples = 0;
   std::optional<int64_t> shrink_budget_ns;
   std::string final_states;
+  std::string history;
 };
 
 // Throws InputError and ControlError.

@@ -1,7 +1,12 @@
 #include "explore/explorer.hpp"
 
+#include <fmt/core.h>
+
+#include "check/recovery.hpp"
 #include "explore/sampler.hpp"
-#include "explore/shrink.hpp"
+#include "explore/simulation/shrink_run.hpp"
+#include "explore/simulation/simulator.hpp"
+#include "support/interrupt.hpp"
 
 namespace met {
 
@@ -36,16 +41,56 @@ Explorer::Explorer(const System& system, const Scope& scope, SearchResults& resu
   for (const Condition& condition : quiet.state_must) {
     ask_for(counter.slot_of(CheckKind::kStateMust, condition));
   }
+  if (quiet.history) {
+    for (const auto& each : system.workload->operations) {
+      ask_for(counter.operation_slot(each.first) + Counter::kUnanswered);
+    }
+  }
+  for (const Role& role : scope.roles) ask_for(counter.role_slot(role.name));
   counter.keep();
+}
+
+std::optional<int64_t> Explorer::time_to_converge(const FailingSchedule& failing) {
+  const bool is_asked = scope.asks_agree && !failing.failure.details.empty();
+  if (failing.failure.verdict != Verdict::kDivergence || scope.awaits_recovery || is_asked) return std::nullopt;
+  const Scope patient = with_time_to_recover(scope);
+  Execution execution(executor, patient, failing.seed);
+  for (const Move& move : failing.moves) {
+    if (!execution.allows(move.event) || !execution.take(move)) return std::nullopt;
+  }
+  const int64_t began_ns = cluster.now_ns();
+  if (!execution.finish()) return std::nullopt;
+  // What needs no time was cured by later messages, which is no excuse under "agree".
+  const int64_t took_ns = cluster.now_ns() - began_ns - scope.recovery_ns;
+  return took_ns != 0 ? std::optional(took_ns) : std::nullopt;
 }
 
 void Explorer::report(Execution& failed) {
   FailingSchedule failing = failed.take_failing();
   const Failure original = failing.failure;
+  if (original.check == kNeverServed && !results.has_served) {
+    throw UndecidedSchedule(
+        fmt::format("{}, with no fault at all.\n{}See that the \"workload\" fits the server{}",
+                    original.summary, original.details,
+                    cluster.system().workload->program.empty()
+                        ? ""
+                        : ", and that the program flushes each line that it writes"),
+        failing.trace);
+  }
   if (!results.count(original)) return;
   const auto began = std::chrono::steady_clock::now();
-  const auto goes_on = [&] { return std::chrono::steady_clock::now() - began < shrink_budget_; };
-  results.add_shrunk(original, shrink(executor, scope, std::move(failing), goes_on));
+  const std::function<bool()> goes_on = [&] {
+    return std::chrono::steady_clock::now() - began < shrink_budget_;
+  };
+  Shrinker shrinker(executor, scope, std::move(failing), goes_on);
+  if (scope.simulation) shrink_simulated_run(shrinker);
+  failing = shrinker.finish();
+  try {
+    if (const auto took_ns = time_to_converge(failing)) throw ConvergesLater(*took_ns);
+  } catch (const Interrupted&) {
+    results.is_stopped = true;
+  }
+  results.add_shrunk(original, std::move(failing));
 }
 
 bool Explorer::finish(Execution& execution, bool has_passed) {
@@ -56,8 +101,32 @@ bool Explorer::finish(Execution& execution, bool has_passed) {
   return true;
 }
 
+std::optional<uint64_t> Explorer::seed_for_nodes(uint64_t seed) const {
+  // Short, as it stands in the trace.
+  constexpr uint64_t kSeeds = 1'000'000'000;
+  const System& system = cluster.system();
+  // Time that passes is followed by a restart anyway. A file that names a seed keeps it.
+  const bool has_time = scope.bounds.waits != 0 || scope.recovery_ns != 0 || scope.awaits_recovery;
+  if (!scope.simulation && (!has_time || system.document.find("seed") != nullptr)) return std::nullopt;
+  return mixed(~seed + system.seed) % kSeeds;
+}
+
+void Explorer::simulate(uint64_t seed, const std::function<bool()>& goes_on) {
+  Execution execution(executor, scope, seed_for_nodes(seed));
+  const bool has_passed = take_simulated_moves(execution, executor, scope, seed, goes_on);
+  // Another job has found a failure, and should not wait for this run's ending.
+  if (has_passed && results.is_stopped) return;
+  const bool passed = finish(execution, has_passed);
+  ++results.sampled;
+  results.operations += executor.operations().size();
+  results.faults += execution.schedule().used.faults;
+  if (!passed) return report(execution);
+  results.has_served = true;
+  results.keep_history([&] { return executor.operations().to_json_lines(); });
+}
+
 void Explorer::sample(uint64_t seed) {
-  Execution execution(executor, scope);
+  Execution execution(executor, scope, seed_for_nodes(seed));
   const bool passed = finish(execution, take_random_moves(execution, cluster, scope, seed));
   ++results.sampled;
   if (!passed) report(execution);

@@ -1,4 +1,4 @@
-// One job's cluster, and what both strategies do with it.
+// One job's cluster, and what all strategies do with it.
 #pragma once
 
 #include <chrono>
@@ -6,6 +6,14 @@
 #include "explore/search_results.hpp"
 
 namespace met {
+
+// Nodes that differed became the same by their timers, so the search must start again and give them
+// time to.
+struct ConvergesLater : std::exception {
+  explicit ConvergesLater(int64_t took_ns) : after_ns(took_ns) {}
+
+  int64_t after_ns;
+};
 
 // Owns a cluster and its judge, and passes what schedules come to on to the search's results. It is
 // for one thread.
@@ -15,13 +23,16 @@ class Explorer {
   Explorer(const System& system, const Scope& scope, SearchResults& results, Warn warn,
            std::chrono::nanoseconds shrink_budget);
 
-  // Counts a failed execution, and shrinks it if its like is new.
+  // Counts a failed execution, and shrinks it if its like is new. Throws ConvergesLater, and
+  // UndecidedSchedule if the system has never served.
   void report(Execution& failed);
   // Takes the execution through its ending, unless it has failed, and keeps what the judge counted.
   // False if it failed.
   bool finish(Execution& execution, bool has_passed);
   // Executes the random schedule that the seed picks.
   void sample(uint64_t seed);
+  // The same for a simulated run, which goes to its ending once `goes_on` is false.
+  void simulate(uint64_t seed, const std::function<bool()>& goes_on);
 
   Cluster cluster;
   Executor executor{cluster};
@@ -29,6 +40,11 @@ class Explorer {
   SearchResults& results;
 
  private:
+  // Of a divergence: how long the nodes then take to become the same, if they do.
+  std::optional<int64_t> time_to_converge(const FailingSchedule& failing);
+  // Nothing if that would take a restart which is not needed otherwise.
+  [[nodiscard]] std::optional<uint64_t> seed_for_nodes(uint64_t seed) const;
+
   std::chrono::nanoseconds shrink_budget_;
 };
 

@@ -7,8 +7,23 @@ namespace {
 
 using Kind = Fault::Kind;
 
+bool cuts_anything(const Fault& partition, const Cluster& cluster) {
+  for (int to = 1; to <= cluster.node_count(); ++to) {
+    if (!is_across(partition, to)) continue;
+    for (const int from : partition.from) {
+      if (!cluster.is_cut(from, to) || (!partition.one_way && !cluster.is_cut(to, from))) return true;
+    }
+  }
+  return false;
+}
+
 bool is_possible_fault(const Fault& fault, const ScheduleState& schedule, const Cluster& cluster) {
   if (cluster.obstacle_to(fault)) return false;
+  const auto has_role = [&](int node) { return node != 0 && schedule.has_role(node, fault.role); };
+  if (fault.role != 0 && !has_role(fault.node) && !has_role(fault.peer) &&
+      std::ranges::none_of(fault.from, has_role)) {
+    return false;
+  }
   const auto& pending = cluster.pending();
   switch (fault.kind) {
     case Kind::kDrop:
@@ -17,6 +32,7 @@ bool is_possible_fault(const Fault& fault, const ScheduleState& schedule, const 
     case Kind::kRestart:
     case Kind::kResume: return schedule.needs(fault.kind, fault.node);
     case Kind::kPause: return !cluster.is_paused(fault.node);
+    case Kind::kPartition: return cuts_anything(fault, cluster);
     default: return true;
   }
 }
@@ -32,17 +48,31 @@ bool ScheduleState::needs(Kind repair, int node) const {
       repairs, [&](const Fault& each) { return each.kind == repair && each.node == node; });
 }
 
+const Value* ScheduleState::state_of(int node) const {
+  return node <= std::ssize(states) && states[node - 1] ? &states[node - 1]->value : nullptr;
+}
+
+bool ScheduleState::has_role(int node, int role) const {
+  return role == 0 || (state_of(node) != nullptr && roles[node - 1][role - 1]);
+}
+
 void ScheduleState::advance(const Move& move, bool is_void) {
   ++used.events;
   if (const auto* request = std::get_if<Request>(&move.event)) {
     last_number = request->number;
-    if (is_void) return;
+    if (is_void) {
+      refusals.emplace(request->pattern, request->node);
+      return;
+    }
+    refusals.erase({request->pattern, request->node});
     ++used.requests;
     if (move.gives_name) names.push_back(request->number);
   }
   if (std::holds_alternative<PassTime>(move.event)) ++used.waits;
   const auto* fault = std::get_if<Fault>(&move.event);
   if (fault == nullptr) return;
+  refusals.clear();
+  if (fault->skew_ns < 0) frozen_ns += std::min(-fault->skew_ns, (INT64_MAX / 4) - frozen_ns);
   const auto forget = [&](Kind repair) {
     return std::erase_if(repairs, [&](const Fault& each) {
       return each.kind == repair && each.node == fault->node;
@@ -64,6 +94,8 @@ void ScheduleState::advance(const Move& move, bool is_void) {
 bool is_possible(const Event& event, const ScheduleState& schedule, const Cluster& cluster) {
   const auto& pending = cluster.pending();
   if (const auto* request = std::get_if<Request>(&event)) {
+    // A client cannot know that its node is down.
+    if (!request->operation.empty()) return true;
     // One that must be answered at once cannot go to a node that is known not to run.
     const bool may_wait = !request->accepted && !request->reply;
     return !cluster.is_down(request->node) && (may_wait || !cluster.is_paused(request->node));

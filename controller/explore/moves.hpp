@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "cluster/cluster.hpp"
@@ -26,6 +27,10 @@ struct ScheduleState {
   // `is_void` is for a request that was turned away, and so uses up nothing but its number.
   void advance(const Move& move, bool is_void);
   [[nodiscard]] bool needs(Fault::Kind repair, int node) const;
+  // Null if the node's state is not watched, or it gives none now.
+  [[nodiscard]] const Value* state_of(int node) const;
+  // Every node has the role 0.
+  [[nodiscard]] bool has_role(int node, int role) const;
 
   Bounds used;
   int last_number = 0;
@@ -33,6 +38,13 @@ struct ScheduleState {
   std::vector<int> names;
   // The heal, restarts and resumptions that would make all whole again.
   std::vector<Fault> repairs;
+  // How long skews have made clocks stand still.
+  int64_t frozen_ns = 0;
+  // The patterns and nodes of the requests that were refused since the last fault.
+  std::set<std::pair<int, int>> refusals;
+  // These two are by node, from 0, and empty unless states are watched.
+  std::vector<std::shared_ptr<const State>> states;
+  std::vector<std::vector<bool>> roles;
 };
 
 // There are too many to take each, but random search can still draw from them.

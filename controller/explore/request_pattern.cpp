@@ -20,6 +20,37 @@ constexpr size_t kMaxRequestsAtOnce = 100'000;
 // A range may hold all 2^64 integers, and a word may have several ranges.
 using ValueCount = __uint128_t;
 
+// Nothing if the node has given no state. What is not there yet has the length 0.
+std::optional<int> length_for(const RequestPattern& pattern, const ScheduleState& schedule, int node) {
+  if (!pattern.length) return 0;
+  const Value* state = schedule.state_of(node);
+  if (state == nullptr) return std::nullopt;
+  const Value* value = follow(*state, *pattern.length);
+  if (value == nullptr) return 0;
+  if (value->array() != nullptr) return value->array()->size();
+  if (value->object() != nullptr) return value->object()->size();
+  if (value->integer() != nullptr) return std::clamp<int64_t>(*value->integer(), 0, INT32_MAX);
+  if (value->text() == nullptr) return 0;
+  const auto starts_character = [](char byte) { return (static_cast<uint8_t>(byte) & 0xc0U) != 0x80; };
+  return std::ranges::count_if(*value->text(), starts_character);
+}
+
+std::vector<int> nodes_for(const RequestPattern& pattern, const ScheduleState& schedule) {
+  std::vector<int> nodes = pattern.nodes;
+  std::erase_if(nodes, [&](int node) {
+    return !schedule.has_role(node, pattern.role) || !length_for(pattern, schedule, node);
+  });
+  return nodes;
+}
+
+const RequestPattern& some_pattern(const Scope& scope, const std::function<size_t(size_t)>& below) {
+  size_t total = 0;
+  for (const RequestPattern& pattern : scope.requests) total += pattern.weight;
+  auto pattern = scope.requests.begin();
+  for (size_t drawn = below(total); std::cmp_greater_equal(drawn, pattern->weight);) drawn -= pattern++->weight;
+  return *pattern;
+}
+
 // The values that the choices for one word or argument have, at one point of a schedule. They are
 // counted and numbered but never listed, as a range may be huge.
 class WordValues {
@@ -28,7 +59,9 @@ class WordValues {
       : pattern_(pattern),
         choices_(pattern.choices[word]),
         earlier_(schedule.names),
-        numbers_{.request = schedule.last_number + 1, .node = node} {}
+        numbers_{.request = schedule.last_number + 1,
+                 .node = node,
+                 .length = length_for(pattern, schedule, node).value_or(0)} {}
 
   [[nodiscard]] ValueCount count() const {
     ValueCount count = 0;
@@ -134,13 +167,13 @@ ValueCount draw_below(ValueCount count, const std::function<size_t(size_t)>& bel
 }  // namespace
 
 bool RequestSum::can_overflow() const {
-  const int64_t reach = (std::abs(requests) + std::abs(earliers) + std::abs(nodes)) * INT32_MAX;
+  const int64_t reach = (std::abs(requests) + std::abs(earliers) + std::abs(nodes) + std::abs(lengths)) * INT32_MAX;
   return constant > INT64_MAX - reach || constant < INT64_MIN + reach;
 }
 
 int64_t RequestSum::fill(const RequestNumbers& numbers) const {
   return constant + (requests * numbers.request) + (earliers * numbers.earlier) +
-         (nodes * numbers.node);
+         (nodes * numbers.node) + (lengths * numbers.length);
 }
 
 std::string RequestText::fill(const RequestNumbers& numbers) const {
@@ -152,15 +185,23 @@ std::string RequestText::fill(const RequestNumbers& numbers) const {
 std::vector<Move> all_requests(const Scope& scope, const ScheduleState& schedule) {
   std::vector<Move> moves;
   for (const RequestPattern& pattern : scope.requests) {
-    for (const int node : pattern.nodes) add_all(pattern, schedule, node, moves);
+    for (const int node : nodes_for(pattern, schedule)) add_all(pattern, schedule, node, moves);
   }
   return moves;
 }
 
 std::optional<Move> some_request(const Scope& scope, const ScheduleState& schedule,
                                  const std::function<size_t(size_t)>& below) {
-  const RequestPattern& pattern = scope.requests[below(scope.requests.size())];
-  Request request = start_of(pattern, schedule, pattern.nodes[below(pattern.nodes.size())]);
+  const RequestPattern& pattern = some_pattern(scope, below);
+  std::vector<int> nodes = nodes_for(pattern, schedule);
+  // Where nodes have roles in time, as a leader has, one that has just refused would do so again.
+  if (!scope.waits.empty() || scope.simulation) {
+    std::vector<int> willing = nodes;
+    std::erase_if(willing, [&](int node) { return schedule.refusals.contains({pattern.base.pattern, node}); });
+    if (!willing.empty()) nodes = std::move(willing);
+  }
+  if (nodes.empty()) return std::nullopt;
+  Request request = start_of(pattern, schedule, nodes[below(nodes.size())]);
   for (size_t word = 0; word < pattern.choices.size(); ++word) {
     const WordValues values(pattern, word, schedule, request.node);
     const ValueCount count = values.count();

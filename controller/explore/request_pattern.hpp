@@ -1,11 +1,12 @@
 // A family of requests, as one entry of the "explore" section's "requests" describes it.
 //
 // Variables are filled in when it is read. What is left depends only on the request's number, its
-// node and the earlier requests, so equal schedules get equal requests. request_pattern.cpp makes
+// node, that node's state and the earlier requests, so equal schedules get equal requests. request_pattern.cpp makes
 // them, for `all_requests` and `some_request` of moves.hpp.
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
@@ -14,14 +15,15 @@
 
 namespace met {
 
-// What ${request}, ${earlier} and ${node} stand for in one word.
+// What ${request}, ${earlier}, ${node} and ${length} stand for in one word.
 struct RequestNumbers {
   int request = 0;
   int earlier = 0;
   int node = 0;
+  int length = 0;
 };
 
-// Such as ${request - 1}: a constant, and how often each of the three is added.
+// Such as ${request - 1}: a constant, and how often each of the four is added.
 struct RequestSum {
   [[nodiscard]] bool can_overflow() const;
   // Assumes that it cannot overflow.
@@ -31,6 +33,7 @@ struct RequestSum {
   int64_t requests = 0;
   int64_t earliers = 0;
   int64_t nodes = 0;
+  int64_t lengths = 0;
 };
 
 // Such as "key-${earlier}". With ${earlier}, it stands for one text for each earlier request.
@@ -69,6 +72,12 @@ struct RequestPattern {
   std::vector<int> http_nodes;
   // It uses ${request}, which later requests can then refer to as ${earlier}.
   bool gives_name = false;
+  // How often it is drawn, beside the others.
+  int weight = 1;
+  // Which of the scope's roles its node must have, from 1, or 0.
+  int role = 0;
+  // The place in its node's state that ${length} measures.
+  std::optional<Pointer> length;
 };
 
 }  // namespace met

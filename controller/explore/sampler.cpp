@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "support/draws.hpp"
+
 namespace met {
 namespace {
 
@@ -65,7 +67,7 @@ class Sampler {
   }
 
  private:
-  size_t below(size_t limit) { return mixed(seed_ + (++draws_ * 0x9e3779b97f4a7c15)) % limit; }
+  size_t below(size_t limit) { return draws_.below(limit); }
 
   int leaning_high(int most) {
     return static_cast<int>(std::max(below(most + 1), below(most + 1)));
@@ -134,7 +136,7 @@ class Sampler {
   const Cluster& cluster_;
   const Scope& scope_;
   uint64_t seed_;
-  uint64_t draws_ = 0;
+  Draws draws_{seed_};
   Bounds allowed_;
   int tries_left_;
   // Or else they are left to the ending.

@@ -8,13 +8,15 @@
 #include "explore/scope_fields.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
-#include "trace/checked_conditions.hpp"
 #include "trace/fault_steps.hpp"
 
 namespace met {
 namespace {
 
 constexpr Bounds kDefaultBounds{.requests = 4, .faults = 1, .waits = 2, .events = 200};
+// In one simulated run.
+constexpr int kSimulatedRequests = 3000;
+constexpr int kSimulatedFaults = 200;
 
 // The bound on requests, faults or waits.
 struct BoundInUse {
@@ -102,8 +104,6 @@ void read_recovery(const Field& field, Scope& scope) {
 }
 
 void read_bounds(const Field& section, const ScopeOverrides& overrides, Scope& scope) {
-  if (section.has("bounds"))
-    section["bounds"].allow_keys({"requests", "faults", "waits", "events"});
   const auto bound = [&](const char* key, int64_t given, int standard, int least = 0) {
     if (section.has("bounds") && section["bounds"].has(key)) {
       standard = static_cast<int>(section["bounds"][key].integer(least, kMaxBound));
@@ -132,56 +132,64 @@ void read_bounds(const Field& section, const ScopeOverrides& overrides, Scope& s
   }
 }
 
-void warn_of_checks_without_pairs(const Field& checks, Scope& scope) {
-  if (scope.inspected.size() != 1) return;
-  const char* fix = scope.nodes == 1 ? "Explore two nodes or more" : R"(Name two or more "nodes")";
-  for (const char* key : {"agree", "converge"}) {
-    if (!checks.has(key) || !checks[key].boolean()) continue;
-    checks[key].warn(
-        scope.warnings,
-        fmt::format(R"("{}" compares nothing, as only one node is checked. {})", key, fix));
+void read_simulation(const Field& section, const ScopeOverrides& overrides, const System& system,
+                     Scope& scope) {
+  SimulationLimits& limits = *scope.simulation;
+  if (section.has("duration")) limits.duration_ns = section["duration"].duration_ns();
+  if (limits.duration_ns < 1'000'000) section["duration"].fail("give a duration of 1ms or more");
+  if (section.has("latency")) limits.latency_ns = section["latency"].duration_ns();
+  const auto bound = [&](const char* key, int64_t given, int standard) {
+    if (given >= 0) return static_cast<int>(given);
+    const bool is_written = section.has("bounds") && section["bounds"].has(key);
+    return is_written ? static_cast<int>(section["bounds"][key].integer(0, kMaxBound)) : standard;
+  };
+  const bool has_faults = !scope.faults.empty() || scope.drops || scope.duplicates;
+  const bool has_requests = system.workload || !scope.requests.empty();
+  scope.bounds = {has_requests ? bound("requests", overrides.requests, kSimulatedRequests) : 0,
+                  has_faults ? bound("faults", overrides.faults, kSimulatedFaults) : 0};
+  if (scope.bounds.requests + scope.bounds.faults == 0) {
+    section.fail(R"(there is nothing to simulate: give a "workload", "requests" or "faults")");
   }
+  if (scope.bounds.faults == 0 && overrides.fault_kinds != "none" && overrides.faults != 0) {
+    section.warn(scope.warnings, R"(no fault is injected. List some, as in "explore": {"faults": )"
+                                 R"(["partition", "crash", "pause"]}, or give --faults none)");
+  }
+  const auto warn = [&](const Field& where, const std::string& what) {
+    where.warn(scope.warnings, what + " has no effect in a simulation, which lets time pass and "
+                                      "delivers messages by itself. It is for another --strategy");
+  };
+  for (const char* key : {"run", "advance", "deliveries", "refusals"}) {
+    if (section.has(key)) warn(section[key], fmt::format(R"("{}")", key));
+  }
+  for (const Field& each : section.members_of("bounds")) {
+    if (each.name() == "waits" || each.name() == "events") warn(each, '"' + each.name() + '"');
+  }
+  if (overrides.waits >= 0) warn(section, "--waits");
+  if (overrides.events >= 0) warn(section, "--events");
 }
 
-void read_checks(const Field& checks, const ScopeReader& reader) {
-  const System& system = reader.system;
-  Scope& scope = reader.scope;
-  checks.allow_keys({"nodes", "agree", "converge", "always", "when_quiet"});
-  const bool inspects = !system.inspection.requests.empty();
-  for (const Field& check : checks.members()) {
-    const bool is_switch = check.name() == "agree" || check.name() == "converge";
-    if (inspects ||
-        (is_switch && check.has_references() ? !check.boolean() : check.value() == false))
-      continue;
-    check.fail(fmt::format(R"("{}" needs the system file's "inspect")", check.name()));
+void read_short_schedules(const Field& section, const ScopeOverrides& overrides,
+                          const System& system, Scope& scope) {
+  if (system.workload && scope.requests.empty()) {
+    section.fail(fmt::format(R"(--strategy {} takes the "requests" of "explore", and there are )"
+                             R"(none. Only --strategy simulate runs the "workload")",
+                             overrides.strategy));
   }
-  const auto is_on = [&](const char* key) {
-    return checks.has(key) ? checks[key].boolean() : inspects;
+  const auto warn = [&](const Field& where) {
+    where.warn(scope.warnings,
+               fmt::format(R"("{}" has no effect, as it is for --strategy simulate)", where.name()));
   };
-  scope.asks_agree = checks.has("agree") && is_on("agree");
-  if (inspects) scope.inspected = reader.nodes_in(checks);
-  const bool has_pairs = scope.inspected.size() > 1;
-  if (std::ssize(scope.inspected) != scope.nodes) scope.always.among = scope.inspected;
-  scope.always.agree = is_on("agree") && has_pairs;
-  if (checks.has("always"))
-    scope.always.state_must = read_checked_conditions(checks["always"], scope.warnings);
-
-  Expectation& quiet = scope.when_quiet = scope.always;
-  quiet.quiet = true;
-  quiet.converged = is_on("converge") && has_pairs;
-  quiet.agree &= !quiet.converged || scope.asks_agree;
-  quiet.checker = !system.checker.empty();
-  if (checks.has("when_quiet")) {
-    for (Condition& each : read_checked_conditions(checks["when_quiet"], scope.warnings)) {
-      quiet.state_must.push_back(std::move(each));
-    }
+  if (system.workload) warn(Field(*system.document.find("workload"), "workload", system.path));
+  for (const char* key : {"duration", "latency"}) {
+    if (section.has(key)) warn(section[key]);
   }
-  warn_of_checks_without_pairs(checks, scope);
-  if (inspects && checks.has("nodes") && !quiet.converged && !quiet.agree && !quiet.checker &&
-      quiet.state_must.empty()) {
-    checks["nodes"].warn(scope.warnings,
-                         R"(no check looks at these "nodes". "agree" and "converge" need two, and )"
-                         R"("always" and "when_quiet" a condition)");
+  read_waits(section, scope);
+  read_bounds(section, overrides, scope);
+  scope.delivers_in_order =
+      section.has("deliveries") && section["deliveries"].one_of({"each", "in order"}) == 1;
+  if (section.has("refusals")) read_refusals(section["refusals"], system, scope);
+  if (scope.delivers_in_order && (scope.drops || scope.duplicates)) {
+    section["deliveries"].fail(R"(to drop or duplicate a message, "deliveries" must be "each")");
   }
 }
 
@@ -211,7 +219,7 @@ std::vector<int> ScopeReader::nodes_in(const Field& field) const {
 
 Scope read_scope(const System& system, const ScopeOverrides& overrides) {
   const Field root(system.document, "the system file", system.path);
-  if (!root.has("explore")) {
+  if (!root.has("explore") && !system.workload) {
     throw InputError(system.path + R"(: there is no "explore" section. Say what clients may ask,)"
                                    R"( as in "explore": {"requests": ["SET key ${request}"]})");
   }
@@ -219,32 +227,46 @@ Scope read_scope(const System& system, const ScopeOverrides& overrides) {
   Variables variables(system, scope.warnings);
   variables.add("nodes", scope.nodes);
   const ScopeReader reader{system, variables, scope};
-  const Field section = root["explore"].filled_by(variables);
+  const Value none = Value::Object();
+  const Field section =
+      (root.has("explore") ? root["explore"] : Field(none, "explore", system.path)).filled_by(variables);
   section.allow_keys({"requests", "bounds", "faults", "run", "advance", "deliveries", "refusals",
-                      "recovery", "checks"});
+                      "recovery", "checks", "recover_within", "roles", "duration", "latency"});
+  if (section.has("bounds")) section["bounds"].allow_keys({"requests", "faults", "waits", "events"});
+  read_roles(section, reader);
   for (const Field& request : section.items_of("requests")) {
     scope.requests.push_back(read_pattern(request, reader));
     scope.requests.back().base.pattern = static_cast<int>(scope.requests.size());
   }
   read_faults(section, overrides.fault_kinds, reader);
-  read_waits(section, scope);
-  read_bounds(section, overrides, scope);
-  scope.delivers_in_order =
-      section.has("deliveries") && section["deliveries"].one_of({"each", "in order"}) == 1;
-  if (section.has("refusals")) read_refusals(section["refusals"], system, scope);
-  if (section.has("recovery")) read_recovery(section["recovery"], scope);
-  if (scope.delivers_in_order && (scope.drops || scope.duplicates)) {
-    section["deliveries"].fail(R"(to drop or duplicate a message, "deliveries" must be "each")");
+  if (overrides.strategy == "simulate" || (overrides.strategy.empty() && system.workload)) {
+    scope.simulation.emplace();
+    read_simulation(section, overrides, system, scope);
+  } else {
+    read_short_schedules(section, overrides, system, scope);
   }
-  const Value none = Value::Object();
-  read_checks(section.has("checks") ? section["checks"] : Field(none, "checks", system.path),
-              reader);
+  if (section.has("recovery")) read_recovery(section["recovery"], scope);
+  if (section.has("recover_within")) scope.recover_within_ns = section["recover_within"].duration_ns();
+  scope.awaits_recovery = scope.simulation || section.has("recover_within");
+  if (scope.simulation && system.workload) {
+    const Field workload = root["workload"].filled_by(variables);
+    static_cast<void>(reader.nodes_in(workload));
+    scope.workload_role = reader.role_in(workload);
+  }
+  read_checks(section, reader);
+  return scope;
+}
+
+Scope with_time_to_recover(Scope scope) {
+  scope.awaits_recovery = true;
+  if (!scope.asks_agree) scope.always.agree = scope.when_quiet.agree = false;
   return scope;
 }
 
 bool has_checks(const Scope& scope) {
   const Expectation& quiet = scope.when_quiet;
-  return quiet.converged || quiet.agree || quiet.checker || !quiet.state_must.empty() ||
+  if (scope.lasting && (!scope.lasting->state_must.empty() || !scope.lasting->log_lacks.empty())) return true;
+  return quiet.history || quiet.converged || quiet.agree || quiet.checker || !quiet.state_must.empty() ||
          std::ranges::any_of(scope.requests, [](const RequestPattern& pattern) {
            return pattern.base.accepted || pattern.base.reply || !pattern.base.reply_must.empty();
          });

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -13,6 +14,18 @@
 namespace met {
 
 inline constexpr int kMaxBound = 1'000'000;
+
+// A name for the nodes whose state meets the conditions, such as "leader".
+struct Role {
+  std::string name;
+  std::vector<Condition> conditions;
+};
+
+// The longest that a simulated run, and a message in it, may take.
+struct SimulationLimits {
+  int64_t duration_ns = 40'000'000'000;
+  int64_t latency_ns = 100'000'000;
+};
 
 struct Scope {
   int nodes = 0;
@@ -29,6 +42,15 @@ struct Scope {
   bool extends_refusals = false;
   // The time that the system needs to become quiet. 0 if its messages alone take it there.
   int64_t recovery_ns = 0;
+  // Whether the ending then waits for the system to recover, and for how long it would.
+  bool awaits_recovery = false;
+  int64_t recover_within_ns = 60'000'000'000;
+
+  // Nothing for the strategies that take short schedules.
+  std::optional<SimulationLimits> simulation;
+  std::vector<Role> roles;
+  // The one that the workload's operations go to, from 1, or 0.
+  int workload_role = 0;
 
   // The nodes whose states are looked at. Empty if the system has no inspection.
   std::vector<int> inspected;
@@ -36,6 +58,8 @@ struct Scope {
   bool asks_agree = false;
   Expectation always;
   Expectation when_quiet;
+  // What holds from the start on. It is set only if that is anything.
+  std::optional<Expectation> lasting;
 
   // Safe lines about keys and flags that have no effect.
   std::vector<std::string> warnings;
@@ -50,10 +74,16 @@ struct ScopeOverrides {
   int64_t events = -1;
   // Kinds of fault with commas between, or "none".
   std::string fault_kinds;
+  // Empty for the default.
+  std::string strategy;
 };
 
 // Throws InputError.
 Scope read_scope(const System& system, const ScopeOverrides& overrides);
+
+// For a system that has turned out to converge by its timers: it is then compared only at the end of
+// a schedule, once it has had time to recover.
+Scope with_time_to_recover(Scope scope);
 
 // Whether anything but a crash or a hang can fail a schedule.
 bool has_checks(const Scope& scope);

@@ -35,8 +35,8 @@ class ChoiceReader {
   }
 
  private:
-  static bool is_of_schedule(std::string_view name) {
-    return name == "request" || name == "earlier" || name == "node";
+  [[nodiscard]] bool is_of_schedule(std::string_view name) const {
+    return name == "request" || name == "earlier" || name == "node" || (name == "length" && pattern_.length);
   }
 
   // Of a text that is one reference and no more.
@@ -47,8 +47,8 @@ class ChoiceReader {
     return terms_of(pieces[0].expression());
   }
 
-  static bool depends_on_schedule(const std::vector<Term>& terms) {
-    return std::ranges::any_of(terms, is_of_schedule, &Term::name);
+  [[nodiscard]] bool depends_on_schedule(const std::vector<Term>& terms) const {
+    return std::ranges::any_of(terms, [&](const Term& term) { return is_of_schedule(term.name); });
   }
 
   void require_known(const std::vector<Term>& terms, const Field& field) const {
@@ -57,6 +57,9 @@ class ChoiceReader {
       if (!can_be_name(term.name) || is_of_schedule(term.name) || parse_integer(term.name) ||
           has_value(term.name, variables_.names())) {
         continue;
+      }
+      if (term.name == "length") {
+        field.fail(R"(${length} needs the request to say of what, as in "length": "/items")");
       }
       std::vector<std::string> known{"request", "earlier", "node"};
       for (const auto& entry : variables_.names()) known.push_back(entry.first);
@@ -76,6 +79,7 @@ class ChoiceReader {
       if (term.name == "request") sum.requests += sign;
       if (term.name == "earlier") sum.earliers += sign;
       if (term.name == "node") sum.nodes += sign;
+      if (term.name == "length" && pattern_.length) sum.lengths += sign;
       if (!is_of_schedule(term.name)) fixed.push_back(term);
     }
     sum.constant = *parse_integer(evaluate(fixed, variables_.names(), field.place()));
@@ -187,7 +191,7 @@ class ChoiceReader {
     if (from->earliers != 0 || to->earliers != 0) {
       field.fail("${earlier} is many numbers, so it cannot be the end of a range");
     }
-    if (from->requests == to->requests && from->nodes == to->nodes &&
+    if (from->requests == to->requests && from->nodes == to->nodes && from->lengths == to->lengths &&
         from->constant > to->constant) {
       field.fail(R"(this range is empty, as "from" is above "to". To send the object itself, )"
                  "write it as a string");

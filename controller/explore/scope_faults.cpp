@@ -62,15 +62,18 @@ void add_fault(const Field& field, const ScopeReader& reader) {
   const bool takes_message = kind == "drop" || kind == "duplicate";
   if (field.value().object() != nullptr) {
     std::vector<std::string> keys{"kind"};
-    if (!takes_message) keys.emplace_back("nodes");
+    if (!takes_message) keys.insert(keys.end(), {"nodes", "role"});
     if (kind == "skew") keys.emplace_back("by");
     field.allow_keys(keys);
   }
   scope.drops |= kind == "drop";
   scope.duplicates |= kind == "duplicate";
   const std::vector<int> nodes = reader.nodes_in(field);
-  if (kind.ends_with("partition")) return add_partitions(nodes, kind != "partition", scope);
+  if (kind.ends_with("partition") && !field.has("role")) {
+    return add_partitions(nodes, kind != "partition", scope);
+  }
   for (const int node : nodes) {
+    if (kind.ends_with("partition")) add_partitions({node}, kind != "partition", scope);
     if (kind == "crash") scope.faults.push_back({.kind = Kind::kCrash, .node = node});
     if (kind == "pause") scope.faults.push_back({.kind = Kind::kPause, .node = node});
     if (kind == "skew") add_skews(field, node, scope);
@@ -101,9 +104,13 @@ void add_faults(const std::vector<Field>& entries, const ScopeReader& reader) {
     const size_t first = scope.faults.size();
     add_fault(entry, reader);
     const std::string& kind = kind_of(entry);
+    const int role = reader.role_in(entry);
     std::vector<std::string> added;
     if (kind == "drop" || kind == "duplicate") added.push_back(kind);
-    for (size_t i = first; i < scope.faults.size(); ++i) added.push_back(describe(scope.faults[i]));
+    for (size_t i = first; i < scope.faults.size(); ++i) {
+      scope.faults[i].role = role;
+      added.push_back(fmt::format("{} {}", role, describe(scope.faults[i])));
+    }
     const size_t known_before = known.size();
     known.insert(added.begin(), added.end());
     if (added.empty()) {

@@ -19,7 +19,7 @@ size_t length_of(const FailureGroup& group) { return group.shortest.trace.steps.
 std::string symptom_of(const Failure& failure) {
   // These summaries quote values, which say nothing about the cause.
   const bool quotes_values =
-      failure.check.find("_must") != std::string::npos || failure.check.starts_with("checker");
+      failure.check.find("_must") != std::string::npos || failure.check.starts_with("checker") || failure.check.starts_with("history") || failure.check.starts_with("log_lacks");
   if (quotes_values) return identity_of(failure);
   std::string_view summary = failure.summary;
   if (failure.verdict == Verdict::kDivergence) summary = summary.substr(0, summary.find(" and "));
@@ -73,6 +73,18 @@ std::string SearchResults::final_states() {
   std::string text;
   for (const std::string& line : final_states_) text.append(line).push_back('\n');
   return text;
+}
+
+void SearchResults::keep_history(const std::function<std::string()>& lines) {
+  if (!keeps_history_) return;
+  std::string text = lines();
+  const std::scoped_lock lock(mutex_);
+  history_ = std::move(text);
+}
+
+std::string SearchResults::history() {
+  const std::scoped_lock lock(mutex_);
+  return history_;
 }
 
 void SearchResults::add_counts(const Counts& counts) {

@@ -25,8 +25,8 @@ struct FailureGroup {
 // For any thread.
 class SearchResults {
  public:
-  SearchResults(bool keep_going, bool keeps_final_states)
-      : keep_going_(keep_going), keeps_final_states_(keeps_final_states) {}
+  SearchResults(bool keep_going, bool keeps_final_states, bool keeps_history)
+      : keep_going_(keep_going), keeps_final_states_(keeps_final_states), keeps_history_(keeps_history) {}
 
   // Counts a failure. True if it is worth shrinking, after which it goes to `add_shrunk`.
   bool count(const Failure& failure);
@@ -38,6 +38,10 @@ class SearchResults {
   void add_final_state(const std::function<Value(int node)>& state_of, const Scope& scope);
   // Each as a line of JSON, sorted.
   std::string final_states();
+
+  // Keeps that of the last simulated run, if one is wanted.
+  void keep_history(const std::function<std::string()>& lines);
+  std::string history();
 
   void add_counts(const Counts& counts);
   Counts counts();
@@ -52,6 +56,10 @@ class SearchResults {
   std::atomic<uint64_t> exhaustive = 0;
   std::atomic<uint64_t> sampled = 0;
   std::atomic<uint64_t> audited = 0;
+  // These three are of simulated runs. The last says that one has passed.
+  std::atomic<uint64_t> operations = 0;
+  std::atomic<uint64_t> faults = 0;
+  std::atomic<bool> has_served = false;
 
  private:
   struct Symptom {
@@ -62,6 +70,8 @@ class SearchResults {
   std::mutex mutex_;
   bool keep_going_;
   bool keeps_final_states_;
+  bool keeps_history_;
+  std::string history_;
   // By the symptom before shrinking.
   std::map<std::string, Symptom> symptoms_;
   std::set<std::string> final_states_;

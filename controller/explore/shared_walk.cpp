@@ -7,7 +7,7 @@ namespace met {
 
 bool SharedWalk::suits(const Scope& scope) {
   return scope.bounds.faults == 0 && scope.bounds.waits == 0 && scope.recovery_ns == 0 &&
-         !scope.delivers_in_order;
+         !scope.delivers_in_order && !scope.awaits_recovery && !scope.lasting;
 }
 
 SharedWalk::SharedWalk(Executor& executor, const Scope& scope, size_t max_bytes)

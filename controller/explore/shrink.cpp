@@ -4,53 +4,91 @@
 
 #include "check/failures.hpp"
 #include "support/interrupt.hpp"
+#include "trace/json.hpp"
+#include "trace/trace_file.hpp"
 
 namespace met {
 namespace {
 
-// Moves that depended on one that was taken out are passed over.
-std::optional<FailingSchedule> attempt(Executor& executor, const Scope& scope,
-                                       const std::vector<Move>& moves, size_t gap_start,
-                                       size_t gap_end) {
-  Execution execution(executor, scope);
-  for (size_t i = 0; i < moves.size(); ++i) {
-    if ((i >= gap_start && i < gap_end) || !execution.allows(moves[i].event)) continue;
-    if (!execution.take(moves[i])) return execution.take_failing();
+// In a simulation, where a wait may be of any length.
+std::vector<Move> with_waits_joined(const std::vector<Move>& moves) {
+  std::vector<Move> joined;
+  for (const Move& move : moves) {
+    const auto* wait = std::get_if<PassTime>(&move.event);
+    auto* last = joined.empty() ? nullptr : std::get_if<PassTime>(&joined.back().event);
+    if (wait != nullptr && last != nullptr) {
+      last->duration_ns += wait->duration_ns;
+    } else {
+      joined.push_back(move);
+    }
   }
-  if (execution.finish()) return std::nullopt;
-  return execution.take_failing();
+  return joined;
+}
+
+uint64_t digest_of_moves(const std::vector<Move>& moves, std::optional<uint64_t> seed) {
+  uint64_t digest = seed ? mixed(*seed + 1) : 0;
+  for (const Move& move : moves) digest = mixed(digest + hash_bytes(to_json(event_to_value(move.event))));
+  return digest;
 }
 
 }  // namespace
 
-FailingSchedule shrink(Executor& executor, const Scope& scope, FailingSchedule failing,
-                       const std::function<bool()>& goes_on) {
-  // Long stretches first, as most of a random schedule has no part in its failure.
-  for (size_t length = std::max<size_t>(failing.moves.size() / 2, 1);;) {
-    bool has_shrunk = false;
-    for (size_t end = failing.moves.size(); end > 0;) {
-      if (!goes_on()) return failing;
-      const size_t start = end - std::min(end, length);
-      std::optional<FailingSchedule> shorter;
-      try {
-        shorter = attempt(executor, scope, failing.moves, start, end);
-      } catch (const Interrupted&) {
-        return failing;
-      } catch (const UndecidedSchedule&) {
-        // What has been found is not to be lost for it.
-        return failing;
-      }
-      if (shorter && identity_of(shorter->failure) == identity_of(failing.failure)) {
-        failing = std::move(*shorter);
-        has_shrunk = true;
-      }
-      end = std::min(start, failing.moves.size());
-    }
-    if (length == 1 && !has_shrunk) break;
-    length = std::max<size_t>(length / 2, 1);
+bool Shrinker::attempt(std::optional<uint64_t> seed, const std::function<bool(Execution&)>& take_moves) {
+  if (!goes_on()) return false;
+  try {
+    Execution execution(executor_, scope_, seed);
+    if (take_moves(execution) && execution.finish()) return false;
+    FailingSchedule failing = execution.take_failing();
+    if (identity_of(failing.failure) != identity_of(best_.failure)) return false;
+    // A failure can move into the ending, whose repairs are steps too.
+    if (scope_.simulation && failing.trace.steps.size() > best_.trace.steps.size()) return false;
+    best_ = std::move(failing);
+    return true;
+  } catch (const Interrupted&) {
+    is_stopped_ = true;
+  } catch (const ControlError&) {
+    // What has been found is not to be lost for it.
+    is_stopped_ = true;
   }
-  failing.is_minimal = true;
-  return failing;
+  return false;
+}
+
+bool Shrinker::attempt(const std::vector<Move>& moves, std::optional<uint64_t> seed) {
+  const std::vector<Move> taken = scope_.simulation ? with_waits_joined(moves) : moves;
+  if (!tried_.insert(digest_of_moves(taken, seed)).second) return false;
+  return attempt(seed, [&](Execution& execution) {
+    return std::ranges::all_of(taken, [&](const Move& move) {
+      return !execution.allows(move.event) || execution.take(move);
+    });
+  });
+}
+
+bool Shrinker::remove(const std::function<bool(const Move&)>& may_go, size_t least) {
+  const auto count = [&] { return static_cast<size_t>(std::ranges::count_if(best_.moves, may_go)); };
+  bool has_shrunk = false;
+  for (size_t length = std::max<size_t>(count() / 2, 1); length >= least; length /= 2) {
+    for (size_t end = count(); end > 0 && goes_on();) {
+      const size_t start = end - std::min(end, length);
+      std::vector<Move> rest;
+      size_t index = 0;
+      for (const Move& move : best_.moves) {
+        const bool is_counted = may_go(move);
+        if (!is_counted || index < start || index >= end) rest.push_back(move);
+        index += is_counted ? 1 : 0;
+      }
+      has_shrunk |= attempt(rest);
+      end = std::min(start, count());
+    }
+  }
+  return has_shrunk;
+}
+
+FailingSchedule Shrinker::finish() {
+  const auto any = [](const Move& /*move*/) { return true; };
+  while (remove(any) || (best_.seed && attempt(best_.moves, std::nullopt))) {
+  }
+  best_.is_minimal = goes_on();
+  return std::move(best_);
 }
 
 }  // namespace met

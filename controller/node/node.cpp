@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 
+#include <cctype>
 #include <filesystem>
 
 #include "channel/keeper.hpp"
@@ -30,13 +31,16 @@ constexpr size_t kTailLines = 15;
 constexpr off_t kTailBytes = 16'384;
 
 channel::Settings settings_for(const NodePlan& plan, const Launch& launch, Restart restart) {
+  // A node that takes itself to be alone reaches nobody.
+  const bool has_programs = launch.system.workload && !launch.system.workload->program.empty();
   return {.magic = channel::kLayoutMagic,
           // Each life draws other random numbers. The first has the plain seed.
-          .seed = launch.system.seed + mixed(restart.count),
+          .seed = launch.seed + mixed(restart.count),
           .epoch_ns = kEpochNs + restart.elapsed_ns,
           .node = static_cast<uint32_t>(plan.number),
-          .node_count = static_cast<uint32_t>(launch.node_count),
-          .pinned_rand = launch.system.pinned_rand.value_or(-1)};
+          .node_count = static_cast<uint32_t>(launch.node_count + (has_programs ? 1 : 0)),
+          .pinned_rand = launch.system.pinned_rand.value_or(-1),
+ .standard_connection = plan.is_client_program ? kStandardConnection : 0};
 }
 
 void prepare_folder(const NodePlan& plan) {
@@ -69,6 +73,7 @@ std::string preloadable_library(const Scratch& scratch) {
 
 Node::Node(const NodePlan& plan, const Launch& launch, Restart restart)
     : number_(plan.number),
+ title_(plan.title),
       warn_(launch.warn),
       program_(controllable_program(plan, launch.system.folder)),
       timeout_(launch.system.timeout_ns),
@@ -112,7 +117,7 @@ void Node::require_control(StepEnd end) {
   const channel::Segment& segment = channel_.segment();
   std::string problem;
   if (segment.fate == channel::Fate::kNotExecuted) {
-    throw ControlError(with_errno(fmt::format("node {} cannot start: {}", number_, program_),
+    throw ControlError(with_errno(fmt::format("{} cannot start: {}", title_, program_),
                                   segment.fate_detail) +
                        (segment.fate_detail == ENOEXEC ? ". A script needs a #! line" : ""));
   }
@@ -130,7 +135,7 @@ void Node::require_control(StepEnd end) {
   });
   if (problem.empty()) return;
   throw ControlError(std::string(
-      trimmed(fmt::format("node {} cannot be controlled: {}\n{}", number_, problem, log_tail()))));
+      trimmed(fmt::format("{} cannot be controlled: {}\n{}", title_, problem, log_tail()))));
 }
 
 StepEnd Node::await_in_slices() {
@@ -151,15 +156,15 @@ StepEnd Node::await_in_slices() {
 bool Node::await_step() {
   const StepEnd end = await_in_slices();
   for (const std::string& note : channel_.notes()) {
-    warn_(fmt::format("node {}: {}", number_, printable(note, 500)));
+    warn_(fmt::format("{}: {}", title_, printable(note, 500)));
   }
   if (end == StepEnd::kIdle) return true;
   require_control(end);
   if (end == StepEnd::kEnded) return false;
   const std::string summary =
       end == StepEnd::kFlooded
-          ? fmt::format("node {} wrote over {} MB in one step", number_, kMaxStepBytes >> 20)
-          : fmt::format("node {} did not become idle within {}", number_,
+          ? fmt::format("{} wrote over {} MB in one step", title_, kMaxStepBytes >> 20)
+          : fmt::format("{} did not become idle within {}", title_,
                         format_duration(timeout_.count()));
   throw Failed(
       {.verdict = Verdict::kHang, .node = number_, .summary = summary, .details = log_tail()});
@@ -168,7 +173,7 @@ bool Node::await_step() {
 Failure Node::crash() const {
   return {.verdict = Verdict::kCrash,
           .node = number_,
-          .summary = fmt::format("node {} {}", number_, describe_wait_status(wait_status())),
+          .summary = fmt::format("{} {}", title_, describe_wait_status(wait_status())),
           .details = log_tail()};
 }
 
@@ -177,9 +182,11 @@ std::string Node::log_tail() const {
   const off_t size = lseek(log_.get(), 0, SEEK_END);
   std::string text(static_cast<size_t>(std::clamp<off_t>(size, 0, kTailBytes)), ' ');
   const ssize_t count = pread(log_.get(), text.data(), text.size(), size - std::ssize(text));
-  if (count <= 0 || trimmed(text).empty()) return fmt::format("Node {}'s log is empty.\n", number_);
+  if (count <= 0 || trimmed(text).empty()) {
+    return fmt::format("{:c}{}'s log is empty.\n", std::toupper(title_[0]), title_.substr(1));
+  }
   const auto lines = split(trimmed(text), '\n');
-  std::string tail = fmt::format("The end of node {}'s log:\n", number_);
+  std::string tail = fmt::format("The end of {}'s log:\n", title_);
   for (size_t i = lines.size() - std::min(lines.size(), kTailLines); i < lines.size(); ++i) {
     tail += "  " + printable(lines[i]) + "\n";
   }

@@ -24,7 +24,11 @@ struct Launch {
   bool keeps_logs = false;
   // After Ctrl-C, awaiting a step throws Interrupted.
   bool is_interruptible = false;
+  uint64_t seed = system.seed;
 };
+
+// On which a client program reads and writes. No connection that the network numbers gets this far.
+inline constexpr uint32_t kStandardConnection = 1U << 31U;
 
 // Of a node that starts again within a trace.
 struct Restart {
@@ -74,6 +78,7 @@ class Node {
   void require_control(StepEnd end);
 
   int number_;
+  std::string title_;
   const Warn& warn_;
   std::string program_;
   std::chrono::nanoseconds timeout_;

@@ -1,6 +1,7 @@
 #include "node/node_log.hpp"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 
@@ -10,6 +11,11 @@
 namespace met {
 
 std::string log_path(const NodePlan& node) { return node.folder + ".log"; }
+
+int64_t log_size(const NodePlan& node) {
+  struct stat status{};
+  return stat(log_path(node).c_str(), &status) == 0 ? status.st_size : 0;
+}
 
 LogPart read_log(const NodePlan& node, int64_t offset) {
   const Descriptor log(open(log_path(node).c_str(), O_RDONLY | O_CLOEXEC));

@@ -10,6 +10,8 @@ namespace met {
 
 std::string log_path(const NodePlan& node);
 
+int64_t log_size(const NodePlan& node);
+
 struct LogPart {
   // As the node wrote them, so not safe to print.
   std::string bytes;

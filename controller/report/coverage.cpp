@@ -41,13 +41,16 @@ void Coverage::add(const Coverage& other) {
 
 Value to_value(const Coverage& coverage) {
   const int rounds = coverage.full_rounds;
-  return Value::Object{
+  Value value = Value::Object{
       {"nodes", coverage.nodes},
       {"bounds", bounds_to_value(coverage.bounds)},
       {"full", rounds != 0 ? bounds_to_value(coverage.bounds.in_round(rounds)) : Value()},
       {"exhaustive", coverage.exhaustive},
       {"sampled", coverage.sampled},
       {"cut_short", coverage.was_cut_short}};
+  // Left out otherwise, as shards of release 0.1.0 are told apart by this text.
+  if (coverage.is_simulation) value.set("simulated", true);
+  return value;
 }
 
 Coverage read_coverage(const Field& field) {
@@ -62,10 +65,15 @@ Coverage read_coverage(const Field& field) {
           .full_rounds = field["full"].value().is_null() ? 0 : read_bounds(field["full"]).rounds(),
           .exhaustive = static_cast<uint64_t>(field["exhaustive"].integer(0, INT64_MAX)),
           .sampled = static_cast<uint64_t>(field["sampled"].integer(0, INT64_MAX)),
-          .was_cut_short = field["cut_short"].boolean()};
+          .was_cut_short = field["cut_short"].boolean(),
+ .is_simulation = field.has("simulated") && field["simulated"].boolean()};
 }
 
 std::string describe(const Coverage& coverage) {
+  if (coverage.is_simulation) {
+    return fmt::format("Only sampled: {} on {}.\n", counted(coverage.sampled, "simulated run"),
+                       counted(coverage.nodes, "node"));
+  }
   const Bounds full = coverage.bounds.in_round(coverage.full_rounds);
   std::string text = fmt::format(
       "Covered fully: {}.\n",

@@ -29,6 +29,8 @@ struct Coverage {
   uint64_t sampled = 0;
   // Some schedule could have gone on past the bound on events.
   bool was_cut_short = false;
+  // What was sampled are long simulated runs.
+  bool is_simulation = false;
 
   // Takes in another shard's.
   void add(const Coverage& other);

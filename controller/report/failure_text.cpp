@@ -67,7 +67,7 @@ std::string show_difference(const Value& expected, const Value& actual,
 }
 
 std::pair<std::string, std::string> titles_of(const Failure& failure) {
-  if (failure.verdict != Verdict::kDivergence) return {"Expected", "Actual"};
+  if (!compares_nodes(failure.verdict)) return {"Expected", "Actual"};
   return {fmt::format("Node {}", failure.first_node), fmt::format("Node {}", failure.node)};
 }
 

@@ -12,8 +12,6 @@ namespace met {
 namespace {
 
 constexpr size_t kShownOperations = 30;
-constexpr std::array kFunctionNames{"read", "write", "cas", "add"};
-constexpr std::array kOutcomeNames{"ok", "fail", "info"};
 
 uint64_t count_of(const std::vector<Operation>& history, Operation::Outcome outcome) {
   return std::ranges::count(history, outcome, &Operation::outcome);

@@ -109,7 +109,7 @@ void Recorder::on_lost(const Message& message) {
 
 void Recorder::on_reply(const Reply& reply) {
   if (moments_.empty() || reply.request == 0) return;
-  const ClientSettings& client = cluster_.plan(reply.node).client;
+  const ClientSettings& client = cluster_.protocol_of(reply);
   moment_of(reply.node)
       .replies.push_back(
           fmt::format("{} request {}: {}", is_refusal(client, reply.bytes) ? "refuses" : "answers",

@@ -35,7 +35,7 @@ Value to_document(const Report& report) {
                                {"summary", failure.summary}};
   if (failure.expected) record.set("expected", *failure.expected);
   if (failure.actual) record.set("actual", *failure.actual);
-  if (failure.verdict == Verdict::kDivergence) record.set("first_node", failure.first_node);
+  if (compares_nodes(failure.verdict)) record.set("first_node", failure.first_node);
   if (!failure.details.empty()) record.set("details", failure.details);
   record.set("replay", report.replay);
   record.set("steps_digest", digest_of(*document.find("steps")));
@@ -51,7 +51,7 @@ std::string as_argument(const std::string& path) {
 
 Verdict read_verdict(const Field& field) {
   std::vector<std::string> names;
-  for (int verdict = 0; verdict <= static_cast<int>(Verdict::kHang); ++verdict) {
+  for (int verdict = 0; verdict <= static_cast<int>(Verdict::kNoRecovery); ++verdict) {
     names.emplace_back(name_of(Verdict(verdict)));
   }
   return Verdict(field.one_of(names));

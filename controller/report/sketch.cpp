@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "support/text.hpp"
-#include "trace/json.hpp"
 
 namespace met {
 namespace {
@@ -14,9 +13,7 @@ constexpr size_t kMaxRequestBytes = 4096;
 
 // The lane shows the node, so the text need not.
 std::string text_of(const Request& request) {
-  std::string text = request.action + joined(request.words, " ");
-  for (const Value& argument : request.arguments) text += " " + to_plain_text(argument);
-  return fmt::format("request {}: {}", request.number, printable(text, kMaxRequestBytes));
+  return fmt::format("request {}: {}", request.number, printable(content_of(request), kMaxRequestBytes));
 }
 
 }  // namespace

@@ -60,6 +60,13 @@ class RecordedCluster::View {
     for (const SharedState::Taken& taken : state_.past->taken) add_to_history(taken);
     return &recorded_.history_.entries();
   }
+  // Records keep no logs, no operations, and nothing of the way to a state.
+  const OperationLog* operations() { return lack<const OperationLog*>(CheckKind::kHistory); }
+  StateMemory* memory() { return lack<StateMemory*>(CheckKind::kStateMust); }
+  static int life_of(int /*node*/) { return 0; }
+  LogFinding search_log(int /*node*/, const LinePattern& /*pattern*/) {
+    return lack<LogFinding>(CheckKind::kLogLacks);
+  }
   void cannot_judge(CheckKind /*check*/) {
     if (trouble == Followed::kOnward) trouble = doubt(state_);
   }
@@ -67,6 +74,12 @@ class RecordedCluster::View {
   Followed trouble = Followed::kOnward;
 
  private:
+  template <typename Nothing>
+  Nothing lack(CheckKind check) {
+    cannot_judge(check);
+    return {};
+  }
+
   void add_to_history(const SharedState::Taken& taken) {
     ClientHistory& history = recorded_.history_;
     if (!std::holds_alternative<Request>(*taken.event))
@@ -228,7 +241,7 @@ std::shared_ptr<const State> RecordedCluster::state_of(const SharedState& state,
 }
 
 Followed RecordedCluster::check(SharedState& state, const Expectation& expected) {
-  if (expected.states.size() > state.histories.size() ||
+  if (expected.from_now_on || expected.states.size() > state.histories.size() ||
       (!expected.among.empty() && expected.among.back() > cluster_.node_count())) {
     return doubt(state);
   }

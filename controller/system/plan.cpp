@@ -32,12 +32,6 @@ Names common_names(const System& system, int count, ExpansionLimit& limit) {
   return names;
 }
 
-RequestWords expand_request(const Words& request, const NodePlan& node, const Names& names,
-                            ExpansionLimit& limit) {
-  const bool is_http = node.client.protocol == ClientSettings::Protocol::kHttp;
-  return is_http ? expand_http(request, names, limit) : request.expand(names, limit);
-}
-
 // Linux would cut the word there.
 void require_no_nul(const System& system, const std::string& word) {
   if (word.find('\0') == std::string::npos) return;
@@ -48,7 +42,7 @@ void require_no_nul(const System& system, const std::string& word) {
 NodePlan plan_node(const System& system, int number, Names names, const std::string& scratch,
                    ExpansionLimit& limit) {
   const NodeSettings& settings = settings_of(system, number);
-  NodePlan node{.number = number, .folder = fmt::format("{}/node{}", scratch, number)};
+  NodePlan node{.number = number, .title = fmt::format("node {}", number), .folder = fmt::format("{}/node{}", scratch, number)};
   names["node"] = std::to_string(number);
   names["port"] = names[fmt::format("node{}.port", number)];
   names["address"] = names[fmt::format("node{}.address", number)];
@@ -82,10 +76,25 @@ NodePlan plan_node(const System& system, int number, Names names, const std::str
     for (const Words& request : system.reset_requests) {
       node.reset.push_back(expand_request(request, node, names, limit));
     }
+    for (size_t i = 0; system.workload && i < system.workload->setup.size(); ++i) {
+      node.workload_setup.push_back(expand_request(system.workload->setup[i], node, names, limit));
+    }
   }
   for (const auto& [name, value] : names) limit.spend(name.size() + value.size(), system.path);
   node.names = std::move(names);
   return node;
+}
+
+// So that a mistake in a template shows before any node starts.
+void try_operations(const System& system, const std::vector<NodePlan>& nodes) {
+  const Workload& workload = *system.workload;
+  if (!workload.program.empty()) plan_client_program(system, nodes[0], kMaxNodes);
+  for (const auto& each : workload.operations) {
+    Request request{.node = 1, .operation = each.first, .key = key_name(1), .value = 1};
+    if (each.first == "read") request.value = {};
+    if (each.first == "cas") request.value = Value::Array{1, 2};
+    expand_operation(system, nodes, request);
+  }
 }
 
 }  // namespace
@@ -105,7 +114,14 @@ std::vector<NodePlan> plan_nodes(const System& system, int count, const std::str
     bare.replacements.clear();
     expand_action(bare, nodes[0], {.arguments = Value::Array(action.parameters.size(), 1)});
   }
+  if (system.workload) try_operations(system, nodes);
   return nodes;
+}
+
+RequestWords expand_request(const Words& request, const NodePlan& node, const Names& names,
+                            ExpansionLimit& limit) {
+  const bool is_http = node.client.protocol == ClientSettings::Protocol::kHttp;
+  return is_http ? expand_http(request, names, limit) : request.expand(names, limit);
 }
 
 RequestWords expand_action(const Action& action, const NodePlan& node, const Request& request) {
@@ -126,6 +142,24 @@ RequestWords expand_action(const Action& action, const NodePlan& node, const Req
     if (swap != swaps.end()) names[parameter] = swap->second.expand(names, limit);
   }
   return expand_request(action.request, node, names, limit);
+}
+
+NodePlan plan_client_program(const System& system, const NodePlan& first_node, int number) {
+  const std::string scratch = first_node.folder.substr(0, first_node.folder.rfind('/'));
+  NodePlan program{.number = number,
+                   .title = "the client program",
+                   .is_client_program = true,
+                   .names = first_node.names,
+                   .folder = fmt::format("{}/client{}", scratch, number),
+                   .environment = first_node.environment,
+                   .client = {ClientSettings::Protocol::kLines}};
+  for (const char* name : {"port", "address"}) program.names.erase(name);
+  program.names["node"] = "0";
+  program.names["folder"] = program.folder;
+  program.command = system.workload->program.expand(program.names);
+  if (program.command.empty()) throw InputError(system.path + R"(: the "program" has no words)");
+  for (const std::string& word : program.command) require_no_nul(system, word);
+  return program;
 }
 
 }  // namespace met

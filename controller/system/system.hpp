@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "system/words.hpp"
+#include "system/workload.hpp"
 #include "trace/pointer.hpp"
 #include "trace/value.hpp"
 
@@ -33,6 +34,8 @@ struct LinkRule {
   bool ignore_leftovers = false;
   // Its data may be dropped and duplicated, which TCP never does.
   bool lossy = false;
+  // A message also waits for all to the same node that were sent before it and led to it.
+  bool causal = false;
 };
 
 struct ClientSettings {
@@ -100,6 +103,7 @@ struct System {
   Inspection inspection;
   Words adapter;
   Words checker;
+  std::optional<Workload> workload;
   // None for a reset by restart.
   std::vector<Words> reset_requests;
   uint64_t restart_every = 100'000;

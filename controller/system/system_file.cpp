@@ -28,7 +28,7 @@ const std::vector<std::string> kNodeKeys{"command", "environment", "files",
 const std::vector<std::string> kSystemKeys{
     "$schema",  "version", "description",  "variables",       "nodes",   "peers", "actions",
     "inspect",  "adapter", "checker",      "explore",         "reset",   "model", "seed",
-    "pin_rand", "timeout", "start_within", "hold_from_start", "may_exit"};
+    "pin_rand", "timeout", "start_within", "hold_from_start", "may_exit", "workload"};
 
 SetupStep read_setup_step(const Field& field) {
   if (field.value().object() == nullptr) return {.request = Words::read(field)};
@@ -104,7 +104,11 @@ LinkRule read_link_rule(const Field& field) {
   LinkRule rule;
   if (field.has("port")) rule.port = static_cast<int>(field["port"].integer(1, UINT16_MAX));
   if (field.has("framing")) rule.framing = read_framing(field["framing"]);
-  if (field.has("order")) rule.fifo = field["order"].one_of({"fifo", "any"}) == 0;
+  if (field.has("order")) {
+    const size_t order = field["order"].one_of({"fifo", "any", "causal"});
+    rule.fifo = order != 1;
+    rule.causal = order == 2;
+  }
   rule.ignore_leftovers =
       field.has("leftovers") && field["leftovers"].one_of({"fail", "ignore"}) == 1;
   rule.lossy = field.has("lossy") && field["lossy"].boolean();
@@ -246,6 +250,7 @@ System load_system(const std::string& path, const std::vector<std::string>& over
   if (root.has("inspect")) system.inspection = read_inspection(root["inspect"]);
   if (root.has("adapter")) system.adapter = Words::read(root["adapter"]);
   if (root.has("checker")) system.checker = Words::read(root["checker"]);
+  if (root.has("workload")) system.workload = read_workload(root["workload"], system);
   if (root.has("reset")) read_reset(root["reset"], system);
   if (root.has("model")) read_model_section(root["model"], system);
   if (root.has("seed")) system.seed = root["seed"].integer(0, INT64_MAX);

@@ -59,11 +59,9 @@ std::string describe_fault(const Fault& fault) {
 
 struct Describer {
   std::string operator()(const Request& request) const {
-    std::string text = request.action + joined(request.words, " ");
-    for (const Value& argument : request.arguments) text += " " + to_plain_text(argument);
     const std::string from = request.client.empty() ? "" : " from " + printable(request.client);
     return fmt::format("request {}{} at node {}: {}", request.number, from, request.node,
-                       printable(text));
+                       printable(content_of(request)));
   }
   std::string operator()(const Delivery& delivery) const {
     return "deliver " + describe_selection(delivery);
@@ -75,6 +73,18 @@ struct Describer {
   }
   std::string operator()(const Settle& /*unused*/) const { return "deliver all messages in order"; }
   std::string operator()(const Check& /*unused*/) const { return "check"; }
+  std::string operator()(const Start& start) const {
+    return fmt::format("start the nodes with seed {}", start.seed);
+  }
+  std::string operator()(const Latency& latency) const {
+    if (latency.most_ns == 0) return "let messages take no time";
+    const std::string most = format_duration(latency.most_ns);
+    if (latency.least_ns == latency.most_ns) return "let messages take " + most;
+    return fmt::format("let messages take {} to {}", format_duration(latency.least_ns), most);
+  }
+  std::string operator()(const Recover& recover) const {
+    return "let the system recover, for at most " + format_duration(recover.within_ns);
+  }
 };
 
 class ListedTraces final : public TraceSource {
@@ -97,6 +107,11 @@ class ListedTraces final : public TraceSource {
 
 }  // namespace
 
+bool is_across(const Fault& partition, int node) {
+  return partition.to.empty() ? std::ranges::count(partition.from, node) == 0
+                              : std::ranges::count(partition.to, node) != 0;
+}
+
 int highest_node(const Event& event) {
   if (const auto* request = std::get_if<Request>(&event)) return request->node;
   if (const auto* fault = std::get_if<Fault>(&event)) {
@@ -105,8 +120,19 @@ int highest_node(const Event& event) {
     for (const int node : fault->to) highest = std::max(highest, node);
     return highest;
   }
+  if (const auto* recover = std::get_if<Recover>(&event)) {
+    return recover->among.empty() ? 0 : recover->among.back();
+  }
   const auto* delivery = std::get_if<Delivery>(&event);
   return delivery != nullptr ? std::max(delivery->from, delivery->to) : 0;
+}
+
+std::string content_of(const Request& request) {
+  std::string text = request.action + request.operation + joined(request.words, " ");
+  for (const Value& argument : request.arguments) text += " " + to_plain_text(argument);
+  if (!request.key.empty()) text += " " + request.key;
+  if (!request.value.is_null()) text += " " + to_spaced_json(request.value);
+  return text;
 }
 
 std::string describe(const Event& event) { return std::visit(Describer(), event); }

@@ -9,6 +9,7 @@
 #include <variant>
 #include <vector>
 
+#include "support/line_pattern.hpp"
 #include "trace/condition.hpp"
 #include "trace/value.hpp"
 
@@ -16,7 +17,8 @@ namespace met {
 
 inline constexpr int kMaxNodes = 250;
 
-// A client's request: a model's action, which the system file maps, or else literal words.
+// A client's request: a model's action or a workload's operation, which the system file maps, or
+// else literal words.
 struct Request {
   // From 1, and unique in a trace. Messages remember it as their cause.
   int number = 0;
@@ -24,6 +26,10 @@ struct Request {
   std::string action;
   Value::Array arguments;
   std::vector<std::string> words;
+  // Such as "write". Only a read has no value, and an administrative operation has no key.
+  std::string operation;
+  std::string key;
+  Value value;
   // Whose own connection it goes on. Without a name it takes any that waits for no reply.
   std::string client;
   // Which of an exploration's patterns made it, from 1. No part of a trace file.
@@ -89,15 +95,44 @@ struct Fault {
   bool one_way = false;
   // Negative for a clock that falls behind.
   int64_t skew_ns = 0;
+  // Which of an exploration's roles its node must have, from 1. No part of a trace file.
+  int role = 0;
 };
 
-using Event = std::variant<Request, Delivery, Settle, PassTime, Check, Fault>;
+// Whether the node is on a partition's other side.
+bool is_across(const Fault& partition, int node);
+
+// Starts the nodes with this seed in place of the system file's. Only a first step can.
+struct Start {
+  uint64_t seed = 0;
+};
+
+// From now on, while time passes, a message arrives this long after it was sent. Each direction
+// between two nodes has a latency of its own in this range, which the nodes' seed picks.
+struct Latency {
+  int64_t least_ns = 0;
+  int64_t most_ns = 0;
+};
+
+// Lets time pass, with no latency, until the workload is served and the nodes are as it says.
+struct Recover {
+  int64_t within_ns = 0;
+  // These three are as in an expectation.
+  bool converged = false;
+  std::vector<Condition> state_must;
+  std::vector<int> among;
+};
+
+using Event =
+    std::variant<Request, Delivery, Settle, PassTime, Check, Fault, Start, Latency, Recover>;
 
 // The highest node that the event names, or 0.
 int highest_node(const Event& event);
 
 // In plain words, such as "request 1 at node 2: Add 10".
 std::string describe(const Event& event);
+// What it asks for, such as "Add 10". Not safe to print.
+std::string content_of(const Request& request);
 
 // All that a request's client has been sent so far, apart from a reply in its own step.
 struct LaterReplies {
@@ -122,6 +157,15 @@ struct Expectation {
   // left out.
   std::vector<int> among;
   std::vector<LaterReplies> later_replies;
+  // The outcomes of the operations so far are ones that the workload's kind allows.
+  bool history = false;
+  // No line of a node's log so far has any of these.
+  std::vector<LinePattern> log_lacks;
+  // Compares nothing, but inspects the nodes, as the search that made the trace did.
+  bool inspect = false;
+  // It holds for the rest of the trace too: `state_must` after each step that a node takes, and the
+  // others after each event. It can only have that, `checker`, `log_lacks` and `inspect`.
+  bool from_now_on = false;
 };
 
 struct Step {

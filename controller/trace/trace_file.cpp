@@ -3,11 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <set>
 
 #include "support/text.hpp"
 #include "trace/bytes.hpp"
 #include "trace/checked_conditions.hpp"
+#include "trace/expectations.hpp"
 #include "trace/fault_steps.hpp"
 #include "trace/fields.hpp"
 #include "trace/json.hpp"
@@ -35,14 +37,28 @@ std::vector<std::string> read_words(const Field& field) {
   return words;
 }
 
+// Whether it fits the workload shows when it is sent.
+void read_operation(const Field& step, Request& request) {
+  request.operation = step["operation"].text();
+  if (request.operation.empty()) step.fail("the operation has no name");
+  if (!step.has("client")) step.fail(R"(an operation needs the name of its "client")");
+  if (step.has("key")) request.key = step["key"].text();
+  if (step.has("value")) request.value = step["value"].value();
+}
+
 Request read_request(const Field& step, std::vector<std::string>& warnings) {
-  step.allow_keys({"event", "number", "node", "client", "action", "arguments", "send", "accepted",
-                   "reply", "reply_must", "expect"});
+  std::vector<std::string> keys{"event", "number", "node", "client", "action", "arguments", "send",
+     "operation", "accepted", "reply", "reply_must", "expect"};
+  if (step.has("operation")) keys.insert(keys.end(), {"key", "value"});
+  step.allow_keys(keys);
   Request request{.number = step.number_or_zero("number", INT32_MAX),
                   .node = static_cast<int>(step["node"].integer(1, kMaxNodes))};
-  if (step.has("action") == step.has("send") || (step.has("send") && step.has("arguments"))) {
-    step.fail(R"(a request has either "action" with its "arguments", or "send")");
+  const auto is_given = [&](const char* key) { return step.has(key); };
+  if (std::ranges::count_if(std::array{"action", "send", "operation"}, is_given) != 1 ||
+      (step.has("arguments") && !step.has("action"))) {
+    step.fail(R"(a request has either "action" with its "arguments", or "send", or an "operation")");
   }
+  if (step.has("operation")) read_operation(step, request);
   if (step.has("send")) request.words = read_words(step["send"]);
   if (step.has("action")) request.action = step["action"].text();
   if (step.has("action") && request.action.empty()) step.fail("the action has no name");
@@ -57,103 +73,48 @@ Request read_request(const Field& step, std::vector<std::string>& warnings) {
   return request;
 }
 
+Latency read_latency(const Field& step) {
+  step.allow_keys({"event", "least", "most", "expect"});
+  const int64_t most_ns = step["most"].duration_ns();
+  const Latency latency{step.has("least") ? step["least"].duration_ns() : most_ns, most_ns};
+  if (latency.least_ns > most_ns) step.fail(R"("least" is above "most")");
+  return latency;
+}
+
+Recover read_recover(const Field& step, std::vector<std::string>& warnings) {
+  step.allow_keys({"event", "within", "converged", "state_must", "among", "expect"});
+  Recover recover{.within_ns = step["within"].duration_ns(),
+                  .converged = step.has("converged") && step["converged"].boolean()};
+  if (step.has("state_must")) {
+    recover.state_must = read_checked_conditions(step["state_must"], warnings, ConditionsOn::kStates);
+  }
+  if (std::ranges::any_of(recover.state_must, &Condition::needs_earlier_states)) {
+    step["state_must"].fail("a condition on earlier states cannot be waited for");
+  }
+  if (step.has("among")) recover.among = read_node_list(step["among"]);
+  return recover;
+}
+
 Event read_event(const Field& step, std::vector<std::string>& warnings) {
   std::vector<std::string> kinds = fault_names();
-  kinds.insert(kinds.end(), {"request", "deliver", "settle", "run", "advance", "check"});
+  kinds.insert(kinds.end(), {"request", "deliver", "settle", "run", "advance", "check", "start", "latency", "recover"});
   const size_t index = step["event"].one_of(kinds);
   if (index < fault_names().size()) return read_fault(static_cast<Fault::Kind>(index), step);
   const std::string& kind = kinds[index];
   if (kind == "request") return read_request(step, warnings);
   if (kind == "deliver") return read_selection(step);
+  if (kind == "latency") return read_latency(step);
+  if (kind == "recover") return read_recover(step, warnings);
+  if (kind == "start") {
+    step.allow_keys({"event", "seed", "expect"});
+    return Start{static_cast<uint64_t>(step["seed"].integer(0, INT64_MAX))};
+  }
   if (kind == "run" || kind == "advance") {
     step.allow_keys({"event", "for", "expect"});
     return PassTime{.duration_ns = step["for"].duration_ns(), .delivering = kind == "run"};
   }
   step.allow_keys({"event", "expect"});
   return kind == "settle" ? Event(Settle{}) : Event(Check{});
-}
-
-std::vector<LaterReplies> read_later_replies(const Field& field) {
-  std::vector<LaterReplies> all;
-  for (const Field& request : field.members()) {
-    const int64_t number = parse_index(request.name()).value_or(0);
-    if (number < 1 || number > INT32_MAX) {
-      request.fail(
-          fmt::format(R"("{}" is not the number of a request)", printable(request.name())));
-    }
-    all.push_back({.request = static_cast<int>(number)});
-    for (const Field& reply : request.items()) all.back().replies.push_back(reply.value());
-  }
-  return all;
-}
-
-Expectation read_expectation(const Field& field, int nodes, TraceStorage& storage,
-                             std::vector<std::string>& warnings) {
-  field.allow_keys(
-      {"states", "quiet", "converged", "agree", "state_must", "checker", "among", "later_replies"});
-  const auto is_set = [&](const char* key) { return field.has(key) && field[key].boolean(); };
-  Expectation expected{.quiet = is_set("quiet"),
-                       .converged = is_set("converged"),
-                       .agree = is_set("agree"),
-                       .checker = is_set("checker")};
-  if (field.has("state_must"))
-    expected.state_must = read_checked_conditions(field["state_must"], warnings);
-  if (field.has("among")) {
-    expected.among = read_node_list(field["among"], nodes == 0 ? kMaxNodes : nodes);
-  }
-  if (field.has("later_replies"))
-    expected.later_replies = read_later_replies(field["later_replies"]);
-  if (!field.has("states")) return expected;
-  if (field["states"].has("all")) {
-    if (nodes == 0) field.fail(R"(a state for "all" needs the trace to say how many "nodes")");
-    expected.states.assign(nodes, storage.add_state(field["states"]["all"].value()));
-  }
-  for (const Field& state : field["states"].members()) {
-    if (state.name() == "all") continue;
-    const int64_t node = parse_index(state.name()).value_or(0);
-    if (node < 1 || node > (nodes == 0 ? kMaxNodes : nodes)) {
-      state.fail(fmt::format(R"("{}" is neither "all" nor the number of one of the nodes)",
-                             printable(state.name())));
-    }
-    expected.states.resize(std::max<size_t>(expected.states.size(), node));
-    expected.states[node - 1] = storage.add_state(state.value());
-  }
-  return expected;
-}
-
-bool uses_among(const Expectation& expected) {
-  return expected.converged || expected.agree || expected.checker || !expected.state_must.empty();
-}
-
-void warn_of_idle_checks(const Field& field, const Expectation& expected, int nodes,
-                         std::vector<std::string>& warnings) {
-  if (!uses_among(expected) && !expected.quiet && !field.has("states") &&
-      !field.has("later_replies") && !field.has("state_must")) {
-    field.warn(warnings, R"("expect" checks nothing, as it turns no check on. A check that is )"
-                         "false is off, and does not expect the opposite");
-  } else if (field.has("among") && !uses_among(expected)) {
-    field["among"].warn(warnings, R"("among" has no effect: it applies only to "converged", )"
-                                  R"("agree", "state_must" and "checker". Add one, or remove it)");
-  }
-  if (expected.among.size() == 1 && (expected.converged || expected.agree)) {
-    field["among"].warn(warnings,
-                        fmt::format(R"("{}" compares nothing "among" one node. Name two or more)",
-                                    expected.converged ? "converged" : "agree"));
-  }
-  if (field.has("later_replies") && expected.later_replies.empty()) {
-    field["later_replies"].warn(
-        warnings, R"("later_replies" names no request, so it checks nothing. To expect that )"
-                  R"(request 1 has had none, write {"1": []})");
-  }
-  if (!field.has("states")) return;
-  const Field states = field["states"];
-  if (expected.states.empty()) {
-    states.warn(warnings, R"("states" names no node, so it checks nothing. To expect an empty )"
-                          R"(state, write {"1": {}})");
-  } else if (states.has("all") && std::ssize(*states.value().object()) > nodes) {
-    states["all"].warn(warnings,
-                       R"("all" holds for no node, as each has a state of its own. Remove it)");
-  }
 }
 
 // `numbers` are those of the requests so far.
@@ -174,43 +135,17 @@ void warn_of_idle_selection(const Field& step, const Event& event, const std::se
   }
 }
 
-Value expectation_to_value(const Expectation& expected, int nodes) {
-  Value value = Value::Object();
-  const auto& states = expected.states;
-  const auto like_first = [&](const Value* state) {
-    return state != nullptr && (state == states[0] || *state == *states[0]);
-  };
-  Value by_node;
-  if (nodes > 1 && std::ssize(states) == nodes && std::ranges::all_of(states, like_first)) {
-    by_node.set("all", *states[0]);
-  } else {
-    for (size_t i = 0; i < states.size(); ++i) {
-      if (states[i] != nullptr) by_node.set(std::to_string(i + 1), *states[i]);
-    }
-  }
-  if (!by_node.is_null()) value.set("states", std::move(by_node));
-  Value later;
-  for (const auto& [request, replies] : expected.later_replies)
-    later.set(std::to_string(request), replies);
-  if (!later.is_null()) value.set("later_replies", std::move(later));
-  if (expected.quiet) value.set("quiet", true);
-  if (expected.converged) value.set("converged", true);
-  if (expected.agree) value.set("agree", true);
-  if (!expected.state_must.empty()) value.set("state_must", to_value(expected.state_must));
-  if (expected.checker) value.set("checker", true);
-  if (!expected.among.empty() && uses_among(expected)) {
-    value.set("among", Value::Array(expected.among.begin(), expected.among.end()));
-  }
-  return value;
-}
-
 struct EventWriter {
   Value operator()(const Request& request) const {
     Value value = Value::Object{{"event", "request"}};
     if (request.number != 0) value.set("number", request.number);
     value.set("node", request.node);
     if (!request.client.empty()) value.set("client", request.client);
-    if (request.action.empty()) {
+    if (!request.operation.empty()) {
+      value.set("operation", request.operation);
+      if (!request.key.empty()) value.set("key", request.key);
+      if (!request.value.is_null()) value.set("value", request.value);
+    } else if (request.action.empty()) {
       Value::Array words;
       words.reserve(request.words.size());
       for (const std::string& word : request.words) words.push_back(bytes_to_value(word));
@@ -234,6 +169,24 @@ struct EventWriter {
   }
   Value operator()(const Settle& /*unused*/) const { return Value::Object{{"event", "settle"}}; }
   Value operator()(const Check& /*unused*/) const { return Value::Object{{"event", "check"}}; }
+  Value operator()(const Start& start) const {
+    return Value::Object{{"event", "start"}, {"seed", start.seed}};
+  }
+  Value operator()(const Latency& latency) const {
+    Value value = Value::Object{{"event", "latency"}};
+    if (latency.least_ns != latency.most_ns) value.set("least", format_duration(latency.least_ns));
+    value.set("most", format_duration(latency.most_ns));
+    return value;
+  }
+  Value operator()(const Recover& recover) const {
+    Value value = Value::Object{{"event", "recover"}, {"within", format_duration(recover.within_ns)}};
+    if (recover.converged) value.set("converged", true);
+    if (!recover.state_must.empty()) value.set("state_must", to_value(recover.state_must));
+    if (!recover.among.empty()) {
+      value.set("among", Value::Array(recover.among.begin(), recover.among.end()));
+    }
+    return value;
+  }
 };
 
 }  // namespace
@@ -270,6 +223,9 @@ Trace trace_from_document(const Value& document, const std::string& origin) {
   for (const Field& step : root["steps"].items()) {
     Event event = read_event(step, trace.warnings);
     warn_of_idle_selection(step, event, numbers, trace.warnings);
+    if (std::holds_alternative<Start>(event) && !trace.steps.empty()) {
+      step.fail(R"("start" can only be the first step. "restart" starts one node again)");
+    }
     if (auto* request = std::get_if<Request>(&event)) {
       if (request->number == 0) request->number = static_cast<int>(numbers.size()) + 1;
       if (!numbers.insert(request->number).second) {

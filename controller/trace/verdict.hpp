@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "trace/value.hpp"
 
@@ -19,10 +20,16 @@ enum class Verdict : uint8_t {
   kFailedCheck,
   kCrash,
   kHang,
+  kNoRecovery,
 };
 
 // "wrong state" and so on, as in results.
 std::string_view name_of(Verdict verdict);
+
+// Whether its two values, if it has any, are those of two nodes.
+inline bool compares_nodes(Verdict verdict) {
+  return verdict == Verdict::kDivergence || verdict == Verdict::kNoRecovery;
+}
 
 struct Failure {
   Verdict verdict = Verdict::kFailedCheck;
@@ -42,6 +49,8 @@ struct Failure {
   // Which check failed and where, in words that stay the same when unrelated events are taken out
   // of the trace. Empty where the summary says it all, as for a crash.
   std::string check;
+  // The numbers of the requests that show it, where a few do.
+  std::vector<int> requests;
 };
 
 // How a cluster reports a failure. It needs a reset afterwards.

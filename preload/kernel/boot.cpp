@@ -5,6 +5,7 @@
 
 #include "kernel/files/descriptors.hpp"
 #include "kernel/files/real_files.hpp"
+#include "kernel/net/opening.hpp"
 #include "kernel/outputs.hpp"
 #include "kernel/random.hpp"
 #include "kernel/tasks/lifecycle.hpp"
@@ -49,6 +50,9 @@ void boot(int segment_descriptor, const char* library_path) {
   claim_turn(create_first_thread());
   reseed_randomness();
   learn_inherited_signals();
+  if (fresh.settings.standard_connection != 0) {
+    connect_standard_streams(fresh.settings.standard_connection);
+  }
   learn_outside_streams();
   hide_descriptor(kHiddenArena, static_cast<int>(arena));
   hide_descriptor(kHiddenSegment, segment_descriptor);

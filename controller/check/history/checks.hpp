@@ -9,8 +9,8 @@ namespace met {
 // Whether the operations are linearizable, on a register that starts as null.
 HistoryVerdict check_register(const Operations& operations, const HistoryLimits& limits);
 
-// With `is_eventual`, only the last read must show all that was acknowledged before it.
-HistoryVerdict check_set(const Operations& operations, bool is_eventual);
-HistoryVerdict check_counter(const Operations& operations, bool is_eventual);
+// Under eventual consistency, only the last read must show all that was acknowledged before it.
+HistoryVerdict check_set(const Operations& operations, const HistoryRules& rules);
+HistoryVerdict check_counter(const Operations& operations, const HistoryRules& rules);
 
 }  // namespace met

@@ -27,8 +27,9 @@ int64_t amount_of(const Operation& operation) { return *operation.value.integer(
 
 }  // namespace
 
-HistoryVerdict check_counter(const Operations& operations, bool is_eventual) {
-  const Timeline timeline(operations);
+HistoryVerdict check_counter(const Operations& operations, const HistoryRules& rules) {
+  const bool is_eventual = rules.is_eventual;
+  const Timeline timeline(operations, rules);
   HistoryVerdict verdict = timeline.verdict;
   CounterSums started;
   CounterPast now;

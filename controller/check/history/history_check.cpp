@@ -24,8 +24,8 @@ std::vector<Operations> split_by_key(const std::vector<Operation>& history) {
 HistoryVerdict check_key(const Operations& operations, const HistoryRules& rules,
                          const HistoryLimits& limits) {
   if (rules.kind == HistoryKind::kRegister) return check_register(operations, limits);
-  return rules.kind == HistoryKind::kSet ? check_set(operations, rules.is_eventual)
-                                         : check_counter(operations, rules.is_eventual);
+  return rules.kind == HistoryKind::kSet ? check_set(operations, rules)
+                                         : check_counter(operations, rules);
 }
 
 void note_what_was_not_seen(HistoryKind kind, HistoryResult& result) {

@@ -8,12 +8,6 @@
 
 namespace met {
 
-struct HistoryRules {
-  HistoryKind kind = HistoryKind::kRegister;
-  // For a set or a counter.
-  bool is_eventual = false;
-};
-
 struct HistoryResult {
   // Of the first key that is invalid, or else of the first that is undecided. Its evidence is in
   // the order of the starts, and its counts are of all keys that were checked.

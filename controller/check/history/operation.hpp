@@ -1,16 +1,16 @@
 // What clients asked of a system and were told, in Jepsen's terms.
 #pragma once
 
+#include <array>
 #include <chrono>
 #include <cstdint>
 #include <string>
 #include <vector>
 
+#include "system/workload.hpp"
 #include "trace/value.hpp"
 
 namespace met {
-
-enum class HistoryKind : uint8_t { kRegister, kSet, kCounter };
 
 // The end of an operation that may still take effect at any later time.
 inline constexpr size_t kOpenEnd = SIZE_MAX;
@@ -34,8 +34,20 @@ struct Operation {
   int end_line = 0;
 };
 
+// As Jepsen calls them, by Operation::Function and Operation::Outcome.
+inline constexpr std::array kFunctionNames{"read", "write", "cas", "add"};
+inline constexpr std::array kOutcomeNames{"ok", "fail", "info"};
+
 // Those of one key, in the order of their starts.
 using Operations = std::vector<const Operation*>;
+
+struct HistoryRules {
+  HistoryKind kind = HistoryKind::kRegister;
+  // For a set or a counter.
+  bool is_eventual = false;
+  // If so, whether the system had settled before the last read, which must then show all.
+  bool is_last_read_final = true;
+};
 
 struct HistoryLimits {
   std::chrono::steady_clock::time_point deadline = std::chrono::steady_clock::time_point::max();

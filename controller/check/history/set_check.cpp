@@ -15,10 +15,10 @@ namespace {
 
 class SetCheck {
  public:
-  SetCheck(const Operations& operations, bool is_eventual)
+  SetCheck(const Operations& operations, const HistoryRules& rules)
       : operations_(operations),
-        timeline_(operations),
-        is_eventual_(is_eventual),
+        timeline_(operations, rules),
+        is_eventual_(rules.is_eventual),
         due_(operations.size()) {}
 
   HistoryVerdict run() {
@@ -121,8 +121,8 @@ class SetCheck {
 
 }  // namespace
 
-HistoryVerdict check_set(const Operations& operations, bool is_eventual) {
-  return SetCheck(operations, is_eventual).run();
+HistoryVerdict check_set(const Operations& operations, const HistoryRules& rules) {
+  return SetCheck(operations, rules).run();
 }
 
 }  // namespace met

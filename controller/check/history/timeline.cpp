@@ -4,7 +4,7 @@
 
 namespace met {
 
-Timeline::Timeline(const Operations& operations) {
+Timeline::Timeline(const Operations& operations, const HistoryRules& rules) {
   for (size_t index = 0; index < operations.size(); ++index) {
     const Operation* operation = operations[index];
     const bool is_ok = operation->outcome == Operation::Outcome::kOk;
@@ -13,7 +13,7 @@ Timeline::Timeline(const Operations& operations) {
     entries.push_back({operation, index, false});
     if (is_ok) entries.push_back({operation, index, true});
     if (!is_read) continue;
-    last_read = operation;
+    if (rules.is_last_read_final) last_read = operation;
     ++verdict.compared;
   }
   std::ranges::sort(entries, {}, [](const TimelineEntry& entry) {

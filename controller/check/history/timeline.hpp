@@ -16,10 +16,10 @@ struct TimelineEntry {
 
 struct Timeline {
   // Leaves out what says nothing: all that failed, and a read that gave no result.
-  explicit Timeline(const Operations& operations);
+  Timeline(const Operations& operations, const HistoryRules& rules);
 
   std::vector<TimelineEntry> entries;
-  // The one that started last. Null if no read succeeded.
+  // The one that started last. Null if no read succeeded, or if the rules take none to be final.
   const Operation* last_read = nullptr;
   // With what it has to count, for a check that finds nothing.
   HistoryVerdict verdict;

@@ -131,6 +131,18 @@ void receive_connection(uint32_t connection, const channel::Opening& opening) {
   set_window(socket, opening);
 }
 
+void connect_standard_streams(uint32_t connection) {
+  const auto number = static_cast<int>(sys_socket(AF_UNIX, SOCK_STREAM, 0));
+  if (number < 0) fail("the library cannot open a socket for standard input and output");
+  Socket& socket = *file_at<Socket>(number, FileKind::kSocket);
+  socket.phase = Phase::kConnected;
+  set_connection(socket, connection);
+  for (const int standard : {STDIN_FILENO, STDOUT_FILENO}) {
+    set_descriptor(real(SYS_dup2, number, standard), {&socket, Role::kVirtual});
+  }
+  sys_close(number);
+}
+
 void start_connect(Socket& socket) {
   socket.phase = Phase::kConnecting;
   socket.connect_unreported = true;

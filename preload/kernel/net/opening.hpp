@@ -11,6 +11,8 @@ Socket* find_connection(uint32_t connection);
 void forget_connection(Socket& socket);
 
 void receive_connection(uint32_t connection, const channel::Opening& opening);
+// Makes standard input and output one Unix socket, whose other end is the controller.
+void connect_standard_streams(uint32_t connection);
 // To the socket's remote address. It stays in progress while a backlog of this node is full.
 void start_connect(Socket& socket);
 void complete_connect(Socket& socket, const channel::Opening& opening);

@@ -1,0 +1,50 @@
+// The faults of a simulated run, and their repairs.
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "explore/simulation/steady_clients.hpp"
+
+namespace met {
+
+// Decides when the next fault comes and which node it strikes. Most matter only at one node and for a
+// moment, so a fault often goes to the node that serves the clients while a change is on its way, or
+// waits until some node has changed and strikes that one.
+//
+// Methods that give a bool take moves, and give false if the system failed.
+class FaultPlan {
+ public:
+  FaultPlan(SimulatedRun& run, SteadyClients& clients) : run_(run), clients_(clients) {}
+
+  [[nodiscard]] int64_t next_action_ns() const;
+  void note_change(int node);
+  // Takes the repairs and the fault that are due.
+  bool act();
+
+ private:
+  enum class Stage : uint8_t { kAwaitsService, kAwaitsTime, kAwaitsChange, kAimed };
+
+  void plan_next();
+  bool choose_target();
+  bool strike();
+  bool repair();
+  [[nodiscard]] std::optional<Fault> some_fault();
+
+  SimulatedRun& run_;
+  SteadyClients& clients_;
+  // No fault comes before the system has worked once, or a mistake in the file would look like a bug.
+  Stage stage_ = Stage::kAwaitsService;
+  // When the stage ends at the latest.
+  int64_t next_ns_ = kNotPlanned;
+  int changes_to_skip_ = 0;
+  // 0 for any node.
+  int target_ = 0;
+  int injected_ = 0;
+  // By their time, with the node that they are for.
+  std::multimap<int64_t, std::pair<Fault, int>> repairs_;
+  // Skews add up, and the file says how much a node must bear.
+  std::set<int> skewed_;
+};
+
+}  // namespace met

@@ -1,0 +1,89 @@
+#include "explore/simulation/simulator.hpp"
+
+#include <algorithm>
+
+#include "explore/simulation/fault_plan.hpp"
+
+namespace met {
+namespace {
+
+// A kind of message is new again once it has not been sent for this part of the longest run.
+constexpr int kMemoriesInRun = 32;
+
+class Simulator {
+ public:
+  explicit Simulator(SimulatedRun& run)
+      : run_(run),
+        changes_(run.cluster, run.scope.simulation->duration_ns / kMemoriesInRun),
+        clients_(run, changes_),
+        faults_(run, clients_) {}
+
+  bool run(const std::function<bool()>& goes_on) {
+    if (run_.mix.latency.most_ns != 0 && !run_.execution.take({run_.mix.latency})) return false;
+    const bool has_clients = run_.scope.bounds.requests != 0;
+    while (run_.now_ns() < run_.mix.duration_ns && goes_on()) {
+      if (!react() || !clients_.act() || !faults_.act()) return false;
+      const bool is_over = has_clients && clients_.is_spent();
+      if (!wait()) return false;
+      if (is_over) break;
+    }
+    return true;
+  }
+
+ private:
+  bool react() {
+    const ScheduleState& schedule = run_.execution.schedule();
+    roles_.resize(schedule.roles.size());
+    for (size_t i = 0; i < roles_.size(); ++i) {
+      if (std::exchange(roles_[i], schedule.roles[i]) != schedule.roles[i]) changes_.note(static_cast<int>(i) + 1);
+    }
+    return std::ranges::all_of(changes_.take(), [&](int node) {
+      faults_.note_change(node);
+      return !run_.draws.percent(run_.mix.chasing) || clients_.visit(node, false);
+    });
+  }
+
+  // A role can be taken and lost between two moves.
+  [[nodiscard]] bool has_new_role() const {
+    const auto& states = run_.executor.watched_states();
+    const ScheduleState& schedule = run_.execution.schedule();
+    for (size_t node = 0; node < schedule.states.size(); ++node) {
+      if (!states[node] || states[node] == schedule.states[node]) continue;
+      for (size_t role = 0; role < run_.scope.roles.size(); ++role) {
+        if (meets(states[node]->value, run_.scope.roles[role].conditions) != schedule.roles[node][role]) return true;
+      }
+    }
+    return false;
+  }
+
+  // Until the next action, or the tick after anything that may call for one.
+  bool wait() {
+    const Mix& mix = run_.mix;
+    const int64_t until_ns = std::min({clients_.next_action_ns(), faults_.next_action_ns(), mix.duration_ns});
+    const auto has_news = [&] { return changes_.any() || clients_.has_news() || has_new_role(); };
+    const int64_t began_ns = run_.now_ns();
+    const int64_t wait_ns = std::max(mix.tick_ns, until_ns - run_.now_ns());
+    if (!run_.execution.take({PassTime{wait_ns, true}}, has_news)) return false;
+    // Time always moves on, or clients and changes could feed each other for ever.
+    const int64_t rest_ns = mix.in_ticks(std::max(run_.now_ns(), began_ns + 1)) - run_.now_ns();
+    return rest_ns == 0 || run_.execution.take({PassTime{rest_ns, true}});
+  }
+
+  SimulatedRun& run_;
+  Changes changes_;
+  SteadyClients clients_;
+  FaultPlan faults_;
+  std::vector<std::vector<bool>> roles_;
+};
+
+}  // namespace
+
+bool take_simulated_moves(Execution& execution, Executor& executor, const Scope& scope,
+                          uint64_t seed, const std::function<bool()>& goes_on) {
+  SimulatedRun run{execution, executor, scope, Draws(seed)};
+  const bool has_passed = Simulator(run).run(goes_on);
+  executor.judge().counter().add(Counter::kVirtualNs, run.now_ns());
+  return has_passed;
+}
+
+}  // namespace met

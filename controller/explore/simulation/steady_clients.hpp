@@ -1,0 +1,71 @@
+// The clients of a simulated run, which never stop.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "explore/simulation/changes.hpp"
+#include "explore/simulation/run.hpp"
+
+namespace met {
+
+// Each client has one of the workload's operations open at a time. It stays with a node that serves
+// it and leaves one that does not, so it finds a leader without being told of any. The scope's
+// requests are sent beside the operations, and nobody waits for those.
+//
+// Methods that give a bool take moves, and give false if the system failed.
+class SteadyClients {
+ public:
+  SteadyClients(SimulatedRun& run, Changes& changes);
+
+  [[nodiscard]] int64_t next_action_ns() const;
+  // Whether a reply has come, or a connection has broken.
+  [[nodiscard]] bool has_news() const;
+  // Takes in the news, and sends what is due.
+  bool act();
+  // Has a client that is free send to that node now.
+  bool visit(int node, bool with_change);
+
+  // Whether a change and a read have succeeded since the last `forget_service`.
+  [[nodiscard]] bool is_served() const { return has_changed_ && has_read_; }
+  void forget_service() { has_changed_ = has_read_ = !workload_; }
+  // The node that last acknowledged a change, or 0.
+  [[nodiscard]] int last_server() const { return last_server_; }
+  [[nodiscard]] bool is_spent() const;
+
+ private:
+  struct Client {
+    std::string name;
+    int node = 0;
+    // When it sends again, or gives up on the open operation.
+    int64_t next_ns = 0;
+    // The number of that, or 0.
+    int open = 0;
+    int failures = 0;
+  };
+
+  void conclude(Client& client);
+  void note_acceptance(int node, bool accepts);
+  bool send(Client& client, bool with_change);
+  bool send_request();
+  void choose_operation(Request& request, bool with_change);
+  int some_node();
+
+  SimulatedRun& run_;
+  Changes& changes_;
+  const std::optional<Workload>& workload_;
+  std::vector<int> nodes_;
+  std::vector<Client> clients_;
+  int64_t next_request_ns_ = kNotPlanned;
+  int sent_ = 0;
+  // By key: the last value that was written or read, for a cas to expect.
+  std::map<std::string, Value> known_;
+  // By node: whether it acknowledged the last change that it answered.
+  std::map<int, bool> accepts_;
+  int last_server_ = 0;
+  bool has_changed_ = false;
+  bool has_read_ = false;
+};
+
+}  // namespace met
