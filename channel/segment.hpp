@@ -35,6 +35,8 @@ struct Settings {
   int32_t pinned_rand;
   // Unless it is 0, standard input and output are this connection to the controller.
   uint32_t standard_connection;
+  // Unless it is 0, a sync does not wait for the real disk, as the node's files are thrown away.
+  uint32_t skips_syncs;
 };
 
 enum class Fate : uint32_t { kAlive = 0, kEnded, kNotExecuted };

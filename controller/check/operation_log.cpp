@@ -164,7 +164,8 @@ Failure OperationLog::failure_of(const HistoryResult& result) const {
                                  ? fmt::format("the history of {} is not linearizable", result.key)
                                  : fmt::format("in the history of {}, {}", result.key, verdict.reason),
                   .details = is_register ? "No order gives these results:\n" : "",
-                  .check = "history " + without_numbers(verdict.reason.substr(0, verdict.reason.find(',')))};
+                  .check = "history " + without_numbers(verdict.reason.substr(0, verdict.reason.find(','))),
+ .key = result.key};
   for (size_t i = 0; i < evidence.size(); ++i) {
     failure.requests.push_back(evidence[i]->start_line);
     if (evidence.size() - i <= kShownEvidence) failure.details += row_of(*evidence[i]);

@@ -76,10 +76,11 @@ void Network::connect(const ConnectAttempt& attempt) {
   }
   const bool is_of_program = std::max(attempt.node, listener->node) > node_count_;
   const LinkRule* rule = is_of_program ? &kDefaultRule : rule_for(attempt.route.remote.port);
+  const uint32_t ordinal = connections_opened_[key(attempt.node, listener->node)]++;
   const auto open_end = [&](int node, uint32_t connection, Input kind, const channel::Route& route,
                             Framer framer) {
     link_ids_[key(node, connection)] = next_link_;
-    links_.emplace(next_link_++, Link{node, connection, rule, std::move(framer)});
+    links_.emplace(next_link_++, Link{.from = node, .from_connection = connection, .rule = rule, .framer = std::move(framer), .ordinal = ordinal});
     const channel::Opening opening{route, kWindowBytes};
     prompt_.push_back({node, attempt.cause, kind, connection, std::string(bytes_of(opening))});
   };
@@ -120,7 +121,7 @@ void Network::hold(Message message) {
     return;
   }
   message.id = ++last_message_id_;
-  transit_.stamp(message);
+  transit_.stamp(message, message.link != 0 ? link(message.link).ordinal : 0);
   message.stalled = has_obstacles_ && is_stalled(message);
   message.may_be_left = message.rule->ignore_leftovers;
   pending_bytes_ += footprint(message);

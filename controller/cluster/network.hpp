@@ -106,6 +106,8 @@ class Network {
     size_t unfinished_bytes = 0;
     bool finished = false;
     bool closed = false;
+    // How many connections its opener had made to that node before.
+    uint32_t ordinal = 0;
   };
   struct ConnectAttempt {
     int node;
@@ -147,6 +149,8 @@ class Network {
 
   FlatMap<uint64_t, Link> links_;
   FlatMap<uint64_t, uint32_t> link_ids_;
+  // By the nodes at the two ends, the opener first.
+  FlatMap<uint64_t, uint32_t> connections_opened_;
   uint32_t next_link_ = 2;
   uint32_t last_accepted_ = 0;
   std::vector<uint32_t> written_in_step_;

@@ -12,17 +12,18 @@ Transit::Transit(const std::vector<LinkRule>& rules, int node_count, uint64_t se
   }
 }
 
-// By the two nodes and not by the connection, whose number changes when events are taken out of a
-// trace. Messages that may overtake each other differ in it, or they never would.
-int64_t Transit::latency_of(const Message& message) const {
+// Not by the link's own number, which changes when events of other nodes are taken out of a trace.
+// Messages that may overtake each other differ in it, or they never would.
+int64_t Transit::latency_of(const Message& message, uint32_t connection) const {
   if (latency_.least_ns == latency_.most_ns) return latency_.most_ns;
   const uint64_t pair = (static_cast<uint64_t>(message.from) * kMaxNodes) + message.to;
-  Draws draws(mixed(mixed(seed_ + pair) + (message.ordered ? 0 : message.id)));
+  const uint64_t link = mixed(mixed(seed_ + pair) + (2 * uint64_t{connection}) + (message.link & 1U));
+  Draws draws(link + (message.ordered ? 0 : mixed(message.id)));
   return draws.between(latency_.least_ns, latency_.most_ns);
 }
 
-void Transit::stamp(Message& message) {
-  message.due_ns = now_ns_ + std::min(latency_of(message), INT64_MAX - 1 - now_ns_);
+void Transit::stamp(Message& message, uint32_t connection) {
+  message.due_ns = now_ns_ + std::min(latency_of(message, connection), INT64_MAX - 1 - now_ns_);
   if (clocks_.empty() || !message.past.empty()) return;
   std::vector<uint32_t>& clock = clocks_[message.from - 1];
   if (!std::exchange(has_ticked_, true)) ++clock[message.from - 1];

@@ -17,14 +17,15 @@ class Transit {
   void set_latency(Latency latency) { latency_ = latency; }
   void set_time(int64_t now_ns) { now_ns_ = now_ns; }
 
-  void stamp(Message& message);
+  // `connection` counts those that the two nodes have had before this one, or is 0 for a datagram.
+  void stamp(Message& message, uint32_t connection);
   // All that a node sends in one step is sent at once.
   void end_step() { has_ticked_ = false; }
   void note_delivery(const Message& message);
   void rewind();
 
  private:
-  [[nodiscard]] int64_t latency_of(const Message& message) const;
+  [[nodiscard]] int64_t latency_of(const Message& message, uint32_t connection) const;
 
   uint64_t seed_;
   Latency latency_;

@@ -12,6 +12,9 @@
 
 namespace met {
 
+// The seeds that a search gives the nodes are below this, as they stand in traces.
+inline constexpr uint64_t kNodeSeeds = 1'000'000'000;
+
 struct FailingSchedule {
   // The nodes', if it is not the system file's.
   std::optional<uint64_t> seed;

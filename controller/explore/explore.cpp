@@ -251,6 +251,9 @@ class Exploration {
     coverage.exhaustive = results_->exhaustive;
     coverage.sampled = results_->sampled;
     coverage.was_cut_short = results_->was_cut_short;
+    if (const auto found = results_->first_failure_time(); found && scope_.simulation) {
+      coverage.found_after_ms = (elapsed() - (std::chrono::steady_clock::now() - *found)) / 1ms;
+    }
     result_.traces = coverage.exhaustive + coverage.sampled;
     result_.failed = results_->failed;
     result_.audited = results_->audited;

@@ -83,8 +83,7 @@ void Explorer::report(Execution& failed) {
     return std::chrono::steady_clock::now() - began < shrink_budget_;
   };
   Shrinker shrinker(executor, scope, std::move(failing), goes_on);
-  if (scope.simulation) shrink_simulated_run(shrinker);
-  failing = shrinker.finish();
+  failing = scope.simulation ? shrink_simulated_run(shrinker, executor, scope) : shrinker.finish();
   try {
     if (const auto took_ns = time_to_converge(failing)) throw ConvergesLater(*took_ns);
   } catch (const Interrupted&) {
@@ -102,13 +101,11 @@ bool Explorer::finish(Execution& execution, bool has_passed) {
 }
 
 std::optional<uint64_t> Explorer::seed_for_nodes(uint64_t seed) const {
-  // Short, as it stands in the trace.
-  constexpr uint64_t kSeeds = 1'000'000'000;
   const System& system = cluster.system();
   // Time that passes is followed by a restart anyway. A file that names a seed keeps it.
   const bool has_time = scope.bounds.waits != 0 || scope.recovery_ns != 0 || scope.awaits_recovery;
   if (!scope.simulation && (!has_time || system.document.find("seed") != nullptr)) return std::nullopt;
-  return mixed(~seed + system.seed) % kSeeds;
+  return mixed(~seed + system.seed) % kNodeSeeds;
 }
 
 void Explorer::simulate(uint64_t seed, const std::function<bool()>& goes_on) {

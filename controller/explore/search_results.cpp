@@ -30,7 +30,13 @@ bool SearchResults::count(const Failure& failure) {
   if (!keep_going_ && is_stopped.exchange(true) && failed != 0) return false;
   ++failed;
   const std::scoped_lock lock(mutex_);
+  if (!first_failure_time_) first_failure_time_ = std::chrono::steady_clock::now();
   return ++symptoms_[symptom_of(failure)].count <= kShrunkForEachSymptom;
+}
+
+std::optional<std::chrono::steady_clock::time_point> SearchResults::first_failure_time() {
+  const std::scoped_lock lock(mutex_);
+  return first_failure_time_;
 }
 
 void SearchResults::add_shrunk(const Failure& original, FailingSchedule shrunk) {

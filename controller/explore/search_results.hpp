@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <exception>
 #include <map>
 #include <mutex>
@@ -30,6 +31,8 @@ class SearchResults {
 
   // Counts a failure. True if it is worth shrinking, after which it goes to `add_shrunk`.
   bool count(const Failure& failure);
+  // Nothing if none has been counted.
+  std::optional<std::chrono::steady_clock::time_point> first_failure_time();
   void add_shrunk(const Failure& original, FailingSchedule shrunk);
   // By the symptom after shrinking, shortest first.
   std::vector<FailureGroup> groups();
@@ -72,6 +75,7 @@ class SearchResults {
   bool keeps_final_states_;
   bool keeps_history_;
   std::string history_;
+  std::optional<std::chrono::steady_clock::time_point> first_failure_time_;
   // By the symptom before shrinking.
   std::map<std::string, Symptom> symptoms_;
   std::set<std::string> final_states_;

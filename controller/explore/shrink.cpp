@@ -33,34 +33,39 @@ uint64_t digest_of_moves(const std::vector<Move>& moves, std::optional<uint64_t>
 
 }  // namespace
 
-bool Shrinker::attempt(std::optional<uint64_t> seed, const std::function<bool(Execution&)>& take_moves) {
-  if (!goes_on()) return false;
+std::optional<FailingSchedule> Shrinker::find(std::optional<uint64_t> seed,
+                                              const std::function<bool(Execution&)>& take_moves) {
+  if (!goes_on()) return std::nullopt;
   try {
     Execution execution(executor_, scope_, seed);
-    if (take_moves(execution) && execution.finish()) return false;
+    if (take_moves(execution) && execution.finish()) return std::nullopt;
     FailingSchedule failing = execution.take_failing();
-    if (identity_of(failing.failure) != identity_of(best_.failure)) return false;
-    // A failure can move into the ending, whose repairs are steps too.
-    if (scope_.simulation && failing.trace.steps.size() > best_.trace.steps.size()) return false;
-    best_ = std::move(failing);
-    return true;
+    if (identity_of(failing.failure) == identity_of(best_.failure)) return failing;
   } catch (const Interrupted&) {
     is_stopped_ = true;
   } catch (const ControlError&) {
     // What has been found is not to be lost for it.
     is_stopped_ = true;
   }
-  return false;
+  return std::nullopt;
+}
+
+bool Shrinker::adopt(FailingSchedule failing) {
+  // A failure can move into the ending, whose repairs are steps too.
+  if (scope_.simulation && failing.trace.steps.size() > best_.trace.steps.size()) return false;
+  best_ = std::move(failing);
+  return true;
 }
 
 bool Shrinker::attempt(const std::vector<Move>& moves, std::optional<uint64_t> seed) {
   const std::vector<Move> taken = scope_.simulation ? with_waits_joined(moves) : moves;
   if (!tried_.insert(digest_of_moves(taken, seed)).second) return false;
-  return attempt(seed, [&](Execution& execution) {
+  auto failing = find(seed, [&](Execution& execution) {
     return std::ranges::all_of(taken, [&](const Move& move) {
       return !execution.allows(move.event) || execution.take(move);
     });
   });
+  return failing && adopt(std::move(*failing));
 }
 
 bool Shrinker::remove(const std::function<bool(const Move&)>& may_go, size_t least) {
@@ -85,10 +90,12 @@ bool Shrinker::remove(const std::function<bool(const Move&)>& may_go, size_t lea
 
 FailingSchedule Shrinker::finish() {
   const auto any = [](const Move& /*move*/) { return true; };
-  while (remove(any) || (best_.seed && attempt(best_.moves, std::nullopt))) {
+  // A move that was passed over may have left two waits side by side.
+  const auto tidy = [&] { return scope_.simulation && attempt(best_.moves); };
+  while (remove(any) || tidy() || (best_.seed && attempt(best_.moves, std::nullopt))) {
   }
   best_.is_minimal = goes_on();
-  return std::move(best_);
+  return best_;
 }
 
 }  // namespace met

@@ -22,8 +22,15 @@ class Shrinker {
   // Each is true if the best is now another. Moves that cannot happen are passed over.
   bool attempt(const std::vector<Move>& moves) { return attempt(moves, best_.seed); }
   bool attempt(const std::vector<Move>& moves, std::optional<uint64_t> seed);
-  // `take_moves` is false if the system failed.
-  bool attempt(std::optional<uint64_t> seed, const std::function<bool(Execution&)>& take_moves);
+  bool adopt(FailingSchedule failing);
+  // What `take_moves` and the ending come to, if that is the same failure. It gives false if the
+  // system failed.
+  std::optional<FailingSchedule> find(std::optional<uint64_t> seed,
+                                      const std::function<bool(Execution&)>& take_moves);
+  // For another schedule that fails in the same way.
+  [[nodiscard]] Shrinker of(FailingSchedule failing) const {
+    return {executor_, scope_, std::move(failing), goes_on_};
+  }
   // Of the moves that `may_go`, takes out long stretches first, and none shorter than `least`.
   bool remove(const std::function<bool(const Move&)>& may_go, size_t least = 1);
 
@@ -36,7 +43,7 @@ class Shrinker {
   FailingSchedule best_;
   const std::function<bool()>& goes_on_;
   bool is_stopped_ = false;
-  // Digests of the schedules that were tried and did not fail in that way.
+  // Digests of the schedules that were tried and so need not be again.
   std::set<uint64_t> tried_;
 };
 

@@ -40,7 +40,8 @@ channel::Settings settings_for(const NodePlan& plan, const Launch& launch, Resta
           .node = static_cast<uint32_t>(plan.number),
           .node_count = static_cast<uint32_t>(launch.node_count + (has_programs ? 1 : 0)),
           .pinned_rand = launch.system.pinned_rand.value_or(-1),
- .standard_connection = plan.is_client_program ? kStandardConnection : 0};
+ .standard_connection = plan.is_client_program ? kStandardConnection : 0,
+ .skips_syncs = launch.wrapped ? 0U : 1U};
 }
 
 void prepare_folder(const NodePlan& plan) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 
 #include "trace/fields.hpp"
@@ -31,6 +32,8 @@ struct Coverage {
   bool was_cut_short = false;
   // What was sampled are long simulated runs.
   bool is_simulation = false;
+  // Of a simulation: the real time up to its first failure, before any shrinking.
+  std::optional<int64_t> found_after_ms;
 
   // Takes in another shard's.
   void add(const Coverage& other);

@@ -38,7 +38,7 @@ struct Workload {
 
   HistoryKind kind = HistoryKind::kRegister;
   bool is_eventual = false;
-  int clients = 4;
+  int clients = 5;
   int keys = 3;
   int64_t timeout_ns = 1'000'000'000;
   // By name, with the administrative ones.

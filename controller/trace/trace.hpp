@@ -107,8 +107,8 @@ struct Start {
   uint64_t seed = 0;
 };
 
-// From now on, while time passes, a message arrives this long after it was sent. Each direction
-// between two nodes has a latency of its own in this range, which the nodes' seed picks.
+// From now on, while time passes, a message arrives this long after it was sent. Each link has
+// a latency of its own in this range, which the nodes' seed picks.
 struct Latency {
   int64_t least_ns = 0;
   int64_t most_ns = 0;

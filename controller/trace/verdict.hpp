@@ -49,8 +49,9 @@ struct Failure {
   // Which check failed and where, in words that stay the same when unrelated events are taken out
   // of the trace. Empty where the summary says it all, as for a crash.
   std::string check;
-  // The numbers of the requests that show it, where a few do.
+  // The numbers of the requests that show it, where a few do, and the workload's key.
   std::vector<int> requests;
+  std::string key;
 };
 
 // How a cluster reports a failure. It needs a reset afterwards.

@@ -281,6 +281,8 @@ long system_call(const Call& call) {
     case SYS_fcntl: return sys_fcntl(call);
     case SYS_ioctl: return sys_ioctl(call);
     case SYS_flock: return sys_flock(a, b);
+    case SYS_fsync:
+    case SYS_fdatasync: return sys_sync_file(call);
 
     case SYS_socket: return sys_socket(a, b, c);
     case SYS_bind:

@@ -50,16 +50,20 @@ void FaultPlan::plan_next() {
   // Faults that follow each other too closely keep the system down, where nothing can go wrong.
   stage_ = Stage::kAwaitsService;
   next_ns_ = run_.now_ns() + (draws.percent(75) ? mix.in_ticks(mix.duration_ns / 4) : 0);
-  clients_.forget_service();
 }
 
 bool FaultPlan::choose_target() {
   stage_ = Stage::kAimed;
   if (!run_.draws.percent(70)) return true;
   target_ = clients_.last_server();
-  if (target_ == 0 || !run_.draws.percent(60)) return true;
+  if (target_ == 0 || !run_.draws.percent(80)) return true;
   next_ns_ = run_.now_ns() + run_.mix.moment(run_.draws);
-  return clients_.visit(target_, true);
+  if (run_.draws.percent(50)) {
+    stage_ = Stage::kAwaitsAcknowledgement;
+    acknowledged_ = clients_.acknowledged_changes();
+    next_ns_ += run_.mix.in_ticks(run_.cluster.system().workload->timeout_ns);
+  }
+  return clients_.visit(target_, SteadyClients::Purpose::kChange);
 }
 
 std::optional<Fault> FaultPlan::some_fault() {
@@ -89,48 +93,76 @@ bool FaultPlan::strike() {
   }
   if (!fault) return true;
   ++injected_;
+  last_action_ns_ = run_.now_ns();
   if (fault->kind == Fault::Kind::kSkew) skewed_.insert(fault->node);
   if (const auto repair = repair_of(*fault)) {
-    // A short one leaves the others no time to notice it.
-    const int64_t length_ns =
-        run_.draws.percent(15) ? mix.moment(run_.draws) : mix.around(mix.fault_length_ns, run_.draws);
-    repairs_.emplace(run_.now_ns() + length_ns,
-                     std::pair(*repair, fault->from.empty() ? fault->node : fault->from[0]));
+    Repair planned{*repair, fault->from.empty() ? fault->node : fault->from[0]};
+    // A short one leaves the others no time to notice it. One that lasts until the others serve
+    // without the node suits the system's own timeouts, whatever they are.
+    int64_t length_ns = run_.draws.percent(25) ? mix.moment(run_.draws) : mix.around(mix.fault_length_ns, run_.draws);
+    if (repairs_.empty() && run_.cluster.system().workload && run_.draws.percent(50)) {
+      length_ns = mix.in_ticks(run_.scope.simulation->duration_ns / 4);
+      planned.awaits_service_from_ns = run_.now_ns();
+    }
+    repairs_.emplace(run_.now_ns() + length_ns, std::move(planned));
   }
   return run_.execution.take({*fault});
 }
 
+void FaultPlan::hasten_repairs() {
+  for (auto each = repairs_.begin(); each != repairs_.end();) {
+    const auto from_ns = each->second.awaits_service_from_ns;
+    if (!from_ns || !clients_.is_served_since(*from_ns)) {
+      ++each;
+      continue;
+    }
+    auto repair = repairs_.extract(each++);
+    repair.key() = std::min(repair.key(), run_.now_ns() + run_.mix.around(run_.mix.fault_gap_ns, run_.draws));
+    repair.mapped().awaits_service_from_ns.reset();
+    repairs_.insert(std::move(repair));
+  }
+}
+
 bool FaultPlan::repair() {
-  const auto [fault, node] = repairs_.extract(repairs_.begin()).mapped();
+  const Repair due = repairs_.extract(repairs_.begin()).mapped();
+  const Fault& fault = due.fault;
+  const int node = due.node;
   if (!run_.execution.allows(fault)) return true;
   // The node gets the operation before it can learn what it has missed.
-  const bool is_visited = run_.draws.percent(run_.mix.chasing);
   const bool comes_back_empty = fault.kind == Fault::Kind::kRestart;
-  if (is_visited && !comes_back_empty && !clients_.visit(node, false)) return false;
+  if (!comes_back_empty && !clients_.chase(node)) return false;
   if (!run_.execution.take({fault})) return false;
-  return !is_visited || !comes_back_empty || clients_.visit(node, false);
+  last_action_ns_ = run_.now_ns();
+  return !comes_back_empty || clients_.chase(node);
 }
 
 bool FaultPlan::act() {
   const int64_t now_ns = run_.now_ns();
+  hasten_repairs();
   while (!repairs_.empty() && repairs_.begin()->first <= now_ns) {
     if (!repair()) return false;
   }
-  if (injected_ >= run_.scope.bounds.faults) {
+  if (injected_ >= run_.mix.faults) {
     stage_ = Stage::kAimed;
     next_ns_ = kNotPlanned;
     return true;
   }
-  if (stage_ == Stage::kAwaitsService && (clients_.is_served() || next_ns_ <= now_ns)) {
+  const bool has_room = repairs_.size() < run_.mix.faults_at_once;
+  if (stage_ == Stage::kAwaitsService &&
+      ((has_room && clients_.is_served_since(last_action_ns_)) || next_ns_ <= now_ns)) {
     stage_ = Stage::kAwaitsTime;
     next_ns_ = now_ns + run_.mix.around(run_.mix.fault_gap_ns, run_.draws);
+  }
+  if (stage_ == Stage::kAwaitsAcknowledgement &&
+      (acknowledged_ != clients_.acknowledged_changes() || next_ns_ <= now_ns)) {
+    stage_ = Stage::kAimed;
+    next_ns_ = now_ns;
   }
   if (next_ns_ > now_ns) return true;
   // One more is allowed where it is aimed, as the change is mostly the answer to an open fault.
   const bool is_aimed_at_change = stage_ == Stage::kAimed && target_ != 0;
   if (repairs_.size() >= run_.mix.faults_at_once + (is_aimed_at_change ? 1 : 0)) {
     stage_ = Stage::kAwaitsService;
-    clients_.forget_service();
     next_ns_ = repairs_.begin()->first + run_.mix.in_ticks(run_.mix.fault_gap_ns);
     return true;
   }

@@ -9,7 +9,8 @@
 namespace met {
 
 // Decides when the next fault comes and which node it strikes. Most matter only at one node and for a
-// moment, so a fault often goes to the node that serves the clients while a change is on its way, or
+// moment, so a fault often goes to the node that serves the clients while a change is on its way or just
+// after it is acknowledged. Or it
 // waits until some node has changed and strikes that one.
 //
 // Methods that give a bool take moves, and give false if the system failed.
@@ -18,14 +19,27 @@ class FaultPlan {
   FaultPlan(SimulatedRun& run, SteadyClients& clients) : run_(run), clients_(clients) {}
 
   [[nodiscard]] int64_t next_action_ns() const;
+  // All faults have come and gone, and clients have been served since.
+  [[nodiscard]] bool is_over() const {
+    return injected_ >= run_.mix.faults && repairs_.empty() && clients_.is_served_since(last_action_ns_);
+  }
   void note_change(int node);
   // Takes the repairs and the fault that are due.
   bool act();
 
  private:
-  enum class Stage : uint8_t { kAwaitsService, kAwaitsTime, kAwaitsChange, kAimed };
+  enum class Stage : uint8_t { kAwaitsService, kAwaitsTime, kAwaitsChange, kAwaitsAcknowledgement, kAimed };
+
+  struct Repair {
+    Fault fault;
+    // The one that was struck.
+    int node = 0;
+    // It comes soon after clients are served again, having sent after this time.
+    std::optional<int64_t> awaits_service_from_ns;
+  };
 
   void plan_next();
+  void hasten_repairs();
   bool choose_target();
   bool strike();
   bool repair();
@@ -38,11 +52,13 @@ class FaultPlan {
   // When the stage ends at the latest.
   int64_t next_ns_ = kNotPlanned;
   int changes_to_skip_ = 0;
+  uint64_t acknowledged_ = 0;
   // 0 for any node.
   int target_ = 0;
+  int64_t last_action_ns_ = 0;
   int injected_ = 0;
-  // By their time, with the node that they are for.
-  std::multimap<int64_t, std::pair<Fault, int>> repairs_;
+  // By the time at which each is due at the latest.
+  std::multimap<int64_t, Repair> repairs_;
   // Skews add up, and the file says how much a node must bear.
   std::set<int> skewed_;
 };

@@ -31,7 +31,7 @@ Mix::Mix(const Scope& scope, const System& system, Draws& draws) {
   duration_ns = in_ticks(draws.between(limits.duration_ns / 2, limits.duration_ns));
   if (limits.latency_ns != 0 && draws.percent(90)) {
     latency.most_ns = std::min(limits.latency_ns, scale(limits.latency_ns / 32, limits.latency_ns));
-    latency.least_ns = in_ticks(latency.most_ns / draws.one_of({1, 2, 10}));
+    latency.least_ns = in_ticks(latency.most_ns / draws.one_of({1, 4, 20}));
     latency.least_ns = std::min(latency.least_ns, latency.most_ns);
   }
 
@@ -40,11 +40,12 @@ Mix::Mix(const Scope& scope, const System& system, Draws& draws) {
   reads = draws.one_of({30, 50, 70, 90});
   admin = draws.one_of({0, 1, 5});
   roaming = draws.one_of({0, 5, 25});
-  chasing = draws.one_of({20, 60, 100});
+  chasing = draws.one_of({50, 100, 100});
   key_spread = draws.one_of({100, 30, 10});
 
   fault_kinds = some_fault_kinds(scope, draws);
-  fault_gap_ns = scale(limits.duration_ns / 64, limits.duration_ns / 8);
+  faults = scope.bounds.faults;
+  fault_gap_ns = scale(limits.duration_ns / 256, limits.duration_ns / 16);
   fault_length_ns = scale(limits.duration_ns / 64, limits.duration_ns / 8);
   faults_at_once = draws.one_of<size_t>({1, 1, 2, 3});
   aiming = draws.one_of({0, 30, 60});

@@ -39,6 +39,9 @@ struct Mix {
   int key_spread = 100;
 
   std::set<std::string_view> fault_kinds;
+  // The most in the run, and whether that ends once they are over and clients are served again.
+  int faults = 0;
+  bool ends_with_faults = false;
   // From one fault to the next, and to its repair.
   int64_t fault_gap_ns = 0;
   int64_t fault_length_ns = 0;

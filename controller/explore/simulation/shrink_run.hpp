@@ -5,7 +5,7 @@
 
 namespace met {
 
-// Leaves the last single moves to `Shrinker::finish`.
-void shrink_simulated_run(Shrinker& shrinker);
+// The shrinker is of the same executor and scope.
+FailingSchedule shrink_simulated_run(Shrinker& shrinker, Executor& executor, const Scope& scope);
 
 }  // namespace met

@@ -23,7 +23,8 @@ class Simulator {
     const bool has_clients = run_.scope.bounds.requests != 0;
     while (run_.now_ns() < run_.mix.duration_ns && goes_on()) {
       if (!react() || !clients_.act() || !faults_.act()) return false;
-      const bool is_over = has_clients && clients_.is_spent();
+      const bool is_over = (has_clients && clients_.is_spent()) ||
+                           (run_.mix.ends_with_faults && faults_.is_over());
       if (!wait()) return false;
       if (is_over) break;
     }
@@ -39,7 +40,7 @@ class Simulator {
     }
     return std::ranges::all_of(changes_.take(), [&](int node) {
       faults_.note_change(node);
-      return !run_.draws.percent(run_.mix.chasing) || clients_.visit(node, false);
+      return clients_.chase(node);
     });
   }
 
@@ -79,8 +80,18 @@ class Simulator {
 }  // namespace
 
 bool take_simulated_moves(Execution& execution, Executor& executor, const Scope& scope,
-                          uint64_t seed, const std::function<bool()>& goes_on) {
+                          uint64_t seed, const std::function<bool()>& goes_on, const std::optional<Likeness>& like) {
   SimulatedRun run{execution, executor, scope, Draws(seed)};
+  if (like) {
+    Mix& mix = run.mix;
+    mix.fault_kinds = like->fault_kinds;
+    mix.faults = std::min(mix.faults, like->faults);
+    mix.fault_gap_ns = mix.in_ticks(mix.fault_gap_ns / 4);
+    mix.duration_ns = std::min(mix.duration_ns, mix.in_ticks(like->duration_ns));
+    mix.chasing = 100;
+    mix.ends_with_faults = true;
+    if (like->latency.most_ns != 0) mix.latency = like->latency;
+  }
   const bool has_passed = Simulator(run).run(goes_on);
   executor.judge().counter().add(Counter::kVirtualNs, run.now_ns());
   return has_passed;

@@ -16,13 +16,13 @@ constexpr const char* kServerRole = "began to accept changes";
 
 SteadyClients::SteadyClients(SimulatedRun& run, Changes& changes)
     : run_(run), changes_(changes), workload_(run.cluster.system().workload) {
-  forget_service();
   if (!run.scope.requests.empty()) next_request_ns_ = 0;
   if (!workload_) return;
   nodes_ = nodes_of(*workload_, run.scope.nodes);
   for (int number = 1; number <= workload_->clients; ++number) {
     clients_.push_back({"c" + std::to_string(number), some_node(), run.mix.around(run.mix.pause_ns, run.draws)});
   }
+  if (clients_.size() > 2) clients_.back() = {.name = clients_.back().name, .next_ns = kNotPlanned, .is_on_call = true};
 }
 
 int SteadyClients::some_node() { return run_.draws.one_of(nodes_); }
@@ -55,9 +55,13 @@ void SteadyClients::conclude(Client& client) {
   const bool is_ok = done.result.outcome == Operation::Outcome::kOk;
   const bool is_change = request.operation == workload_->change();
   if (is_change) note_acceptance(request.node, is_ok);
-  if (is_ok && is_change) last_server_ = request.node;
-  has_changed_ |= is_ok && is_change;
-  has_read_ |= is_ok && request.operation == "read";
+  if (is_ok && is_change) {
+    last_server_ = request.node;
+    last_key_ = request.key;
+    ++acknowledged_;
+  }
+  if (is_ok && is_change) changed_ns_ = std::max(changed_ns_, done.start_ns);
+  if (is_ok && request.operation == "read") read_ns_ = std::max(read_ns_, done.start_ns);
   if (is_ok && !request.key.empty() && workload_->kind == HistoryKind::kRegister) {
     const Value& value = request.operation == "read" ? done.result.value : request.value;
     known_[request.key] = value.array() != nullptr ? value.array()->back() : value;
@@ -73,19 +77,21 @@ void SteadyClients::conclude(Client& client) {
   }
   const int back_off = std::clamp(client.failures - 1, 1, kLongestBackOff);
   client.next_ns = run_.now_ns() + run_.mix.around(run_.mix.pause_ns * back_off, run_.draws);
+  if (client.is_on_call) client.next_ns = kNotPlanned;
 }
 
-void SteadyClients::choose_operation(Request& request, bool with_change) {
+void SteadyClients::choose_operation(Request& request, Purpose purpose) {
   Draws& draws = run_.draws;
-  if (!with_change && !workload_->admin.empty() && draws.percent(run_.mix.admin)) {
+  if (purpose == Purpose::kAny && !workload_->admin.empty() && draws.percent(run_.mix.admin)) {
     request.operation = draws.one_of(workload_->admin);
     request.value = draws.between(1, run_.scope.nodes);
     return;
   }
   int key = static_cast<int>(draws.between(1, workload_->keys));
-  if (!with_change && draws.percent(run_.mix.reads)) {
+  if (purpose == Purpose::kRecentRead || (purpose == Purpose::kAny && draws.percent(run_.mix.reads))) {
+    const bool is_recent = !last_key_.empty() && draws.percent(purpose == Purpose::kAny ? 25 : 75);
     request.operation = "read";
-    request.key = key_name(key);
+    request.key = is_recent ? last_key_ : key_name(key);
     return;
   }
   while (key > 1 && !draws.percent(run_.mix.key_spread)) --key;
@@ -102,17 +108,17 @@ void SteadyClients::choose_operation(Request& request, bool with_change) {
   }
 }
 
-bool SteadyClients::send(Client& client, bool with_change) {
+bool SteadyClients::send(Client& client, Purpose purpose) {
   const ScheduleState& schedule = run_.execution.schedule();
   Request request{.number = schedule.last_number + 1, .node = client.node, .client = client.name};
   if (!schedule.has_role(request.node, run_.scope.workload_role)) {
     std::vector<int> nodes = nodes_;
     std::erase_if(nodes, [&](int node) { return !schedule.has_role(node, run_.scope.workload_role); });
-    client.next_ns = run_.now_ns() + run_.mix.around(run_.mix.pause_ns, run_.draws);
+    if (!client.is_on_call) client.next_ns = run_.now_ns() + run_.mix.around(run_.mix.pause_ns, run_.draws);
     if (nodes.empty()) return true;
     request.node = run_.draws.one_of(nodes);
   }
-  choose_operation(request, with_change);
+  choose_operation(request, purpose);
   ++sent_;
   client.open = request.number;
   client.next_ns = run_.now_ns() + run_.mix.in_ticks(run_.executor.operations().patience_ns());
@@ -137,7 +143,7 @@ bool SteadyClients::act() {
       // A roaming client comes back unless it is served better.
       const int home = client.node;
       if (run_.draws.percent(run_.mix.roaming)) client.node = some_node();
-      if (!send(client, false)) return false;
+      if (!send(client, Purpose::kAny)) return false;
       client.node = home;
     } else if (client.open != 0 && is_due) {
       conclude(client);
@@ -147,11 +153,19 @@ bool SteadyClients::act() {
   return next_request_ns_ > run_.now_ns() || is_spent() || send_request();
 }
 
-bool SteadyClients::visit(int node, bool with_change) {
-  const auto client = std::ranges::find(clients_, 0, &Client::open);
-  if (client == clients_.end() || is_spent() || std::ranges::count(nodes_, node) == 0) return true;
+bool SteadyClients::chase(int node) {
+  if (!run_.draws.percent(run_.mix.chasing)) return true;
+  return visit(node, run_.draws.percent(75) ? Purpose::kRecentRead : Purpose::kAny);
+}
+
+bool SteadyClients::visit(int node, Purpose purpose) {
+  for (Client& client : clients_) {
+    if (client.open != 0 && !run_.cluster.awaits(client.open)) conclude(client);
+  }
+  const auto client = std::ranges::find(clients_.rbegin(), clients_.rend(), 0, &Client::open);
+  if (client == clients_.rend() || is_spent() || std::ranges::count(nodes_, node) == 0) return true;
   const int home = std::exchange(client->node, node);
-  const bool has_passed = send(*client, with_change);
+  const bool has_passed = send(*client, purpose);
   client->node = home;
   return has_passed;
 }

@@ -17,6 +17,8 @@ namespace met {
 // Methods that give a bool take moves, and give false if the system failed.
 class SteadyClients {
  public:
+  enum class Purpose : uint8_t { kAny, kChange, kRecentRead };
+
   SteadyClients(SimulatedRun& run, Changes& changes);
 
   [[nodiscard]] int64_t next_action_ns() const;
@@ -24,12 +26,16 @@ class SteadyClients {
   [[nodiscard]] bool has_news() const;
   // Takes in the news, and sends what is due.
   bool act();
-  // Has a client that is free send to that node now.
-  bool visit(int node, bool with_change);
+  // Has a client that is free send to that node now: a change, or else a read of what changed last.
+  bool visit(int node, Purpose purpose);
+  // Does so as often as the mix says, mostly with a read.
+  bool chase(int node);
+  [[nodiscard]] uint64_t acknowledged_changes() const { return acknowledged_; }
 
-  // Whether a change and a read have succeeded since the last `forget_service`.
-  [[nodiscard]] bool is_served() const { return has_changed_ && has_read_; }
-  void forget_service() { has_changed_ = has_read_ = !workload_; }
+  // Whether a change and a read that were sent after that time have succeeded.
+  [[nodiscard]] bool is_served_since(int64_t time_ns) const {
+    return !workload_ || std::min(changed_ns_, read_ns_) > time_ns;
+  }
   // The node that last acknowledged a change, or 0.
   [[nodiscard]] int last_server() const { return last_server_; }
   [[nodiscard]] bool is_spent() const;
@@ -43,13 +49,15 @@ class SteadyClients {
     // The number of that, or 0.
     int open = 0;
     int failures = 0;
+    // It sends only for `visit`, so that one is free when all others wait on a node that is gone.
+    bool is_on_call = false;
   };
 
   void conclude(Client& client);
   void note_acceptance(int node, bool accepts);
-  bool send(Client& client, bool with_change);
+  bool send(Client& client, Purpose purpose);
   bool send_request();
-  void choose_operation(Request& request, bool with_change);
+  void choose_operation(Request& request, Purpose purpose);
   int some_node();
 
   SimulatedRun& run_;
@@ -64,8 +72,11 @@ class SteadyClients {
   // By node: whether it acknowledged the last change that it answered.
   std::map<int, bool> accepts_;
   int last_server_ = 0;
-  bool has_changed_ = false;
-  bool has_read_ = false;
+  std::string last_key_;
+  uint64_t acknowledged_ = 0;
+  // When the last of each that succeeded was sent.
+  int64_t changed_ns_ = 0;
+  int64_t read_ns_ = 0;
 };
 
 }  // namespace met

@@ -232,6 +232,17 @@ long transfer_real(const Call& call, int source, int destination, unsigned flags
   }
 }
 
+long sys_sync_file(const Call& call) {
+  const int number = call.arguments[0];
+  struct stat status = {};
+  // Linux still gives the error for what cannot be synced.
+  const bool is_skipped = state().settings.skips_syncs != 0 && role_of(number) == Role::kPlain &&
+                          real(SYS_fstat, number, &status) == 0 &&
+                          (S_ISREG(status.st_mode) || S_ISDIR(status.st_mode)) &&
+                          (real(SYS_fcntl, number, F_GETFL) & O_PATH) == 0;
+  return is_skipped ? 0 : real(call.number, number);
+}
+
 long sys_flock(int number, int operation) {
   const auto attempt = [=] { return real(SYS_flock, number, operation | LOCK_NB); };
   if ((operation & LOCK_NB) == 0) return retry_real(-EAGAIN, kNever, attempt);

@@ -40,5 +40,7 @@ long write_real(const Call& call);
 long transfer_real(const Call& call, int source, int destination, unsigned flags);
 
 long sys_flock(int number, int operation);
+// fsync or fdatasync.
+long sys_sync_file(const Call& call);
 
 }  // namespace met::kernel
