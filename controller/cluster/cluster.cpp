@@ -48,7 +48,7 @@ void Cluster::stop() {
   deployment_.reset();
 }
 
-void Cluster::restart(uint64_t seed) {
+void Cluster::restart(std::optional<uint64_t> seed) {
   stop();
   seed_ = seed;
   inspector_->forget_states();
@@ -86,7 +86,7 @@ uint64_t Cluster::resets_until_restart() const {
 void Cluster::count_queued_resets(uint64_t count) { resets_ += count; }
 
 void Cluster::reset() {
-  if (!deployment_ || !deployment_->is_reusable() || seed_ != system_.seed) return restart();
+  if (!deployment_ || !deployment_->is_reusable() || seed_) return restart();
   if (steps_at_start_ == deployment_->steps()) return;
   if (resets_until_restart() == 0) return restart();
   try {

@@ -43,7 +43,7 @@ void await_program(Node& program) {
 }  // namespace
 
 Deployment::Deployment(const std::vector<NodePlan>& plans, const Launch& launch)
-    : launch_(launch), network_(launch.system.links, launch.node_count, launch.seed, launch.warn) {
+    : launch_(launch), network_(launch.system.links, launch.node_count, launch.seed.value_or(launch.system.seed), launch.warn) {
   if (launch.system.workload) members_.reserve(kMaxNodes);
   for (const NodePlan& plan : plans) {
     members_.push_back({nullptr, Clients(plan.number, plan.client), &plan});
@@ -110,6 +110,7 @@ void Deployment::finish_step(Member& target, int cause, const NodeInput& input) 
   const bool is_program = target.plan->is_client_program;
   if (is_program) {
     await_program(*target.node);
+    target.ended = false;
   } else {
     target.ended = !target.node->await_step();
   }

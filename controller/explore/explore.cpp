@@ -262,6 +262,12 @@ class Exploration {
     if (result_.traces == 0 && result_.shard.count == 1 && !is_interrupted()) {
       throw InputError("no schedule was covered within the --budget");
     }
+    if (results_->unserved * 4 > coverage.sampled && scope_.bounds.requests != 0) {
+      campaign_.warnings.sink()(fmt::format(
+          "in {} of {}, no change succeeded before the ending, so no fault was injected. The system "
+          R"(may need a longer "duration" or a lower "latency" in "explore", or a longer "timeout" in "workload")",
+          with_commas(results_->unserved), counted(coverage.sampled, "run")));
+    }
     const std::vector<FailureGroup> groups = results_->groups();
     const size_t kept = std::min<size_t>(groups.size(), options_.max_kept);
     for (size_t i = 0; i < kept; ++i) campaign_.console.print(keep(groups[i]));

@@ -113,6 +113,10 @@ void Explorer::simulate(uint64_t seed, const std::function<bool()>& goes_on) {
   const bool has_passed = take_simulated_moves(execution, executor, scope, seed, goes_on);
   // Another job has found a failure, and should not wait for this run's ending.
   if (has_passed && results.is_stopped) return;
+  const auto& workload = cluster.system().workload;
+  if (workload && has_passed && goes_on() && !executor.operations().has_succeeded(workload->change())) {
+    ++results.unserved;
+  }
   const bool passed = finish(execution, has_passed);
   ++results.sampled;
   results.operations += executor.operations().size();

@@ -59,9 +59,11 @@ class SearchResults {
   std::atomic<uint64_t> exhaustive = 0;
   std::atomic<uint64_t> sampled = 0;
   std::atomic<uint64_t> audited = 0;
-  // These three are of simulated runs. The last says that one has passed.
+  // These four are of simulated runs. The last says that one has passed.
   std::atomic<uint64_t> operations = 0;
   std::atomic<uint64_t> faults = 0;
+  // Those in which no change succeeded before the ending.
+  std::atomic<uint64_t> unserved = 0;
   std::atomic<bool> has_served = false;
 
  private:

@@ -24,6 +24,7 @@ static_assert(kMaxNodes == channel::kMaxNodes);
 
 // 2025-01-01T00:00:00Z. Any fixed date would do.
 constexpr int64_t kEpochNs = 1'735'689'600'000'000'000;
+constexpr uint64_t kMostAheadNs = 1'000'000;
 // Waiting is counted in these, however long each took: time that this process spends suspended
 // (Ctrl-Z, a laptop's lid) is not the node's hang.
 constexpr std::chrono::nanoseconds kSlice = std::chrono::milliseconds(200);
@@ -31,12 +32,14 @@ constexpr size_t kTailLines = 15;
 constexpr off_t kTailBytes = 16'384;
 
 channel::Settings settings_for(const NodePlan& plan, const Launch& launch, Restart restart) {
+  // Programs that seed themselves from the time, as etcd does, would otherwise all draw alike.
+  const auto ahead_ns = static_cast<int64_t>(launch.seed ? mixed(mixed(*launch.seed) + plan.number) % kMostAheadNs : 0);
   // A node that takes itself to be alone reaches nobody.
   const bool has_programs = launch.system.workload && !launch.system.workload->program.empty();
   return {.magic = channel::kLayoutMagic,
           // Each life draws other random numbers. The first has the plain seed.
-          .seed = launch.seed + mixed(restart.count),
-          .epoch_ns = kEpochNs + restart.elapsed_ns,
+          .seed = launch.seed.value_or(launch.system.seed) + mixed(restart.count),
+          .epoch_ns = kEpochNs + restart.elapsed_ns + ahead_ns,
           .node = static_cast<uint32_t>(plan.number),
           .node_count = static_cast<uint32_t>(launch.node_count + (has_programs ? 1 : 0)),
           .pinned_rand = launch.system.pinned_rand.value_or(-1),

@@ -24,7 +24,8 @@ struct Launch {
   bool keeps_logs = false;
   // After Ctrl-C, awaiting a step throws Interrupted.
   bool is_interruptible = false;
-  uint64_t seed = system.seed;
+  // In place of the system file's. The nodes' calendars then differ a little too.
+  std::optional<uint64_t> seed;
 };
 
 // On which a client program reads and writes. No connection that the network numbers gets this far.

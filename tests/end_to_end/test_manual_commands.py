@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from conftest import STUCK_SECONDS
+from go_examples import require_go_example
 from manual import FOLDERS, PAGES
 from places import BUILD, ROOT
 from prompt import PROMPT, Terminal
@@ -80,6 +81,8 @@ def project(tmp_path, monkeypatch, graphs):
 @pytest.mark.parametrize("page", [page for page in PAGES if commands_of(page)], ids=str)
 def test_the_commands_of(page, project, monkeypatch):
     for block, command in commands_of(page):
+        if example := re.search(r"examples/(raft-kv|etcd/workload)", command.line):
+            require_go_example("raft-kv" if example[1] == "raft-kv" else "etcd-client")
         # Each command has a shell of its own, so a variable is kept for those that follow.
         if assignment := re.fullmatch(r"(\w+)=([\w./-]+)", command.line):
             monkeypatch.setenv(*assignment.groups())
