@@ -54,7 +54,8 @@ std::string digest_of_programs(const System& system) {
     files.insert(plan.command.begin(), plan.command.end());
   }
   if (system.workload && !system.workload->program.empty()) {
-    const NodePlan plan = plan_client_program(system, plan_nodes(system, system.node_count, "")[0], kMaxNodes);
+    const NodePlan plan =
+        plan_client_program(system, plan_nodes(system, system.node_count, "")[0], kMaxNodes);
     files.insert(controllable_program(plan, system.folder));
     files.insert(plan.command.begin(), plan.command.end());
   }

@@ -51,7 +51,8 @@ std::string_view why_nothing_compared(std::string_view check) {
   if (check.find('*') != std::string_view::npos) {
     return "Wherever it was tried, its * stood for an empty list or object";
   }
-  if (check.starts_with(name_of(CheckKind::kStateMust))) return "None of its nodes was running and gave a state";
+  if (check.starts_with(name_of(CheckKind::kStateMust)))
+    return "None of its nodes was running and gave a state";
   if (check == name_of(CheckKind::kChecker)) return "No schedule reached its ending";
   return "No request that it belongs to was answered";
 }
@@ -82,11 +83,13 @@ bool ignores_all(const Counts& counts) {
 bool has_effective_request(const Counts& counts) {
   return std::ranges::any_of(counts.requests,
                              [](const auto& each) { return each.second.took_effect != 0; }) ||
-         std::ranges::any_of(counts.operations, [](const auto& each) { return each.second.ok != 0; });
+         std::ranges::any_of(counts.operations,
+                             [](const auto& each) { return each.second.ok != 0; });
 }
 
 std::string never_succeeded(const std::string& name, const OperationCounts& counts) {
-  if (counts.failed + counts.unknown == 0) return fmt::format(R"(the operation "{}" was never sent)", name);
+  if (counts.failed + counts.unknown == 0)
+    return fmt::format(R"(the operation "{}" was never sent)", name);
   return fmt::format(R"(the operation "{}" never succeeded. A client got: {})", name,
                      counts.error.empty() ? "no reply in time" : counts.error);
 }
@@ -114,7 +117,8 @@ std::vector<std::string> warnings_of(const Counts& counts, const RunFacts& facts
   for (const auto& [name, count] : counts.roles) {
     if (count != 0) continue;
     warnings.push_back(fmt::format(
-        R"(no node ever had the role "{}". See that "inspect" shows what its condition looks at)", name));
+        R"(no node ever had the role "{}". See that "inspect" shows what its condition looks at)",
+        name));
   }
   for (const auto& [kind, count] : counts.faults) {
     if (count != 0) continue;
@@ -181,8 +185,9 @@ Assessment assess(const Counts& counts, const RunFacts& facts) {
     assessment.is_bad_input = true;
   }
   const auto is_applied = [](const auto& each) { return each.second != 0; };
-  if (facts.is_exploration && !facts.is_shard && counts.requests.empty() && counts.operations.empty() &&
-      !counts.faults.empty() && std::ranges::none_of(counts.faults, is_applied)) {
+  if (facts.is_exploration && !facts.is_shard && counts.requests.empty() &&
+      counts.operations.empty() && !counts.faults.empty() &&
+      std::ranges::none_of(counts.faults, is_applied)) {
     assessment.no_verdict = "no request was sent, and no fault took effect";
   }
   return assessment;

@@ -29,8 +29,8 @@ inline constexpr size_t kCheckKinds = 12;
 // Its key in a trace.
 inline std::string_view name_of(CheckKind check) {
   constexpr std::array<std::string_view, kCheckKinds> kNames{
-      "accepted",      "reply", "reply_must", "states",     "quiet",
-      "later_replies", "agree", "converged",  "state_must", "checker", "history", "log_lacks"};
+      "accepted", "reply",     "reply_must", "states",  "quiet",   "later_replies",
+      "agree",    "converged", "state_must", "checker", "history", "log_lacks"};
   return kNames.at(static_cast<size_t>(check));
 }
 

@@ -59,7 +59,16 @@ class Counter {
   Counts take();
 
  private:
-  enum class Group : uint8_t { kCheck, kDelivery, kFault, kPattern, kPatternOutcome, kOperation, kRole, kTime };
+  enum class Group : uint8_t {
+    kCheck,
+    kDelivery,
+    kFault,
+    kPattern,
+    kPatternOutcome,
+    kOperation,
+    kRole,
+    kTime
+  };
   struct Named {
     Group group = Group::kPatternOutcome;
     std::string name;

@@ -77,7 +77,10 @@ Value to_value(const Counts& counts) {
   }
   Value::Object operations;
   for (const auto& [name, each] : counts.operations) {
-    operations.push_back({name, Value::Object{{"ok", each.ok}, {"fail", each.failed}, {"info", each.unknown}, {"error", each.error}}});
+    operations.push_back({name, Value::Object{{"ok", each.ok},
+                                              {"fail", each.failed},
+                                              {"info", each.unknown},
+                                              {"error", each.error}}});
   }
   return Value::Object{{"requests", std::move(requests)},
                        {"operations", std::move(operations)},
@@ -106,9 +109,11 @@ Counts read_counts(const Field& field) {
   }
   for (const Field& each : field.members_of("operations")) {
     counts.operations[safe_text(each.name())] = {read_count(each["ok"]), read_count(each["fail"]),
-                                                 read_count(each["info"]), safe_text(each["error"].text())};
+                                                 read_count(each["info"]),
+                                                 safe_text(each["error"].text())};
   }
-  for (const Field& each : field.members_of("roles")) counts.roles[safe_text(each.name())] = read_count(each);
+  for (const Field& each : field.members_of("roles"))
+    counts.roles[safe_text(each.name())] = read_count(each);
   if (field.has("virtual_ms")) counts.virtual_ns = read_count(field["virtual_ms"]) * 1'000'000;
   for (const Field& each : field["faults"].members()) {
     counts.faults[safe_text(each.name())] = read_count(each);
@@ -134,8 +139,8 @@ std::string describe(const Counts& counts) {
     text += fmt::format("  requests {}: {}\n", name, describe_requests(each));
   }
   for (const auto& [name, each] : counts.operations) {
-    text += fmt::format("  operations {}: {} ok, {} not applied, {} unknown\n", name, with_commas(each.ok),
-                        with_commas(each.failed), with_commas(each.unknown));
+    text += fmt::format("  operations {}: {} ok, {} not applied, {} unknown\n", name,
+                        with_commas(each.ok), with_commas(each.failed), with_commas(each.unknown));
   }
   if (counts.virtual_ns != 0) {
     text += fmt::format("  virtual time: {} s\n", with_commas(counts.virtual_ns / 1'000'000'000));

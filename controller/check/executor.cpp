@@ -50,7 +50,8 @@ class Executor::View {
 
   [[nodiscard]] int node_count() const { return cluster_.node_count(); }
   [[nodiscard]] bool is_running(int node) const {
-    return is_lenient_ && has_inspection(node) ? cluster_.try_inspect(node) != nullptr : cluster_.is_running(node);
+    return is_lenient_ && has_inspection(node) ? cluster_.try_inspect(node) != nullptr
+                                               : cluster_.is_running(node);
   }
   [[nodiscard]] bool has_inspection(int node) const { return !cluster_.plan(node).inspect.empty(); }
   const Digest* digest_of(int node) { return &inspect(node).digest; }
@@ -96,7 +97,8 @@ std::string_view Unjudged::reason() const {
     case CheckKind::kReplyMust: return "the request was never answered";
     case CheckKind::kAgree: return "no two running nodes had received the same messages";
     case CheckKind::kConverged: return "fewer than two of its nodes were running";
-    case CheckKind::kHistory: return R"(no read had succeeded, or no order was found within "timeout")";
+    case CheckKind::kHistory:
+      return R"(no read had succeeded, or no order was found within "timeout")";
     default: return "none of its nodes was running";
   }
 }
@@ -254,7 +256,8 @@ std::vector<Unjudged> Executor::check(const Expectation& expected, const Owner& 
   return unjudged;
 }
 
-Failure Executor::failure_for(const Breach& breach, const Expectation& expected, const Owner& owner) {
+Failure Executor::failure_for(const Breach& breach, const Expectation& expected,
+                              const Owner& owner) {
   if (breach.check == CheckKind::kHistory) return operations_.failure_of(operations_.check());
   return failure_of(breach, expected, cluster_, states_, owner);
 }
@@ -274,10 +277,12 @@ void Executor::check_lasting(bool has_event_ended) {
   const Owner none;
   View view(*this, none, true);
   for (const Expectation& whole : lasting_) {
-    const Expectation of_states{.state_must = has_event_ended ? std::vector<Condition>() : whole.state_must,
-                                .among = whole.among};
+    const Expectation of_states{
+        .state_must = has_event_ended ? std::vector<Condition>() : whole.state_must,
+        .among = whole.among};
     const Expectation& expected = has_event_ended ? whole : of_states;
-    if (const auto breach = judge_.check(view, expected)) throw Failed(failure_for(*breach, expected, none));
+    if (const auto breach = judge_.check(view, expected))
+      throw Failed(failure_for(*breach, expected, none));
   }
   // An inspection is a step too, in which a node may answer a client that waits.
   if (has_event_ended) check_late_replies();
@@ -287,7 +292,8 @@ std::optional<Failure> Executor::unmet(const Expectation& expected, bool is_last
   for (int node = 1; node <= cluster_.node_count(); ++node) {
     const bool is_named = expected.among.empty() || std::ranges::count(expected.among, node) != 0;
     if (!is_named || !cluster_.is_running(node) || cluster_.plan(node).inspect.empty() ||
-        cluster_.try_inspect(node)) continue;
+        cluster_.try_inspect(node))
+      continue;
     return Failure{.node = node,
                    .summary = fmt::format("node {} gives no state", node),
                    .check = "inspection"};

@@ -47,8 +47,11 @@ class Executor {
   std::vector<Unjudged> check(const Expectation& expected, const Owner& owner = nullptr);
   // Of the operations since `start`.
   OperationLog& operations() { return operations_; }
-  // By a check that holds from now on, after the last step, by node from 0. Null for one that gave none.
-  [[nodiscard]] const std::vector<std::shared_ptr<const State>>& watched_states() const { return watched_; }
+  // By a check that holds from now on, after the last step, by node from 0. Null for one that gave
+  // none.
+  [[nodiscard]] const std::vector<std::shared_ptr<const State>>& watched_states() const {
+    return watched_;
+  }
   // Holds a request that has been applied to other expectations.
   std::optional<Failure> check_again(const Request& request,
                                      const std::optional<std::string>& reply);

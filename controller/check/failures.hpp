@@ -18,7 +18,7 @@ Failure failure_of(const Breach& breach, const Request& request, const ClientSet
 // Of a check other than "history" that the cluster has just failed. `states` are those that the
 // judge looked at, by node from 0.
 Failure failure_of(const Breach& breach, const Expectation& expected, Cluster& cluster,
- const std::vector<std::shared_ptr<const State>>& states, const Owner& owner);
+                   const std::vector<std::shared_ptr<const State>>& states, const Owner& owner);
 
 // All that the request's client has been sent, apart from a reply in its own step.
 Value::Array later_replies_to(int request, const Cluster& cluster);

@@ -82,7 +82,8 @@ std::optional<Breach> Judge::breach_of(CheckKind check, int node, const Conditio
                                        ConditionResult result) {
   counter_.add(counter_.slot_of(check, condition), static_cast<int64_t>(result.compared));
   if (!result.breach) return std::nullopt;
-  return Breach{.check = check, .node = node, .condition = &condition, .problem = std::move(*result.breach)};
+  return Breach{
+      .check = check, .node = node, .condition = &condition, .problem = std::move(*result.breach)};
 }
 
 std::optional<Breach> Judge::ask_checker(int nodes, const Value::Array& history, Value states) {

@@ -24,28 +24,29 @@ namespace met {
 // records of shared histories. Records may lack a state or the history. They then give null, the
 // judge passes over what needs it, and the view's owner must not take the step to have passed.
 template <typename View>
-concept JudgeView = requires(View view, int node, int request, const Value& expected, const LinePattern& pattern) {
-  { view.node_count() } -> std::same_as<int>;
-  { view.is_running(node) } -> std::same_as<bool>;
-  { view.has_inspection(node) } -> std::same_as<bool>;
-  // These two stay valid until the same is asked of the same node again.
-  { view.digest_of(node) } -> std::same_as<const Digest*>;
-  { view.state_of(node) } -> std::same_as<const Value*>;
-  { view.digest_of_expected(expected) } -> std::same_as<Digest>;
-  // Envelopes, in the order of sending.
-  view.pending();
-  { view.has_unfinished_message() } -> std::same_as<bool>;
-  { view.received() } -> std::same_as<const ReceivedRequests*>;
-  { view.later_replies(request) } -> std::same_as<Value::Array>;
-  { view.history() } -> std::same_as<const Value::Array*>;
-  { view.operations() } -> std::same_as<const OperationLog*>;
-  // What conditions have seen in this trace, and how often the node has restarted in it.
-  { view.memory() } -> std::same_as<StateMemory*>;
-  { view.life_of(node) } -> std::same_as<int>;
-  { view.search_log(node, pattern) } -> std::same_as<LogFinding>;
-  // Is told of a check that has too few running nodes to look at.
-  view.cannot_judge(CheckKind::kConverged);
-};
+concept JudgeView =
+    requires(View view, int node, int request, const Value& expected, const LinePattern& pattern) {
+      { view.node_count() } -> std::same_as<int>;
+      { view.is_running(node) } -> std::same_as<bool>;
+      { view.has_inspection(node) } -> std::same_as<bool>;
+      // These two stay valid until the same is asked of the same node again.
+      { view.digest_of(node) } -> std::same_as<const Digest*>;
+      { view.state_of(node) } -> std::same_as<const Value*>;
+      { view.digest_of_expected(expected) } -> std::same_as<Digest>;
+      // Envelopes, in the order of sending.
+      view.pending();
+      { view.has_unfinished_message() } -> std::same_as<bool>;
+      { view.received() } -> std::same_as<const ReceivedRequests*>;
+      { view.later_replies(request) } -> std::same_as<Value::Array>;
+      { view.history() } -> std::same_as<const Value::Array*>;
+      { view.operations() } -> std::same_as<const OperationLog*>;
+      // What conditions have seen in this trace, and how often the node has restarted in it.
+      { view.memory() } -> std::same_as<StateMemory*>;
+      { view.life_of(node) } -> std::same_as<int>;
+      { view.search_log(node, pattern) } -> std::same_as<LogFinding>;
+      // Is told of a check that has too few running nodes to look at.
+      view.cannot_judge(CheckKind::kConverged);
+    };
 
 // A request's reply, as far as its own step has shown.
 struct Answer {
@@ -57,8 +58,9 @@ struct Answer {
 // Holds steps to their expectations for `run`, `explore` and the debugger, whether the steps were
 // executed or come from records, and counts all that it does. It gives the first check that fails.
 //
-// It keeps nothing from one step to the next: that is the view's part. So one judge serves any number of traces at once. It
-// assumes that states with equal digests are equal. It is for one thread at a time.
+// It keeps nothing from one step to the next: that is the view's part. So one judge serves any
+// number of traces at once. It assumes that states with equal digests are equal. It is for one
+// thread at a time.
 class Judge {
  public:
   // `system` must outlive it.
@@ -150,7 +152,10 @@ std::optional<Breach> Judge::check_run(View& view, const Expectation& expected) 
       LogFinding finding = view.search_log(node, pattern);
       counter_.add(counter_.slot_of(pattern), static_cast<int64_t>(finding.lines));
       if (!finding.match) continue;
-      return Breach{.check = CheckKind::kLogLacks, .node = node, .pattern = &pattern, .problem = std::move(*finding.match)};
+      return Breach{.check = CheckKind::kLogLacks,
+                    .node = node,
+                    .pattern = &pattern,
+                    .problem = std::move(*finding.match)};
     }
   }
   const OperationLog* operations = expected.history ? view.operations() : nullptr;
@@ -174,8 +179,9 @@ std::optional<Breach> Judge::check_states(View& view, const std::vector<Conditio
       StateMemory* memory = condition.needs_earlier_states() ? view.memory() : &present;
       if (memory == nullptr) continue;
       auto breach = breach_of(CheckKind::kStateMust, node, condition,
-          condition.compares_states() ? memory->evaluate(condition, node, view.life_of(node), *state)
-                                      : evaluate(condition, *state));
+                              condition.compares_states()
+                                  ? memory->evaluate(condition, node, view.life_of(node), *state)
+                                  : evaluate(condition, *state));
       if (breach) return breach;
     }
   }

@@ -36,7 +36,8 @@ int64_t OperationLog::patience_ns() const {
 }
 
 void OperationLog::invoke(const Request& request, int64_t now_ns) {
-  const auto earlier = invocations_.find(std::exchange(last_of_client_[request.client], request.number));
+  const auto earlier =
+      invocations_.find(std::exchange(last_of_client_[request.client], request.number));
   if (earlier != invocations_.end() && !earlier->second.end_ns) {
     complete(earlier->second, {.error = "no reply in time"}, now_ns);
   }
@@ -57,7 +58,8 @@ void OperationLog::invoke(const Request& request, int64_t now_ns) {
 
 void OperationLog::note_unsent(int number, int64_t now_ns) {
   complete(invocations_.at(number),
-           {.outcome = Operation::Outcome::kFailed, .error = "the node takes no connection"}, now_ns);
+           {.outcome = Operation::Outcome::kFailed, .error = "the node takes no connection"},
+           now_ns);
 }
 
 void OperationLog::note_reply(int number, const ClientSettings& client, std::string_view reply,
@@ -68,6 +70,14 @@ void OperationLog::note_reply(int number, const ClientSettings& client, std::str
   const int64_t took_ns = now_ns - invocation.start_ns;
   if (took_ns > patience_ns()) return complete(invocation, {.error = "no reply in time"}, now_ns);
   OperationResult result = result_of(*system_.workload, invocation.request, client, reply);
+  if (result.value.text() != nullptr && !follows_change(history_[indexes_.at(number)])) {
+    throw InputError(
+        fmt::format(R"({}: a read of a key with no acknowledged write gives "{}". {})",
+                    system_.workload->operations.at("read").place, printable(*result.value.text()),
+                    system_.workload->program.empty()
+                        ? R"(If that means that it has no value, give it as "absent" in "read")"
+                        : "The program must give null for a key that has no value"));
+  }
   // A program answers for a node that does not, when its own timeout comes.
   invocation.was_answered = result.outcome != Operation::Outcome::kUnknown ||
                             took_ns < system_.workload->timeout_ns * 9 / 10;
@@ -103,6 +113,13 @@ bool OperationLog::has_succeeded(const std::string& operation) const {
   });
 }
 
+bool OperationLog::follows_change(const Operation& read) const {
+  return std::ranges::any_of(history_, [&](const Operation& each) {
+    return each.key == read.key && each.end < read.start &&
+           each.function != Operation::Function::kRead && each.outcome == Operation::Outcome::kOk;
+  });
+}
+
 bool OperationLog::has_succeeded(int number) const {
   const auto found = invocations_.find(number);
   return found != invocations_.end() && found->second.result.outcome == Operation::Outcome::kOk;
@@ -119,11 +136,14 @@ std::string OperationLog::last_error(const std::string& operation) const {
 
 HistoryResult OperationLog::check() const {
   if (!system_.workload) {
-    throw InputError(system_.path + R"(: a trace checks the "history", and there is no "workload")");
+    throw InputError(system_.path +
+                     R"(: a trace checks the "history", and there is no "workload")");
   }
   const Workload& workload = *system_.workload;
-  const auto deadline = std::chrono::steady_clock::now() + std::chrono::nanoseconds(system_.timeout_ns);
-  return check_history(history_, {workload.kind, workload.is_eventual, has_final_reads_}, {deadline});
+  const auto deadline =
+      std::chrono::steady_clock::now() + std::chrono::nanoseconds(system_.timeout_ns);
+  return check_history(history_, {workload.kind, workload.is_eventual, has_final_reads_},
+                       {deadline});
 }
 
 std::string OperationLog::row_of(const Operation& operation) const {
@@ -138,8 +158,8 @@ std::string OperationLog::row_of(const Operation& operation) const {
   }
   const std::string times = fmt::format("{} to {}", in_seconds(invocation.start_ns),
                                         invocation.end_ns ? in_seconds(*invocation.end_ns) : "...");
-  return fmt::format("  {:20} {} at node {}: {}, {}\n", times, printable(request.client), request.node,
-                     printable(content_of(request)), outcome);
+  return fmt::format("  {:20} {} at node {}: {}, {}\n", times, printable(request.client),
+                     request.node, printable(content_of(request)), outcome);
 }
 
 Failure OperationLog::failure_of(const HistoryResult& result) const {
@@ -148,24 +168,28 @@ Failure OperationLog::failure_of(const HistoryResult& result) const {
   Operations evidence = verdict.evidence;
   // A value that an operation with "no effect" wrote is the whole story, and no check looks at it.
   for (const Operation& other : history_) {
-    if (other.outcome != Operation::Outcome::kFailed || other.key != result.key || !is_register) continue;
-    const Value& written = other.value.array() != nullptr ? other.value.array()->back() : other.value;
+    if (other.outcome != Operation::Outcome::kFailed || other.key != result.key || !is_register)
+      continue;
+    const Value& written =
+        other.value.array() != nullptr ? other.value.array()->back() : other.value;
     const auto saw_it = [&](const Operation* each) {
-      const Value* pair_start = each->value.array() != nullptr ? each->value.array()->data() : nullptr;
+      const Value* pair_start =
+          each->value.array() != nullptr ? each->value.array()->data() : nullptr;
       return !written.is_null() && written == (pair_start != nullptr ? *pair_start : each->value);
     };
-    if (std::ranges::any_of(verdict.evidence, saw_it) && std::ranges::count(evidence, &other) == 0) {
+    if (std::ranges::any_of(verdict.evidence, saw_it) &&
+        std::ranges::count(evidence, &other) == 0) {
       evidence.push_back(&other);
     }
   }
   std::ranges::sort(evidence, {}, &Operation::start);
 
-  Failure failure{.summary = is_register
-                                 ? fmt::format("the history of {} is not linearizable", result.key)
-                                 : fmt::format("in the history of {}, {}", result.key, verdict.reason),
-                  .details = is_register ? "No order gives these results:\n" : "",
-                  .check = "history " + without_numbers(verdict.reason.substr(0, verdict.reason.find(','))),
- .key = result.key};
+  Failure failure{
+      .summary = is_register ? fmt::format("the history of {} is not linearizable", result.key)
+                             : fmt::format("in the history of {}, {}", result.key, verdict.reason),
+      .details = is_register ? "No order gives these results:\n" : "",
+      .check = "history " + without_numbers(verdict.reason.substr(0, verdict.reason.find(','))),
+      .key = result.key};
   for (size_t i = 0; i < evidence.size(); ++i) {
     failure.requests.push_back(evidence[i]->start_line);
     if (evidence.size() - i <= kShownEvidence) failure.details += row_of(*evidence[i]);

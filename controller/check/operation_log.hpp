@@ -15,7 +15,8 @@ namespace met {
 // What is known of an operation beyond what a check of the history needs.
 struct Invocation {
   Request request;
-  // From the start of the trace. The second is of the reply, or of the time that the client gave up.
+  // From the start of the trace. The second is of the reply, or of the time that the client gave
+  // up.
   int64_t start_ns = 0;
   std::optional<int64_t> end_ns;
   bool was_answered = false;
@@ -60,6 +61,7 @@ class OperationLog {
 
  private:
   void complete(Invocation& invocation, OperationResult result, int64_t now_ns);
+  [[nodiscard]] bool follows_change(const Operation& read) const;
   [[nodiscard]] std::string row_of(const Operation& operation) const;
 
   const System& system_;

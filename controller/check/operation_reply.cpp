@@ -53,7 +53,12 @@ Value elements_in(Value value) {
     std::string text = to_plain_text(value);
     value = json_in(text).value_or(Value());
     if (value.array() == nullptr) {
-      std::ranges::replace_if(text, [](char letter) { return letter == ',' || std::isspace(static_cast<unsigned char>(letter)) != 0; }, ' ');
+      std::ranges::replace_if(
+          text,
+          [](char letter) {
+            return letter == ',' || std::isspace(static_cast<unsigned char>(letter)) != 0;
+          },
+          ' ');
       value = Value::Array();
       for (const std::string_view word : split(text, ' ')) {
         if (!word.empty()) value.array()->emplace_back(std::string(word));
@@ -85,16 +90,19 @@ OperationResult result_from_program(const Workload& workload, const Request& req
                                    describe(request), printable(trimmed(line)), problem));
   };
   if (type == nullptr || (*type != "ok" && *type != "fail" && *type != "info")) {
-    fail(R"(is no JSON object with the "type" "ok", "fail" or "info". It can log to standard error)");
+    fail(
+        R"(is no JSON object with the "type" "ok", "fail" or "info". It can log to standard error)");
   }
   if (*type != "ok") {
     const Value* error = answer.find("error");
-    return {.outcome = *type == "fail" ? Operation::Outcome::kFailed : Operation::Outcome::kUnknown,
-            .error = printable(error != nullptr ? to_plain_text(*error) : std::string(trimmed(line)))};
+    return {
+        .outcome = *type == "fail" ? Operation::Outcome::kFailed : Operation::Outcome::kUnknown,
+        .error = printable(error != nullptr ? to_plain_text(*error) : std::string(trimmed(line)))};
   }
   if (request.operation != "read") return {Operation::Outcome::kOk};
   if (value == nullptr) fail(R"(has no "value". Give null for a key that has none)");
-  return {Operation::Outcome::kOk, read_value(workload.kind, *value, workload.operations.at("read"))};
+  return {Operation::Outcome::kOk,
+          read_value(workload.kind, *value, workload.operations.at("read"))};
 }
 
 }  // namespace
@@ -106,7 +114,8 @@ OperationResult result_of(const Workload& workload, const Request& request,
   const OperationSettings& settings = workload.operations.at(request.operation);
   const Value decoded = decode_reply(client, reply);
   const auto shown = [&] { return printable(to_spaced_json(decoded)); };
-  if (meets_any(decoded, settings.absent_reply)) return {kOk, read_value(workload.kind, {}, settings)};
+  if (meets_any(decoded, settings.absent_reply))
+    return {kOk, read_value(workload.kind, {}, settings)};
   if (meets_any(decoded, settings.not_applied)) return {.outcome = kFailed, .error = shown()};
   // A redirection is no refusal elsewhere, but it does not say that the operation was done.
   const bool is_http = client.protocol == ClientSettings::Protocol::kHttp;

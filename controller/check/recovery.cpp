@@ -49,7 +49,8 @@ void Recovery::run() {
     // Nodes that agree on having lost something have recovered, and broken their promise.
     if (amiss->check.starts_with("history")) throw Failed(*amiss);
     amiss->verdict = Verdict::kNoRecovery;
-    amiss->summary = fmt::format("after {} to recover, {}", format_duration(event_.within_ns), amiss->summary);
+    amiss->summary =
+        fmt::format("after {} to recover, {}", format_duration(event_.within_ns), amiss->summary);
     throw Failed(*amiss);
   }
 }
@@ -113,19 +114,22 @@ std::optional<Failure> Recovery::try_change() {
 Failure Recovery::unserved(const std::string& operation, const std::string& what) const {
   const OperationLog& operations = executor_.operations();
   const bool has_served = operations.has_succeeded(operation);
-  return {.summary = has_served ? "no node serves " + what
-                                : fmt::format(R"(the operation "{}" has never succeeded)", operation),
+  return {.summary = has_served
+                         ? "no node serves " + what
+                         : fmt::format(R"(the operation "{}" has never succeeded)", operation),
           .details = fmt::format("The last try got: {}\n", operations.last_error(operation)),
           .check = has_served ? "serves" : kNeverServed};
 }
 
-const Invocation& Recovery::perform(const std::string& operation, int node, const std::string& key) {
+const Invocation& Recovery::perform(const std::string& operation, int node,
+                                    const std::string& key) {
   Request request{.number = kFirstProbeNumber + ++executor_.probes_,
                   .node = node,
                   .operation = operation,
                   .key = key,
                   .client = "recovery"};
-  if (operation != "read") request.value = workload_->kind == HistoryKind::kCounter ? 1 : request.number;
+  if (operation != "read")
+    request.value = workload_->kind == HistoryKind::kCounter ? 1 : request.number;
   executor_.execute(request, nullptr, {});
   executor_.execute(PassTime{executor_.operations().patience_ns(), true}, nullptr,
                     [&] { return !cluster_.awaits(request.number); });

@@ -13,10 +13,11 @@ namespace met {
 // system file is then more likely to be at fault than the system.
 inline constexpr const char* kNeverServed = "never served";
 
-// Lets time pass until the system serves and agrees. With a workload, a client of its own reads every
-// key and then makes one change, and these operations are part of the history.
+// Lets time pass until the system serves and agrees. With a workload, a client of its own reads
+// every key and then makes one change, and these operations are part of the history.
 //
-// It assumes that the trace has repaired whatever it means to: nodes that are down or paused stay so.
+// It assumes that the trace has repaired whatever it means to: nodes that are down or paused stay
+// so.
 class Recovery {
  public:
   Recovery(Executor& executor, const Recover& event);

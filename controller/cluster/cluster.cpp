@@ -133,13 +133,15 @@ Applied Cluster::apply(const Event& event, const Owner& owner,
   require_node(highest_node(event));
   Applied applied;
   if (const auto* start = std::get_if<Start>(&event)) {
-    const bool is_there = start->seed == seed_ && is_fresh() && steps_at_start_ == deployment_->steps();
+    const bool is_there =
+        start->seed == seed_ && is_fresh() && steps_at_start_ == deployment_->steps();
     if (!is_there) restart(start->seed);
     return applied;
   }
   const uint64_t delivered_before = deployment_->deliveries();
   if (const auto* request = std::get_if<Request>(&event)) {
-    request->operation.empty() ? send(*request, owner, applied) : send_operation(*request, owner, applied);
+    request->operation.empty() ? send(*request, owner, applied)
+                               : send_operation(*request, owner, applied);
   } else if (const auto* delivery = std::get_if<Delivery>(&event)) {
     deliver(*delivery);
   } else if (const auto* time = std::get_if<PassTime>(&event)) {
@@ -185,7 +187,8 @@ void Cluster::send_operation(const Request& request, const Owner& owner, Applied
   applied.was_sent = !is_down(node) && deployment_->try_connection(node, caller);
   if (!applied.was_sent) return;
   for (size_t i = 0; is_new && i < plan(node).workload_setup.size(); ++i) {
-    deployment_->request(node, 0, encode_request(plan(node).client, plan(node).workload_setup[i]), caller);
+    deployment_->request(node, 0, encode_request(plan(node).client, plan(node).workload_setup[i]),
+                         caller);
   }
   send(request, owner, applied);
 }

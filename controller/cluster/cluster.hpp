@@ -71,7 +71,8 @@ class Cluster {
   [[nodiscard]] const NodePlan& plan(int node) const { return plans_[node - 1]; }
   // Throws InputError if there is no such node.
   void require_node(int node) const;
-  // How it is encoded, and its reply. That is as its node's plan says, unless a client program has it.
+  // How it is encoded, and its reply. That is as its node's plan says, unless a client program has
+  // it.
   [[nodiscard]] const ClientSettings& protocol_of(const Request& request) const;
   [[nodiscard]] const ClientSettings& protocol_of(const Reply& reply) const;
   RequestWords words_of(const Request& request);

@@ -135,7 +135,8 @@ class Deployment {
   // A step, and all the prompt inputs that follow from it.
   void run(int number, int cause, const NodeInput& input);
   void run_prompt_inputs();
-  std::optional<std::string> send(int number, uint32_t connection, int cause, std::string_view bytes);
+  std::optional<std::string> send(int number, uint32_t connection, int cause,
+                                  std::string_view bytes);
   void deliver_due(int64_t time_ns);
   // To the next timer or, if `delivering`, arrival. False if there is none by `limit_ns`.
   bool advance(int64_t limit_ns, bool delivering);

@@ -6,6 +6,13 @@
 #include "support/text.hpp"
 
 namespace met {
+namespace {
+
+// The library moves the clock a little for a runtime that backs off, which can make a timer due.
+// Among thousands of inspections, some then send messages that they did not cause.
+constexpr int kSendsByChance = 5;
+
+}  // namespace
 
 void Inspector::note_session(int node) {
   if (has_own_setup_ || has_known_handshake(plans_[node - 1].client)) return;
@@ -109,7 +116,7 @@ std::shared_ptr<const State> Inspector::inspect(Deployment& deployment, int node
                                          deployment.has_ended(node) ? "down" : "paused")});
   }
   if (auto state = last_state(deployment, node)) return state;
-  if (const auto replies = collect_replies(deployment, node)) {
+  if (const auto replies = collect_replies(deployment, node, 0)) {
     return keep_state(deployment, node, *replies);
   }
   throw Failed({.verdict = Verdict::kHang,
@@ -119,7 +126,8 @@ std::shared_ptr<const State> Inspector::inspect(Deployment& deployment, int node
 }
 
 std::shared_ptr<const State> Inspector::try_inspect(Deployment& deployment, int node) {
-  if (deployment.has_ended(node) || deployment.is_paused(node) || plans_[node - 1].inspect.empty()) {
+  if (deployment.has_ended(node) || deployment.is_paused(node) ||
+      plans_[node - 1].inspect.empty()) {
     return nullptr;
   }
   Inspected& last = nodes_[node - 1];
@@ -129,7 +137,7 @@ std::shared_ptr<const State> Inspector::try_inspect(Deployment& deployment, int 
     return nullptr;
   }
   try {
-    if (const auto replies = collect_replies(deployment, node)) {
+    if (const auto replies = collect_replies(deployment, node, kSendsByChance)) {
       return keep_state(deployment, node, *replies);
     }
   } catch (const Failed& failed) {
@@ -139,7 +147,8 @@ std::shared_ptr<const State> Inspector::try_inspect(Deployment& deployment, int 
   return nullptr;
 }
 
-std::optional<std::string> Inspector::collect_replies(Deployment& deployment, int node) {
+std::optional<std::string> Inspector::collect_replies(Deployment& deployment, int node,
+                                                      int tolerated) {
   // After a pause or a skew, any step also runs the timers that are overdue.
   const bool is_timer_due =
       deployment.node(node).channel().deadline_ns() <= deployment.clock_of(node);
@@ -147,7 +156,10 @@ std::optional<std::string> Inspector::collect_replies(Deployment& deployment, in
   std::string replies;
   for (const std::string& request : mapping_.inspection_of(node)) {
     const auto reply = ask(deployment, node, request);
-    if (!is_timer_due && deployment.network().messages_sent() != sent_before) {
+    int& sending = nodes_[node - 1].sending_inspections;
+    const bool has_sent = !is_timer_due && deployment.network().messages_sent() != sent_before;
+    sending = has_sent ? sending + 1 : 0;
+    if (sending > tolerated) {
       warn_(fmt::format(
           "node {}'s inspection sends messages to other nodes, so looking at a state changes the "
           R"(run. Give "inspect" a request that only reads the node's own state)",

@@ -62,12 +62,14 @@ class Inspector {
     std::shared_ptr<const State> state;
     // Its steps after the last try that gave no state.
     uint64_t failed_at_steps = 0;
+    int sending_inspections = 0;
   };
 
   // False if the node takes no such connection.
   bool open(Deployment& deployment, int node);
-  // Nothing if the node goes idle without an answer.
-  std::optional<std::string> collect_replies(Deployment& deployment, int node);
+  // Nothing if the node goes idle without an answer. It warns once more than `tolerated`
+  // inspections in a row have sent messages.
+  std::optional<std::string> collect_replies(Deployment& deployment, int node, int tolerated);
   std::shared_ptr<const State> keep_state(const Deployment& deployment, int node,
                                           std::string_view replies);
   std::optional<std::string> ask(Deployment& deployment, int node, const std::string& request);

@@ -82,7 +82,9 @@ inline bool led_to(const Message& older, const Message& later) {
 template <typename Envelopes>
 std::optional<size_t> blocker_of(const Envelopes& pending, size_t index) {
   for (size_t older = 0; pending[index].ordered && older < index; ++older) {
-    if (pending[older].link == pending[index].link || led_to(pending[older], pending[index])) { return older; }
+    if (pending[older].link == pending[index].link || led_to(pending[older], pending[index])) {
+      return older;
+    }
   }
   return std::nullopt;
 }

@@ -80,7 +80,11 @@ void Network::connect(const ConnectAttempt& attempt) {
   const auto open_end = [&](int node, uint32_t connection, Input kind, const channel::Route& route,
                             Framer framer) {
     link_ids_[key(node, connection)] = next_link_;
-    links_.emplace(next_link_++, Link{.from = node, .from_connection = connection, .rule = rule, .framer = std::move(framer), .ordinal = ordinal});
+    links_.emplace(next_link_++, Link{.from = node,
+                                      .from_connection = connection,
+                                      .rule = rule,
+                                      .framer = std::move(framer),
+                                      .ordinal = ordinal});
     const channel::Opening opening{route, kWindowBytes};
     prompt_.push_back({node, attempt.cause, kind, connection, std::string(bytes_of(opening))});
   };

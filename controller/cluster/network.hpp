@@ -35,7 +35,10 @@ class Network {
  public:
   // Numbers above `node_count` are client programs. What they send and get is never held.
   Network(const std::vector<LinkRule>& rules, int node_count, uint64_t seed, Warn warn)
-      : rules_(rules), node_count_(node_count), warn_(std::move(warn)), transit_(rules, node_count, seed) {}
+      : rules_(rules),
+        node_count_(node_count),
+        warn_(std::move(warn)),
+        transit_(rules, node_count, seed) {}
 
   // The same connections with nothing on them, and with no observer or obstacle.
   [[nodiscard]] Network idle_copy() const;

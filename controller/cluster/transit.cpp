@@ -17,7 +17,8 @@ Transit::Transit(const std::vector<LinkRule>& rules, int node_count, uint64_t se
 int64_t Transit::latency_of(const Message& message, uint32_t connection) const {
   if (latency_.least_ns == latency_.most_ns) return latency_.most_ns;
   const uint64_t pair = (static_cast<uint64_t>(message.from) * kMaxNodes) + message.to;
-  const uint64_t link = mixed(mixed(seed_ + pair) + (2 * uint64_t{connection}) + (message.link & 1U));
+  const uint64_t link =
+      mixed(mixed(seed_ + pair) + (2 * uint64_t{connection}) + (message.link & 1U));
   Draws draws(link + (message.ordered ? 0 : mixed(message.id)));
   return draws.between(latency_.least_ns, latency_.most_ns);
 }

@@ -40,7 +40,8 @@ const Expectation* Execution::expectation_at(Place place) {
                cluster_.pending().empty() && !cluster_.unfinished_message());
   if (is_quiet_) return when_quiet_;
   const size_t decided = executor_.operations().decided();
-  if (decided <= checked_operations_ + (checked_operations_ / kChecksForEachDoubling)) return always_;
+  if (decided <= checked_operations_ + (checked_operations_ / kChecksForEachDoubling))
+    return always_;
   checked_operations_ = decided;
   return with_history_;
 }
@@ -54,7 +55,8 @@ void Execution::note_states() {
     for (size_t role = 0; role < scope_.roles.size(); ++role) {
       const bool has_it = states[node] && meets(states[node]->value, scope_.roles[role].conditions);
       Counter& counter = executor_.judge().counter();
-      if (has_it && !state_.roles[node][role]) counter.add(counter.role_slot(scope_.roles[role].name));
+      if (has_it && !state_.roles[node][role])
+        counter.add(counter.role_slot(scope_.roles[role].name));
       state_.roles[node][role] = has_it;
     }
   }
@@ -96,7 +98,8 @@ bool Execution::take(const Move& move, const std::function<bool()>& is_enough) {
 }
 
 bool Execution::recover() {
-  if (scope_.recovery_ns != 0 && !step({PassTime{scope_.recovery_ns, true}}, Place::kMiddle)) return false;
+  if (scope_.recovery_ns != 0 && !step({PassTime{scope_.recovery_ns, true}}, Place::kMiddle))
+    return false;
   const Expectation& quiet = scope_.when_quiet;
   Recover recover{scope_.recover_within_ns + state_.frozen_ns, quiet.converged, quiet.state_must};
   std::erase_if(recover.state_must, std::mem_fn(&Condition::needs_earlier_states));
@@ -116,7 +119,8 @@ bool Execution::finish() {
     step({Settle{}}, Place::kLast);
   }
   for (const Unjudged& unjudged : executor_.unjudged()) {
-    if (unjudged.check == CheckKind::kHistory && unjudged.step + 1 == schedule_.trace.steps.size()) {
+    if (unjudged.check == CheckKind::kHistory &&
+        unjudged.step + 1 == schedule_.trace.steps.size()) {
       throw UndecidedSchedule("the history could not be judged: " + std::string(unjudged.reason()),
                               schedule_.trace);
     }

@@ -46,7 +46,8 @@ class Exploration {
  public:
   explicit Exploration(const ExploreOptions& options)
       : options_(options),
-        campaign_(options, "explore", {{"--final-states", options.final_states}, {"--history", options.history}}, {}) {}
+        campaign_(options, "explore",
+                  {{"--final-states", options.final_states}, {"--history", options.history}}, {}) {}
 
   int execute() {
     return campaign_.run([&] {
@@ -71,16 +72,19 @@ class Exploration {
     }
     scope_ = read_scope(system_, options_.scope);
     if (!options_.history.empty() && !scope_.when_quiet.history) {
-      throw InputError(R"(--history writes operations, which need a "workload" and --strategy simulate)");
+      throw InputError(
+          R"(--history writes operations, which need a "workload" and --strategy simulate)");
     }
-    result_.coverage = {.nodes = scope_.nodes, .bounds = scope_.bounds, .is_simulation = scope_.simulation.has_value()};
+    result_.coverage = {.nodes = scope_.nodes,
+                        .bounds = scope_.bounds,
+                        .is_simulation = scope_.simulation.has_value()};
     result_.identity = identity_of(system_, options_.overrides, {}, false);
     result_.programs = digest_of_programs(system_);
     result_.identity.set("bounds", to_json(to_value(*result_.coverage)));
     result_.identity.set("strategy", fmt::format("{} {} {} {}", strategy_, options_.seed,
                                                  options_.samples, options_.scope.fault_kinds));
-    const bool ends_by_itself = strategy_ == "exhaustive" ||
-                                (strategy_ != "both" && options_.samples != 0);
+    const bool ends_by_itself =
+        strategy_ == "exhaustive" || (strategy_ != "both" && options_.samples != 0);
     budget_ = options_.budget_ns ? nanoseconds(*options_.budget_ns)
                                  : (ends_by_itself ? nanoseconds::max() : kDefaultBudget);
     for (const std::string& warning : scope_.warnings) campaign_.warnings.sink()(warning);
@@ -170,7 +174,8 @@ class Exploration {
   }
 
   void search() {
-    results_.emplace(options_.keep_going, !options_.final_states.empty(), !options_.history.empty());
+    results_.emplace(options_.keep_going, !options_.final_states.empty(),
+                     !options_.history.empty());
     next_sample_ = 0;
     const int jobs = campaign_.jobs();
     rounds_by_job_.assign(jobs, 0);
@@ -201,7 +206,8 @@ class Exploration {
       if (const auto error = results_->error()) std::rethrow_exception(error);
     } catch (const ConvergesLater& later) {
       campaign_.warnings.sink()(fmt::format(
-          "nodes differed, and became the same by their timers within {} more. So they are compared "
+          "nodes differed, and became the same by their timers within {} more. So they are "
+          "compared "
           R"(only once they have had {} to recover. "recover_within" in "explore" says so from the )"
           R"(start, and "agree": true in "checks" holds them to agreeing at once)",
           format_duration(later.after_ns), format_duration(scope_.recover_within_ns)));
@@ -264,7 +270,8 @@ class Exploration {
     }
     if (results_->unserved * 4 > coverage.sampled && scope_.bounds.requests != 0) {
       campaign_.warnings.sink()(fmt::format(
-          "in {} of {}, no change succeeded before the ending, so no fault was injected. The system "
+          "in {} of {}, no change succeeded before the ending, so no fault was injected. The "
+          "system "
           R"(may need a longer "duration" or a lower "latency" in "explore", or a longer "timeout" in "workload")",
           with_commas(results_->unserved), counted(coverage.sampled, "run")));
     }

@@ -52,7 +52,8 @@ Explorer::Explorer(const System& system, const Scope& scope, SearchResults& resu
 
 std::optional<int64_t> Explorer::time_to_converge(const FailingSchedule& failing) {
   const bool is_asked = scope.asks_agree && !failing.failure.details.empty();
-  if (failing.failure.verdict != Verdict::kDivergence || scope.awaits_recovery || is_asked) return std::nullopt;
+  if (failing.failure.verdict != Verdict::kDivergence || scope.awaits_recovery || is_asked)
+    return std::nullopt;
   const Scope patient = with_time_to_recover(scope);
   Execution execution(executor, patient, failing.seed);
   for (const Move& move : failing.moves) {
@@ -104,7 +105,8 @@ std::optional<uint64_t> Explorer::seed_for_nodes(uint64_t seed) const {
   const System& system = cluster.system();
   // Time that passes is followed by a restart anyway. A file that names a seed keeps it.
   const bool has_time = scope.bounds.waits != 0 || scope.recovery_ns != 0 || scope.awaits_recovery;
-  if (!scope.simulation && (!has_time || system.document.find("seed") != nullptr)) return std::nullopt;
+  if (!scope.simulation && (!has_time || system.document.find("seed") != nullptr))
+    return std::nullopt;
   return mixed(~seed + system.seed) % kNodeSeeds;
 }
 
@@ -114,7 +116,8 @@ void Explorer::simulate(uint64_t seed, const std::function<bool()>& goes_on) {
   // Another job has found a failure, and should not wait for this run's ending.
   if (has_passed && results.is_stopped) return;
   const auto& workload = cluster.system().workload;
-  if (workload && has_passed && goes_on() && !executor.operations().has_succeeded(workload->change())) {
+  if (workload && has_passed && goes_on() &&
+      !executor.operations().has_succeeded(workload->change())) {
     ++results.unserved;
   }
   const bool passed = finish(execution, has_passed);

@@ -11,7 +11,8 @@ bool cuts_anything(const Fault& partition, const Cluster& cluster) {
   for (int to = 1; to <= cluster.node_count(); ++to) {
     if (!is_across(partition, to)) continue;
     for (const int from : partition.from) {
-      if (!cluster.is_cut(from, to) || (!partition.one_way && !cluster.is_cut(to, from))) return true;
+      if (!cluster.is_cut(from, to) || (!partition.one_way && !cluster.is_cut(to, from)))
+        return true;
     }
   }
   return false;

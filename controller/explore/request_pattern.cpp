@@ -21,7 +21,8 @@ constexpr size_t kMaxRequestsAtOnce = 100'000;
 using ValueCount = __uint128_t;
 
 // Nothing if the node has given no state. What is not there yet has the length 0.
-std::optional<int> length_for(const RequestPattern& pattern, const ScheduleState& schedule, int node) {
+std::optional<int> length_for(const RequestPattern& pattern, const ScheduleState& schedule,
+                              int node) {
   if (!pattern.length) return 0;
   const Value* state = schedule.state_of(node);
   if (state == nullptr) return std::nullopt;
@@ -31,7 +32,9 @@ std::optional<int> length_for(const RequestPattern& pattern, const ScheduleState
   if (value->object() != nullptr) return value->object()->size();
   if (value->integer() != nullptr) return std::clamp<int64_t>(*value->integer(), 0, INT32_MAX);
   if (value->text() == nullptr) return 0;
-  const auto starts_character = [](char byte) { return (static_cast<uint8_t>(byte) & 0xc0U) != 0x80; };
+  const auto starts_character = [](char byte) {
+    return (static_cast<uint8_t>(byte) & 0xc0U) != 0x80;
+  };
   return std::ranges::count_if(*value->text(), starts_character);
 }
 
@@ -47,7 +50,8 @@ const RequestPattern& some_pattern(const Scope& scope, const std::function<size_
   size_t total = 0;
   for (const RequestPattern& pattern : scope.requests) total += pattern.weight;
   auto pattern = scope.requests.begin();
-  for (size_t drawn = below(total); std::cmp_greater_equal(drawn, pattern->weight);) drawn -= pattern++->weight;
+  for (size_t drawn = below(total); std::cmp_greater_equal(drawn, pattern->weight);)
+    drawn -= pattern++->weight;
   return *pattern;
 }
 
@@ -167,7 +171,8 @@ ValueCount draw_below(ValueCount count, const std::function<size_t(size_t)>& bel
 }  // namespace
 
 bool RequestSum::can_overflow() const {
-  const int64_t reach = (std::abs(requests) + std::abs(earliers) + std::abs(nodes) + std::abs(lengths)) * INT32_MAX;
+  const int64_t reach =
+      (std::abs(requests) + std::abs(earliers) + std::abs(nodes) + std::abs(lengths)) * INT32_MAX;
   return constant > INT64_MAX - reach || constant < INT64_MIN + reach;
 }
 
@@ -197,7 +202,9 @@ std::optional<Move> some_request(const Scope& scope, const ScheduleState& schedu
   // Where nodes have roles in time, as a leader has, one that has just refused would do so again.
   if (!scope.waits.empty() || scope.simulation) {
     std::vector<int> willing = nodes;
-    std::erase_if(willing, [&](int node) { return schedule.refusals.contains({pattern.base.pattern, node}); });
+    std::erase_if(willing, [&](int node) {
+      return schedule.refusals.contains({pattern.base.pattern, node});
+    });
     if (!willing.empty()) nodes = std::move(willing);
   }
   if (nodes.empty()) return std::nullopt;

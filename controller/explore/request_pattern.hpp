@@ -1,8 +1,8 @@
 // A family of requests, as one entry of the "explore" section's "requests" describes it.
 //
 // Variables are filled in when it is read. What is left depends only on the request's number, its
-// node, that node's state and the earlier requests, so equal schedules get equal requests. request_pattern.cpp makes
-// them, for `all_requests` and `some_request` of moves.hpp.
+// node, that node's state and the earlier requests, so equal schedules get equal requests.
+// request_pattern.cpp makes them, for `all_requests` and `some_request` of moves.hpp.
 #pragma once
 
 #include <cstdint>

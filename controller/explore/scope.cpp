@@ -155,8 +155,9 @@ void read_simulation(const Field& section, const ScopeOverrides& overrides, cons
                                  R"(["partition", "crash", "pause"]}, or give --faults none)");
   }
   const auto warn = [&](const Field& where, const std::string& what) {
-    where.warn(scope.warnings, what + " has no effect in a simulation, which lets time pass and "
-                                      "delivers messages by itself. It is for another --strategy");
+    where.warn(scope.warnings, what +
+                                   " has no effect in a simulation, which lets time pass and "
+                                   "delivers messages by itself. It is for another --strategy");
   };
   for (const char* key : {"run", "advance", "deliveries", "refusals"}) {
     if (section.has(key)) warn(section[key], fmt::format(R"("{}")", key));
@@ -176,8 +177,9 @@ void read_short_schedules(const Field& section, const ScopeOverrides& overrides,
                              overrides.strategy));
   }
   const auto warn = [&](const Field& where) {
-    where.warn(scope.warnings,
-               fmt::format(R"("{}" has no effect, as it is for --strategy simulate)", where.name()));
+    where.warn(
+        scope.warnings,
+        fmt::format(R"("{}" has no effect, as it is for --strategy simulate)", where.name()));
   };
   if (system.workload) warn(Field(*system.document.find("workload"), "workload", system.path));
   for (const char* key : {"duration", "latency"}) {
@@ -229,10 +231,12 @@ Scope read_scope(const System& system, const ScopeOverrides& overrides) {
   const ScopeReader reader{system, variables, scope};
   const Value none = Value::Object();
   const Field section =
-      (root.has("explore") ? root["explore"] : Field(none, "explore", system.path)).filled_by(variables);
+      (root.has("explore") ? root["explore"] : Field(none, "explore", system.path))
+          .filled_by(variables);
   section.allow_keys({"requests", "bounds", "faults", "run", "advance", "deliveries", "refusals",
                       "recovery", "checks", "recover_within", "roles", "duration", "latency"});
-  if (section.has("bounds")) section["bounds"].allow_keys({"requests", "faults", "waits", "events"});
+  if (section.has("bounds"))
+    section["bounds"].allow_keys({"requests", "faults", "waits", "events"});
   read_roles(section, reader);
   for (const Field& request : section.items_of("requests")) {
     scope.requests.push_back(read_pattern(request, reader));
@@ -246,7 +250,8 @@ Scope read_scope(const System& system, const ScopeOverrides& overrides) {
     read_short_schedules(section, overrides, system, scope);
   }
   if (section.has("recovery")) read_recovery(section["recovery"], scope);
-  if (section.has("recover_within")) scope.recover_within_ns = section["recover_within"].duration_ns();
+  if (section.has("recover_within"))
+    scope.recover_within_ns = section["recover_within"].duration_ns();
   scope.awaits_recovery = scope.simulation || section.has("recover_within");
   if (scope.simulation && system.workload) {
     const Field workload = root["workload"].filled_by(variables);
@@ -265,8 +270,10 @@ Scope with_time_to_recover(Scope scope) {
 
 bool has_checks(const Scope& scope) {
   const Expectation& quiet = scope.when_quiet;
-  if (scope.lasting && (!scope.lasting->state_must.empty() || !scope.lasting->log_lacks.empty())) return true;
-  return quiet.history || quiet.converged || quiet.agree || quiet.checker || !quiet.state_must.empty() ||
+  if (scope.lasting && (!scope.lasting->state_must.empty() || !scope.lasting->log_lacks.empty()))
+    return true;
+  return quiet.history || quiet.converged || quiet.agree || quiet.checker ||
+         !quiet.state_must.empty() ||
          std::ranges::any_of(scope.requests, [](const RequestPattern& pattern) {
            return pattern.base.accepted || pattern.base.reply || !pattern.base.reply_must.empty();
          });

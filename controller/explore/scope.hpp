@@ -81,8 +81,8 @@ struct ScopeOverrides {
 // Throws InputError.
 Scope read_scope(const System& system, const ScopeOverrides& overrides);
 
-// For a system that has turned out to converge by its timers: it is then compared only at the end of
-// a schedule, once it has had time to recover.
+// For a system that has turned out to converge by its timers: it is then compared only at the end
+// of a schedule, once it has had time to recover.
 Scope with_time_to_recover(Scope scope);
 
 // Whether anything but a crash or a hang can fail a schedule.

@@ -39,13 +39,16 @@ void read_lasting(const Field& checks, const System& system, Scope& scope) {
   }
   if (checks.has("log_lacks")) lasting.log_lacks = read_line_patterns(checks["log_lacks"]);
   if (checks.has("checker")) {
-    if (system.checker.empty()) checks["checker"].fail(R"(the system file has no "checker" to ask)");
+    if (system.checker.empty())
+      checks["checker"].fail(R"(the system file has no "checker" to ask)");
     lasting.checker = checks["checker"].one_of({"when quiet", "always"}) == 1;
   }
   const auto uses_length = [](const RequestPattern& each) { return each.length.has_value(); };
-  const bool reads_states = !scope.roles.empty() || std::ranges::any_of(scope.requests, uses_length);
+  const bool reads_states =
+      !scope.roles.empty() || std::ranges::any_of(scope.requests, uses_length);
   lasting.inspect = reads_states && lasting.state_must.empty();
-  if (reads_states || !lasting.state_must.empty() || !lasting.log_lacks.empty() || lasting.checker) {
+  if (reads_states || !lasting.state_must.empty() || !lasting.log_lacks.empty() ||
+      lasting.checker) {
     scope.lasting = std::move(lasting);
   }
 }
@@ -54,7 +57,8 @@ void read_lasting(const Field& checks, const System& system, Scope& scope) {
 
 void read_roles(const Field& section, const ScopeReader& reader) {
   for (const Field& role : section.members_of("roles")) {
-    if (reader.system.inspection.requests.empty()) role.fail(R"(a role needs the system file's "inspect")");
+    if (reader.system.inspection.requests.empty())
+      role.fail(R"(a role needs the system file's "inspect")");
     reader.scope.roles.push_back(
         {printable(role.name()), read_checked_conditions(role, reader.scope.warnings)});
   }
@@ -72,7 +76,8 @@ void read_checks(const Field& section, const ScopeReader& reader) {
   const System& system = reader.system;
   Scope& scope = reader.scope;
   const Value none = Value::Object();
-  const Field checks = section.has("checks") ? section["checks"] : Field(none, "checks", system.path);
+  const Field checks =
+      section.has("checks") ? section["checks"] : Field(none, "checks", system.path);
   checks.allow_keys({"nodes", "agree", "converge", "always", "when_quiet", "log_lacks", "checker"});
   const bool inspects = !system.inspection.requests.empty();
   if (!inspects) require_inspection_for(checks);
@@ -80,8 +85,9 @@ void read_checks(const Field& section, const ScopeReader& reader) {
     return checks.has(key) ? checks[key].boolean() : inspects && by_default;
   };
   const auto conditions = [&](const char* key) {
-    return checks.has(key) ? read_checked_conditions(checks[key], scope.warnings, ConditionsOn::kStates)
-                           : std::vector<Condition>();
+    return checks.has(key)
+               ? read_checked_conditions(checks[key], scope.warnings, ConditionsOn::kStates)
+               : std::vector<Condition>();
   };
   const bool has_workload = scope.simulation && system.workload;
   scope.asks_agree = is_on("agree", false);

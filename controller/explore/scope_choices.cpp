@@ -36,7 +36,8 @@ class ChoiceReader {
 
  private:
   [[nodiscard]] bool is_of_schedule(std::string_view name) const {
-    return name == "request" || name == "earlier" || name == "node" || (name == "length" && pattern_.length);
+    return name == "request" || name == "earlier" || name == "node" ||
+           (name == "length" && pattern_.length);
   }
 
   // Of a text that is one reference and no more.
@@ -191,8 +192,8 @@ class ChoiceReader {
     if (from->earliers != 0 || to->earliers != 0) {
       field.fail("${earlier} is many numbers, so it cannot be the end of a range");
     }
-    if (from->requests == to->requests && from->nodes == to->nodes && from->lengths == to->lengths &&
-        from->constant > to->constant) {
+    if (from->requests == to->requests && from->nodes == to->nodes &&
+        from->lengths == to->lengths && from->constant > to->constant) {
       field.fail(R"(this range is empty, as "from" is above "to". To send the object itself, )"
                  "write it as a string");
     }

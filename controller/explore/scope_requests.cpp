@@ -55,17 +55,19 @@ RequestPattern read_pattern(const Field& field, const ScopeReader& reader) {
     read_words(field, reader, pattern);
     return pattern;
   }
-  field.allow_keys(
-      {"action", "arguments", "send", "nodes", "client", "accepted", "reply", "reply_must", "role", "weight", "length"});
+  field.allow_keys({"action", "arguments", "send", "nodes", "client", "accepted", "reply",
+                    "reply_must", "role", "weight", "length"});
   pattern.role = reader.role_in(field);
   if (field.has("weight")) pattern.weight = field.number_or_zero("weight", kMaxBound);
   if (field.has("length")) {
-    if (system.inspection.requests.empty()) field["length"].fail(R"("length" needs the system file's "inspect")");
+    if (system.inspection.requests.empty())
+      field["length"].fail(R"("length" needs the system file's "inspect")");
     pattern.length = read_pointer(field["length"]);
     std::set<std::string> names;
     add_referenced_names(field.value(), names);
     if (!names.contains("length")) {
-      field["length"].warn(reader.scope.warnings, R"("length" has no effect, as no word has ${length})");
+      field["length"].warn(reader.scope.warnings,
+                           R"("length" has no effect, as no word has ${length})");
     }
   }
   if (field.has("action") == field.has("send") || (field.has("send") && field.has("arguments"))) {

@@ -19,7 +19,8 @@ size_t length_of(const FailureGroup& group) { return group.shortest.trace.steps.
 std::string symptom_of(const Failure& failure) {
   // These summaries quote values, which say nothing about the cause.
   const bool quotes_values =
-      failure.check.find("_must") != std::string::npos || failure.check.starts_with("checker") || failure.check.starts_with("history") || failure.check.starts_with("log_lacks");
+      failure.check.find("_must") != std::string::npos || failure.check.starts_with("checker") ||
+      failure.check.starts_with("history") || failure.check.starts_with("log_lacks");
   if (quotes_values) return identity_of(failure);
   std::string_view summary = failure.summary;
   if (failure.verdict == Verdict::kDivergence) summary = summary.substr(0, summary.find(" and "));

@@ -27,7 +27,9 @@ struct FailureGroup {
 class SearchResults {
  public:
   SearchResults(bool keep_going, bool keeps_final_states, bool keeps_history)
-      : keep_going_(keep_going), keeps_final_states_(keeps_final_states), keeps_history_(keeps_history) {}
+      : keep_going_(keep_going),
+        keeps_final_states_(keeps_final_states),
+        keeps_history_(keeps_history) {}
 
   // Counts a failure. True if it is worth shrinking, after which it goes to `add_shrunk`.
   bool count(const Failure& failure);

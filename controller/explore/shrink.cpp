@@ -27,7 +27,8 @@ std::vector<Move> with_waits_joined(const std::vector<Move>& moves) {
 
 uint64_t digest_of_moves(const std::vector<Move>& moves, std::optional<uint64_t> seed) {
   uint64_t digest = seed ? mixed(*seed + 1) : 0;
-  for (const Move& move : moves) digest = mixed(digest + hash_bytes(to_json(event_to_value(move.event))));
+  for (const Move& move : moves)
+    digest = mixed(digest + hash_bytes(to_json(event_to_value(move.event))));
   return digest;
 }
 
@@ -69,7 +70,9 @@ bool Shrinker::attempt(const std::vector<Move>& moves, std::optional<uint64_t> s
 }
 
 bool Shrinker::remove(const std::function<bool(const Move&)>& may_go, size_t least) {
-  const auto count = [&] { return static_cast<size_t>(std::ranges::count_if(best_.moves, may_go)); };
+  const auto count = [&] {
+    return static_cast<size_t>(std::ranges::count_if(best_.moves, may_go));
+  };
   bool has_shrunk = false;
   for (size_t length = std::max<size_t>(count() / 2, 1); length >= least; length /= 2) {
     for (size_t end = count(); end > 0 && goes_on();) {

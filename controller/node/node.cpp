@@ -33,7 +33,8 @@ constexpr off_t kTailBytes = 16'384;
 
 channel::Settings settings_for(const NodePlan& plan, const Launch& launch, Restart restart) {
   // Programs that seed themselves from the time, as etcd does, would otherwise all draw alike.
-  const auto ahead_ns = static_cast<int64_t>(launch.seed ? mixed(mixed(*launch.seed) + plan.number) % kMostAheadNs : 0);
+  const auto ahead_ns = static_cast<int64_t>(
+      launch.seed ? mixed(mixed(*launch.seed) + plan.number) % kMostAheadNs : 0);
   // A node that takes itself to be alone reaches nobody.
   const bool has_programs = launch.system.workload && !launch.system.workload->program.empty();
   return {.magic = channel::kLayoutMagic,
@@ -43,8 +44,8 @@ channel::Settings settings_for(const NodePlan& plan, const Launch& launch, Resta
           .node = static_cast<uint32_t>(plan.number),
           .node_count = static_cast<uint32_t>(launch.node_count + (has_programs ? 1 : 0)),
           .pinned_rand = launch.system.pinned_rand.value_or(-1),
- .standard_connection = plan.is_client_program ? kStandardConnection : 0,
- .skips_syncs = launch.wrapped ? 0U : 1U};
+          .standard_connection = plan.is_client_program ? kStandardConnection : 0,
+          .skips_syncs = launch.wrapped ? 0U : 1U};
 }
 
 void prepare_folder(const NodePlan& plan) {
@@ -77,7 +78,7 @@ std::string preloadable_library(const Scratch& scratch) {
 
 Node::Node(const NodePlan& plan, const Launch& launch, Restart restart)
     : number_(plan.number),
- title_(plan.title),
+      title_(plan.title),
       warn_(launch.warn),
       program_(controllable_program(plan, launch.system.folder)),
       timeout_(launch.system.timeout_ns),
@@ -121,9 +122,9 @@ void Node::require_control(StepEnd end) {
   const channel::Segment& segment = channel_.segment();
   std::string problem;
   if (segment.fate == channel::Fate::kNotExecuted) {
-    throw ControlError(with_errno(fmt::format("{} cannot start: {}", title_, program_),
-                                  segment.fate_detail) +
-                       (segment.fate_detail == ENOEXEC ? ". A script needs a #! line" : ""));
+    throw ControlError(
+        with_errno(fmt::format("{} cannot start: {}", title_, program_), segment.fate_detail) +
+        (segment.fate_detail == ENOEXEC ? ". A script needs a #! line" : ""));
   }
   if (end == StepEnd::kCorrupt) {
     problem = "it wrote over the memory that it shares with the controller";

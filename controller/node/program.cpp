@@ -78,7 +78,8 @@ std::string controllable_program(const NodePlan& node, const std::string& base_f
     const std::string where =
         is_bare ? fmt::format(" on PATH. For a file in {}, write ./{}", base_folder, name)
                 : (name.starts_with('/') ? "" : " in " + base_folder);
-    throw ControlError(fmt::format("{} cannot start: the program {} does not exist{}", node.title, printable(name), where));
+    throw ControlError(fmt::format("{} cannot start: the program {} does not exist{}", node.title,
+                                   printable(name), where));
   }
   if (const std::string problem = obstacle(*path, 0); !problem.empty()) {
     throw ControlError(fmt::format("{} cannot be controlled: {}", node.title, problem));

@@ -38,8 +38,8 @@ void Coverage::add(const Coverage& other) {
   sampled += other.sampled;
   was_cut_short |= other.was_cut_short;
   if (other.found_after_ms) {
- found_after_ms = std::min(*other.found_after_ms, found_after_ms.value_or(INT64_MAX));
-}
+    found_after_ms = std::min(*other.found_after_ms, found_after_ms.value_or(INT64_MAX));
+  }
 }
 
 Value to_value(const Coverage& coverage) {
@@ -70,16 +70,19 @@ Coverage read_coverage(const Field& field) {
           .exhaustive = static_cast<uint64_t>(field["exhaustive"].integer(0, INT64_MAX)),
           .sampled = static_cast<uint64_t>(field["sampled"].integer(0, INT64_MAX)),
           .was_cut_short = field["cut_short"].boolean(),
- .is_simulation = field.has("simulated") && field["simulated"].boolean(),
- .found_after_ms = field.has("found_after_ms") ? std::optional(field["found_after_ms"].integer(0, INT64_MAX)) : std::nullopt};
+          .is_simulation = field.has("simulated") && field["simulated"].boolean(),
+          .found_after_ms = field.has("found_after_ms")
+                                ? std::optional(field["found_after_ms"].integer(0, INT64_MAX))
+                                : std::nullopt};
 }
 
 std::string describe(const Coverage& coverage) {
   if (coverage.is_simulation) {
     const double seconds = static_cast<double>(coverage.found_after_ms.value_or(0)) / 1000;
-    return fmt::format("Only sampled: {} on {}.{}\n", counted(coverage.sampled, "simulated run"),
-                       counted(coverage.nodes, "node"),
-                       coverage.found_after_ms ? fmt::format(" The first failed after {:.1f} s.", seconds) : "");
+    return fmt::format(
+        "Only sampled: {} on {}.{}\n", counted(coverage.sampled, "simulated run"),
+        counted(coverage.nodes, "node"),
+        coverage.found_after_ms ? fmt::format(" The first failed after {:.1f} s.", seconds) : "");
   }
   const Bounds full = coverage.bounds.in_round(coverage.full_rounds);
   std::string text = fmt::format(

@@ -18,7 +18,8 @@ constexpr size_t kMaxStateBytes = size_t{8} << 20U;
 size_t moments_for_each_step(const Trace& trace) {
   const auto is_long = [](const Step& step) {
     return std::holds_alternative<Settle>(*step.event) ||
-           std::holds_alternative<PassTime>(*step.event) || std::holds_alternative<Start>(*step.event) ||
+           std::holds_alternative<PassTime>(*step.event) ||
+           std::holds_alternative<Start>(*step.event) ||
            std::holds_alternative<Recover>(*step.event);
   };
   const size_t long_steps = std::ranges::count_if(trace.steps, is_long);

@@ -13,7 +13,8 @@ constexpr size_t kMaxRequestBytes = 4096;
 
 // The lane shows the node, so the text need not.
 std::string text_of(const Request& request) {
-  return fmt::format("request {}: {}", request.number, printable(content_of(request), kMaxRequestBytes));
+  return fmt::format("request {}: {}", request.number,
+                     printable(content_of(request), kMaxRequestBytes));
 }
 
 }  // namespace

@@ -18,7 +18,8 @@ const char* lacking_value(const Workload& workload, const Request& request, int 
   if (request.operation == "cas") {
     const Value::Array* pair = value.array();
     const auto is_integer = [](const Value& each) { return each.integer() != nullptr; };
-    const bool fits = pair != nullptr && pair->size() == 2 && std::ranges::all_of(*pair, is_integer);
+    const bool fits =
+        pair != nullptr && pair->size() == 2 && std::ranges::all_of(*pair, is_integer);
     return fits ? nullptr : R"(two integers as its "value", the old and the new)";
   }
   if (request.operation != workload.change()) {
@@ -55,7 +56,8 @@ void require_fitting(const System& system, const Request& request, int nodes) {
                    workload.keys > 1 ? " to " + key_name(workload.keys) : ""));
 }
 
-std::string line_for_program(const Workload& workload, const NodePlan& node, const Request& request) {
+std::string line_for_program(const Workload& workload, const NodePlan& node,
+                             const Request& request) {
   Value line = Value::Object{{"f", request.operation}};
   if (!request.key.empty()) line.set("key", request.key);
   line.set("value", request.value);
@@ -87,7 +89,8 @@ RequestWords expand_operation(const System& system, const std::vector<NodePlan>&
     names["key"] = request.key;
     const Value::Array* pair = request.value.array();
     if (pair != nullptr) names["old"] = to_json(pair->front());
-    if (!request.value.is_null()) names["value"] = to_json(pair != nullptr ? pair->back() : request.value);
+    if (!request.value.is_null())
+      names["value"] = to_json(pair != nullptr ? pair->back() : request.value);
   }
   ExpansionLimit limit;
   return expand_request(workload.operations.at(request.operation).request, node, names, limit);

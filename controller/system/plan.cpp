@@ -42,7 +42,9 @@ void require_no_nul(const System& system, const std::string& word) {
 NodePlan plan_node(const System& system, int number, Names names, const std::string& scratch,
                    ExpansionLimit& limit) {
   const NodeSettings& settings = settings_of(system, number);
-  NodePlan node{.number = number, .title = fmt::format("node {}", number), .folder = fmt::format("{}/node{}", scratch, number)};
+  NodePlan node{.number = number,
+                .title = fmt::format("node {}", number),
+                .folder = fmt::format("{}/node{}", scratch, number)};
   names["node"] = std::to_string(number);
   names["port"] = names[fmt::format("node{}.port", number)];
   names["address"] = names[fmt::format("node{}.address", number)];

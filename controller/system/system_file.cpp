@@ -26,8 +26,8 @@ constexpr size_t kMaxFileBytes = size_t{4} << 20;
 const std::vector<std::string> kNodeKeys{"command", "environment", "files",
                                          "port",    "client",      "setup"};
 const std::vector<std::string> kSystemKeys{
-    "$schema",  "version", "description",  "variables",       "nodes",   "peers", "actions",
-    "inspect",  "adapter", "checker",      "explore",         "reset",   "model", "seed",
+    "$schema",  "version", "description",  "variables",       "nodes",    "peers",   "actions",
+    "inspect",  "adapter", "checker",      "explore",         "reset",    "model",   "seed",
     "pin_rand", "timeout", "start_within", "hold_from_start", "may_exit", "workload"};
 
 SetupStep read_setup_step(const Field& field) {

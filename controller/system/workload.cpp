@@ -23,9 +23,9 @@ class WorkloadReader {
   WorkloadReader(const Field& section, System& system) : section_(section), system_(system) {}
 
   Workload read() {
-    section_.allow_keys({"kind", "consistency", "read", "write", "cas", "add", "admin", "not_applied",
-                         "setup", "program", "clients", "keys", "timeout", "nodes", "role",
-                         "recovered_when"});
+    section_.allow_keys({"kind", "consistency", "read", "write", "cas", "add", "admin",
+                         "not_applied", "setup", "program", "clients", "keys", "timeout", "nodes",
+                         "role", "recovered_when"});
     workload_.kind = HistoryKind(section_["kind"].one_of({"register", "set", "counter"}));
     read_settings();
     const bool is_register = workload_.kind == HistoryKind::kRegister;
@@ -53,7 +53,8 @@ class WorkloadReader {
     if (section_.has("keys")) workload_.keys = section_.number_or_zero("keys", kMaxWorkloadKeys);
     if (section_.has("timeout")) workload_.timeout_ns = section_["timeout"].duration_ns();
     if (workload_.timeout_ns < 1'000'000) section_["timeout"].fail("give a timeout of 1ms or more");
-    if (section_.has("nodes")) workload_.nodes = read_node_list(section_["nodes"], system_.node_count);
+    if (section_.has("nodes"))
+      workload_.nodes = read_node_list(section_["nodes"], system_.node_count);
     workload_.all_must_answer =
         section_.has("recovered_when") &&
         section_["recovered_when"].one_of({"some node serves", "all nodes answer"}) == 1;
@@ -62,7 +63,8 @@ class WorkloadReader {
   void add_admin(const Field& where, const std::string& name, OperationSettings settings) {
     if (name.empty() || std::ranges::count(kFunctions, name) != 0 ||
         !workload_.operations.emplace(name, std::move(settings)).second) {
-      where.fail(fmt::format(R"(an administrative operation cannot be called "{}")", printable(name)));
+      where.fail(
+          fmt::format(R"(an administrative operation cannot be called "{}")", printable(name)));
     }
     workload_.admin.push_back(name);
   }
@@ -112,7 +114,8 @@ class WorkloadReader {
     add_referenced_names(words.value(), names);
     for (const std::string& name : needs) {
       if (names.contains(name)) continue;
-      words.fail(fmt::format(R"(the request for "{}" must have ${{{}}} in it)", field.name(), name));
+      words.fail(
+          fmt::format(R"(the request for "{}" must have ${{{}}} in it)", field.name(), name));
     }
     OperationSettings settings{.request = Words::read(words),
                                .uses_value = names.contains("value"),
@@ -144,8 +147,8 @@ class WorkloadReader {
   void read_templates() {
     for (const char* name : {"key", "value", "old", "target"}) {
       if (!system_.variables.contains(name)) continue;
-      section_.fail(fmt::format(
-          "${{{}}} has a meaning of its own in a workload. Rename the variable", name));
+      section_.fail(
+          fmt::format("${{{}}} has a meaning of its own in a workload. Rename the variable", name));
     }
     std::vector<std::string> needs = key_if_used();
     workload_.operations["read"] = read_template(section_["read"], needs);
@@ -156,7 +159,8 @@ class WorkloadReader {
     for (const Field& each : section_.members_of("admin")) {
       add_admin(each, each.name(), read_template(each, {}));
     }
-    for (const Field& each : section_.items_of("setup")) workload_.setup.push_back(Words::read(each));
+    for (const Field& each : section_.items_of("setup"))
+      workload_.setup.push_back(Words::read(each));
   }
 
   const Field& section_;
@@ -169,7 +173,8 @@ class WorkloadReader {
 std::vector<int> nodes_of(const Workload& workload, int count) {
   std::vector<int> nodes;
   for (int node = 1; node <= count; ++node) {
-    if (workload.nodes.empty() || std::ranges::count(workload.nodes, node) != 0) nodes.push_back(node);
+    if (workload.nodes.empty() || std::ranges::count(workload.nodes, node) != 0)
+      nodes.push_back(node);
   }
   return nodes;
 }

@@ -8,7 +8,8 @@
 namespace met {
 
 std::vector<Condition> read_checked_conditions(const Field& field,
-                                               std::vector<std::string>& warnings, ConditionsOn subject) {
+                                               std::vector<std::string>& warnings,
+                                               ConditionsOn subject) {
   std::vector<Condition> conditions;
   for (const Field& item : field.one_or_many()) {
     Value filled = Value::Object();

@@ -81,8 +81,8 @@ Value condition_to_value(const Condition& condition) {
 
 void read_comparison(const Field& operand, ConditionsOn subject, Condition& condition) {
   if (subject != ConditionsOn::kStates) {
-    operand.fail(fmt::format(R"("{}" compares the states of nodes, and cannot stand here)",
-                             operand.name()));
+    operand.fail(
+        fmt::format(R"("{}" compares the states of nodes, and cannot stand here)", operand.name()));
   }
   if (condition.test != Test::kSameFor) {
     if (operand.boolean()) return;
@@ -160,13 +160,13 @@ ConditionResult visit_places(const Condition& condition, const Value& value,
 }
 
 ConditionResult evaluate(const Condition& condition, const Value& value) {
-  return visit_places(
-      condition, value, [&](const Pointer& place, const Value* part) -> std::optional<std::string> {
-        if (part != nullptr && passes(condition, *part)) return std::nullopt;
-        return fmt::format("{}, where it must {} {}", describe_place(place, part),
-                           kDemands.at(static_cast<size_t>(condition.test)),
-                           printable(to_json(condition.operand)));
-      });
+  return visit_places(condition, value,
+                      [&](const Pointer& place, const Value* part) -> std::optional<std::string> {
+                        if (part != nullptr && passes(condition, *part)) return std::nullopt;
+                        return fmt::format("{}, where it must {} {}", describe_place(place, part),
+                                           kDemands.at(static_cast<size_t>(condition.test)),
+                                           printable(to_json(condition.operand)));
+                      });
 }
 
 bool meets(const Value& value, const std::vector<Condition>& conditions) {

@@ -26,14 +26,15 @@ std::vector<LaterReplies> read_later_replies(const Field& field) {
 }
 
 bool uses_among(const Expectation& expected) {
-  return expected.converged || expected.agree || expected.checker || !expected.state_must.empty() || expected.inspect;
+  return expected.converged || expected.agree || expected.checker || !expected.state_must.empty() ||
+         expected.inspect;
 }
 
 void require_lasting_checks(const Field& field) {
   for (const char* key : {"states", "quiet", "converged", "agree", "later_replies", "history"}) {
     if (!field.has(key) || field[key].value() == false) continue;
-    field[key].fail(fmt::format(
-        R"("{}" cannot hold "from_now_on". Put it on a "check" step of its own)", key));
+    field[key].fail(
+        fmt::format(R"("{}" cannot hold "from_now_on". Put it on a "check" step of its own)", key));
   }
 }
 
@@ -41,18 +42,21 @@ void require_lasting_checks(const Field& field) {
 
 Expectation read_expectation(const Field& field, int nodes, TraceStorage& storage,
                              std::vector<std::string>& warnings) {
-  field.allow_keys(
-      {"states", "quiet", "converged", "agree", "state_must", "checker", "among", "later_replies", "history", "log_lacks", "inspect", "from_now_on"});
+  field.allow_keys({"states", "quiet", "converged", "agree", "state_must", "checker", "among",
+                    "later_replies", "history", "log_lacks", "inspect", "from_now_on"});
   const auto is_set = [&](const char* key) { return field.has(key) && field[key].boolean(); };
   Expectation expected{.quiet = is_set("quiet"),
                        .converged = is_set("converged"),
                        .agree = is_set("agree"),
                        .checker = is_set("checker"),
- .history = is_set("history"), .inspect = is_set("inspect"), .from_now_on = is_set("from_now_on")};
+                       .history = is_set("history"),
+                       .inspect = is_set("inspect"),
+                       .from_now_on = is_set("from_now_on")};
   if (expected.from_now_on) require_lasting_checks(field);
   if (field.has("log_lacks")) expected.log_lacks = read_line_patterns(field["log_lacks"]);
   if (field.has("state_must"))
-    expected.state_must = read_checked_conditions(field["state_must"], warnings, ConditionsOn::kStates);
+    expected.state_must =
+        read_checked_conditions(field["state_must"], warnings, ConditionsOn::kStates);
   if (field.has("among")) {
     expected.among = read_node_list(field["among"], nodes == 0 ? kMaxNodes : nodes);
   }
@@ -78,8 +82,8 @@ Expectation read_expectation(const Field& field, int nodes, TraceStorage& storag
 
 void warn_of_idle_checks(const Field& field, const Expectation& expected, int nodes,
                          std::vector<std::string>& warnings) {
-  if (!uses_among(expected) && !expected.quiet && !expected.history && expected.log_lacks.empty() && !field.has("states") &&
-      !field.has("later_replies") && !field.has("state_must")) {
+  if (!uses_among(expected) && !expected.quiet && !expected.history && expected.log_lacks.empty() &&
+      !field.has("states") && !field.has("later_replies") && !field.has("state_must")) {
     field.warn(warnings, R"("expect" checks nothing, as it turns no check on. A check that is )"
                          "false is off, and does not expect the opposite");
   } else if (field.has("among") && !uses_among(expected)) {

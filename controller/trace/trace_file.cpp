@@ -47,8 +47,9 @@ void read_operation(const Field& step, Request& request) {
 }
 
 Request read_request(const Field& step, std::vector<std::string>& warnings) {
-  std::vector<std::string> keys{"event", "number", "node", "client", "action", "arguments", "send",
-     "operation", "accepted", "reply", "reply_must", "expect"};
+  std::vector<std::string> keys{"event",    "number",    "node",       "client",
+                                "action",   "arguments", "send",       "operation",
+                                "accepted", "reply",     "reply_must", "expect"};
   if (step.has("operation")) keys.insert(keys.end(), {"key", "value"});
   step.allow_keys(keys);
   Request request{.number = step.number_or_zero("number", INT32_MAX),
@@ -56,7 +57,8 @@ Request read_request(const Field& step, std::vector<std::string>& warnings) {
   const auto is_given = [&](const char* key) { return step.has(key); };
   if (std::ranges::count_if(std::array{"action", "send", "operation"}, is_given) != 1 ||
       (step.has("arguments") && !step.has("action"))) {
-    step.fail(R"(a request has either "action" with its "arguments", or "send", or an "operation")");
+    step.fail(
+        R"(a request has either "action" with its "arguments", or "send", or an "operation")");
   }
   if (step.has("operation")) read_operation(step, request);
   if (step.has("send")) request.words = read_words(step["send"]);
@@ -86,7 +88,8 @@ Recover read_recover(const Field& step, std::vector<std::string>& warnings) {
   Recover recover{.within_ns = step["within"].duration_ns(),
                   .converged = step.has("converged") && step["converged"].boolean()};
   if (step.has("state_must")) {
-    recover.state_must = read_checked_conditions(step["state_must"], warnings, ConditionsOn::kStates);
+    recover.state_must =
+        read_checked_conditions(step["state_must"], warnings, ConditionsOn::kStates);
   }
   if (std::ranges::any_of(recover.state_must, &Condition::needs_earlier_states)) {
     step["state_must"].fail("a condition on earlier states cannot be waited for");
@@ -97,7 +100,8 @@ Recover read_recover(const Field& step, std::vector<std::string>& warnings) {
 
 Event read_event(const Field& step, std::vector<std::string>& warnings) {
   std::vector<std::string> kinds = fault_names();
-  kinds.insert(kinds.end(), {"request", "deliver", "settle", "run", "advance", "check", "start", "latency", "recover"});
+  kinds.insert(kinds.end(), {"request", "deliver", "settle", "run", "advance", "check", "start",
+                             "latency", "recover"});
   const size_t index = step["event"].one_of(kinds);
   if (index < fault_names().size()) return read_fault(static_cast<Fault::Kind>(index), step);
   const std::string& kind = kinds[index];
@@ -179,7 +183,8 @@ struct EventWriter {
     return value;
   }
   Value operator()(const Recover& recover) const {
-    Value value = Value::Object{{"event", "recover"}, {"within", format_duration(recover.within_ns)}};
+    Value value =
+        Value::Object{{"event", "recover"}, {"within", format_duration(recover.within_ns)}};
     if (recover.converged) value.set("converged", true);
     if (!recover.state_must.empty()) value.set("state_must", to_value(recover.state_must));
     if (!recover.among.empty()) {

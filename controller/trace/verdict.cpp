@@ -7,7 +7,7 @@ namespace met {
 std::string_view name_of(Verdict verdict) {
   constexpr std::array kNames{"wrong state", "missing message", "unexpected message",
                               "divergence",  "failed check",    "crash",
-                              "hang", "no recovery"};
+                              "hang",        "no recovery"};
   return kNames.at(static_cast<size_t>(verdict));
 }
 

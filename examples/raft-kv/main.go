@@ -43,6 +43,8 @@ func startRaft(host string, hosts []string, machine raft.FSM) *raft.Raft {
 	config := raft.DefaultConfig()
 	config.LocalID = raft.ServerID(host)
 	config.LogLevel = "INFO"
+	// A leader that is demoted must stay, or it could not vote once it is promoted again.
+	config.ShutdownOnRemove = false
 	// The defaults would take minutes, and thousands of writes, to reach a snapshot.
 	config.SnapshotInterval = 2 * time.Second
 	config.SnapshotThreshold = 4

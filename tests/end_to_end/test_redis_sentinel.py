@@ -32,3 +32,10 @@ def test_exploration_finds_that_a_partition_loses_an_acknowledged_write(met, tmp
         "request",
     ]
     assert_reproduces(met, tmp_path, SYSTEM)
+
+
+def test_a_set_workload_finds_the_lost_write_with_no_checker(met, tmp_path):
+    system = EXAMPLE / "workload.json"
+    met("explore", system, "--samples", 50, "--jobs", 1, *SAVING, status=1)
+    assert "a read lacks" in saved_failure(tmp_path)[1]["failure"]["summary"]
+    assert_reproduces(met, tmp_path, system)

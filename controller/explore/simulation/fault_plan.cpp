@@ -76,18 +76,22 @@ std::optional<Fault> FaultPlan::some_fault() {
   if (by_kind.empty()) return std::nullopt;
   const std::vector<Fault> faults = run_.draws.one_of(by_kind).second;
   std::vector<Fault> aimed = faults;
-  std::erase_if(aimed, [&](const Fault& fault) { return target_ == 0 || !strikes(fault, target_); });
+  std::erase_if(aimed,
+                [&](const Fault& fault) { return target_ == 0 || !strikes(fault, target_); });
   return run_.draws.one_of(aimed.empty() ? faults : aimed);
 }
 
 bool FaultPlan::strike() {
   const std::optional<Fault> fault = some_fault();
   const Mix& mix = run_.mix;
-  const bool is_loss = !fault || fault->kind == Fault::Kind::kDrop || fault->kind == Fault::Kind::kDuplicate;
+  const bool is_loss =
+      !fault || fault->kind == Fault::Kind::kDrop || fault->kind == Fault::Kind::kDuplicate;
   if (is_loss) {
     stage_ = Stage::kAwaitsChange;
     changes_to_skip_ = 0;
-    next_ns_ = run_.now_ns() + mix.around(std::max(mix.tick_ns, mix.fault_gap_ns / kLossesForEachFault), run_.draws);
+    next_ns_ =
+        run_.now_ns() +
+        mix.around(std::max(mix.tick_ns, mix.fault_gap_ns / kLossesForEachFault), run_.draws);
   } else {
     plan_next();
   }
@@ -99,7 +103,8 @@ bool FaultPlan::strike() {
     Repair planned{*repair, fault->from.empty() ? fault->node : fault->from[0]};
     // A short one leaves the others no time to notice it. One that lasts until the others serve
     // without the node suits the system's own timeouts, whatever they are.
-    int64_t length_ns = run_.draws.percent(25) ? mix.moment(run_.draws) : mix.around(mix.fault_length_ns, run_.draws);
+    int64_t length_ns = run_.draws.percent(25) ? mix.moment(run_.draws)
+                                               : mix.around(mix.fault_length_ns, run_.draws);
     if (repairs_.empty() && run_.cluster.system().workload && run_.draws.percent(50)) {
       length_ns = mix.in_ticks(run_.scope.simulation->duration_ns / 4);
       planned.awaits_service_from_ns = run_.now_ns();
@@ -117,7 +122,8 @@ void FaultPlan::hasten_repairs() {
       continue;
     }
     auto repair = repairs_.extract(each++);
-    repair.key() = std::min(repair.key(), run_.now_ns() + run_.mix.around(run_.mix.fault_gap_ns, run_.draws));
+    repair.key() =
+        std::min(repair.key(), run_.now_ns() + run_.mix.around(run_.mix.fault_gap_ns, run_.draws));
     repair.mapped().awaits_service_from_ns.reset();
     repairs_.insert(std::move(repair));
   }

@@ -8,10 +8,9 @@
 
 namespace met {
 
-// Decides when the next fault comes and which node it strikes. Most matter only at one node and for a
-// moment, so a fault often goes to the node that serves the clients while a change is on its way or just
-// after it is acknowledged. Or it
-// waits until some node has changed and strikes that one.
+// Decides when the next fault comes and which node it strikes. Most matter only at one node and for
+// a moment, so a fault often goes to the node that serves the clients while a change is on its way
+// or just after it is acknowledged. Or it waits until some node has changed and strikes that one.
 //
 // Methods that give a bool take moves, and give false if the system failed.
 class FaultPlan {
@@ -21,14 +20,21 @@ class FaultPlan {
   [[nodiscard]] int64_t next_action_ns() const;
   // All faults have come and gone, and clients have been served since.
   [[nodiscard]] bool is_over() const {
-    return injected_ >= run_.mix.faults && repairs_.empty() && clients_.is_served_since(last_action_ns_);
+    return injected_ >= run_.mix.faults && repairs_.empty() &&
+           clients_.is_served_since(last_action_ns_);
   }
   void note_change(int node);
   // Takes the repairs and the fault that are due.
   bool act();
 
  private:
-  enum class Stage : uint8_t { kAwaitsService, kAwaitsTime, kAwaitsChange, kAwaitsAcknowledgement, kAimed };
+  enum class Stage : uint8_t {
+    kAwaitsService,
+    kAwaitsTime,
+    kAwaitsChange,
+    kAwaitsAcknowledgement,
+    kAimed
+  };
 
   struct Repair {
     Fault fault;
@@ -47,7 +53,8 @@ class FaultPlan {
 
   SimulatedRun& run_;
   SteadyClients& clients_;
-  // No fault comes before the system has worked once, or a mistake in the file would look like a bug.
+  // No fault comes before the system has worked once, or a mistake in the file would look like a
+  // bug.
   Stage stage_ = Stage::kAwaitsService;
   // When the stage ends at the latest.
   int64_t next_ns_ = kNotPlanned;

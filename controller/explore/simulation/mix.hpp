@@ -11,8 +11,8 @@
 namespace met {
 
 // Each run draws its own, as no one setting suits all bugs: a fault that is always on hides what
-// happens without it, and a key that is always overwritten hides its loss. All times are multiples of
-// the tick, and all chances are in percent.
+// happens without it, and a key that is always overwritten hides its loss. All times are multiples
+// of the tick, and all chances are in percent.
 struct Mix {
   Mix(const Scope& scope, const System& system, Draws& draws);
 
@@ -20,7 +20,9 @@ struct Mix {
   [[nodiscard]] int64_t around(int64_t mean_ns, Draws& draws) const;
   // About as long as a message and its answer take, or no time.
   [[nodiscard]] int64_t moment(Draws& draws) const;
-  [[nodiscard]] int64_t in_ticks(int64_t time_ns) const { return (time_ns + tick_ns - 1) / tick_ns * tick_ns; }
+  [[nodiscard]] int64_t in_ticks(int64_t time_ns) const {
+    return (time_ns + tick_ns - 1) / tick_ns * tick_ns;
+  }
 
   // Events happen only at these, so that the times in a trace are round.
   int64_t tick_ns = 1'000'000;
@@ -35,7 +37,8 @@ struct Mix {
   int roaming = 0;
   // That a client goes at once to a node which has changed.
   int chasing = 0;
-  // That a change goes to a key, beside the one before. Below 100, later keys are seldom overwritten.
+  // That a change goes to a key, beside the one before. Below 100, later keys are seldom
+  // overwritten.
   int key_spread = 100;
 
   std::set<std::string_view> fault_kinds;

@@ -38,20 +38,27 @@ void drop_kinds_of_request(Shrinker& shrinker) {
   };
   if (drop([](const Request& /*any*/) { return true; })) return;
   drop([&](const Request& each) { return !best.succeeded.contains(each.number); });
+  drop([](const Request& each) { return !each.key.empty(); });
   drop([](const Request& each) { return each.operation == "read"; });
-  if (!best.failure.key.empty()) drop([&](const Request& each) { return each.key != best.failure.key; });
+  drop([](const Request& each) { return each.key.empty(); });
+  if (!best.failure.key.empty())
+    drop([&](const Request& each) { return each.key != best.failure.key; });
   std::set<std::string> clients;
   for (const Move& move : best.moves) {
     if (const Request* request = request_in(move)) clients.insert(request->client);
   }
-  for (const std::string& client : clients) drop([&](const Request& each) { return each.client == client; });
+  for (const std::string& client : clients)
+    drop([&](const Request& each) { return each.client == client; });
 }
 
 Likeness likeness_of(const FailingSchedule& failing) {
   Likeness like;
   for (const Move& move : failing.moves) {
     if (const auto* latency = std::get_if<Latency>(&move.event)) like.latency = *latency;
-    if (const auto* wait = std::get_if<PassTime>(&move.event)) like.duration_ns += 2 * wait->duration_ns;
+    if (const auto* wait = std::get_if<PassTime>(&move.event))
+      like.duration_ns += 2 * wait->duration_ns;
+    const Request* request = request_in(move);
+    like.has_admin |= request != nullptr && !request->operation.empty() && request->key.empty();
     if (!is_injection(move)) continue;
     like.fault_kinds.insert(kind_name_of(std::get<Fault>(move.event)));
     ++like.faults;
@@ -66,16 +73,18 @@ void shrink_in_layers(Shrinker& shrinker) {
 }
 
 void shrink_requests(Shrinker& shrinker, size_t least) {
-  shrinker.remove([&](const Move& move) {
-    return request_in(move) != nullptr && !is_evidence(shrinker.best(), *request_in(move));
-  }, least);
+  shrinker.remove(
+      [&](const Move& move) {
+        return request_in(move) != nullptr && !is_evidence(shrinker.best(), *request_in(move));
+      },
+      least);
 }
 
 }  // namespace
 
 // Timers that are drawn at random make a run chaotic: with an early fault gone, another node wins
-// each later election, and the rest of the moves miss. So where moves cannot be taken out, short runs
-// like the failing one are simulated, in case the same failure comes sooner in one of them.
+// each later election, and the rest of the moves miss. So where moves cannot be taken out, short
+// runs like the failing one are simulated, in case the same failure comes sooner in one of them.
 FailingSchedule shrink_simulated_run(Shrinker& shrinker, Executor& executor, const Scope& scope) {
   const auto size_of = [](const Shrinker& each) { return each.best().trace.steps.size(); };
   const auto goes_on = [&] { return shrinker.goes_on(); };

@@ -9,6 +9,7 @@ namespace {
 
 // A kind of message is new again once it has not been sent for this part of the longest run.
 constexpr int kMemoriesInRun = 32;
+constexpr int kAdminInShortRuns = 25;
 
 class Simulator {
  public:
@@ -23,8 +24,8 @@ class Simulator {
     const bool has_clients = run_.scope.bounds.requests != 0;
     while (run_.now_ns() < run_.mix.duration_ns && goes_on()) {
       if (!react() || !clients_.act() || !faults_.act()) return false;
-      const bool is_over = (has_clients && clients_.is_spent()) ||
-                           (run_.mix.ends_with_faults && faults_.is_over());
+      const bool is_over =
+          (has_clients && clients_.is_spent()) || (run_.mix.ends_with_faults && faults_.is_over());
       if (!wait()) return false;
       if (is_over) break;
     }
@@ -36,7 +37,8 @@ class Simulator {
     const ScheduleState& schedule = run_.execution.schedule();
     roles_.resize(schedule.roles.size());
     for (size_t i = 0; i < roles_.size(); ++i) {
-      if (std::exchange(roles_[i], schedule.roles[i]) != schedule.roles[i]) changes_.note(static_cast<int>(i) + 1);
+      if (std::exchange(roles_[i], schedule.roles[i]) != schedule.roles[i])
+        changes_.note(static_cast<int>(i) + 1);
     }
     return std::ranges::all_of(changes_.take(), [&](int node) {
       faults_.note_change(node);
@@ -51,7 +53,9 @@ class Simulator {
     for (size_t node = 0; node < schedule.states.size(); ++node) {
       if (!states[node] || states[node] == schedule.states[node]) continue;
       for (size_t role = 0; role < run_.scope.roles.size(); ++role) {
-        if (meets(states[node]->value, run_.scope.roles[role].conditions) != schedule.roles[node][role]) return true;
+        if (meets(states[node]->value, run_.scope.roles[role].conditions) !=
+            schedule.roles[node][role])
+          return true;
       }
     }
     return false;
@@ -60,7 +64,8 @@ class Simulator {
   // Until the next action, or the tick after anything that may call for one.
   bool wait() {
     const Mix& mix = run_.mix;
-    const int64_t until_ns = std::min({clients_.next_action_ns(), faults_.next_action_ns(), mix.duration_ns});
+    const int64_t until_ns =
+        std::min({clients_.next_action_ns(), faults_.next_action_ns(), mix.duration_ns});
     const auto has_news = [&] { return changes_.any() || clients_.has_news() || has_new_role(); };
     const int64_t began_ns = run_.now_ns();
     const int64_t wait_ns = std::max(mix.tick_ns, until_ns - run_.now_ns());
@@ -80,7 +85,8 @@ class Simulator {
 }  // namespace
 
 bool take_simulated_moves(Execution& execution, Executor& executor, const Scope& scope,
-                          uint64_t seed, const std::function<bool()>& goes_on, const std::optional<Likeness>& like) {
+                          uint64_t seed, const std::function<bool()>& goes_on,
+                          const std::optional<Likeness>& like) {
   SimulatedRun run{execution, executor, scope, Draws(seed)};
   if (like) {
     Mix& mix = run.mix;
@@ -89,7 +95,10 @@ bool take_simulated_moves(Execution& execution, Executor& executor, const Scope&
     mix.fault_gap_ns = mix.in_ticks(mix.fault_gap_ns / 4);
     mix.duration_ns = std::min(mix.duration_ns, mix.in_ticks(like->duration_ns));
     mix.chasing = 100;
-    mix.ends_with_faults = true;
+    if (like->has_admin) mix.admin = kAdminInShortRuns;
+    mix.ends_with_faults = mix.faults != 0 && !like->has_admin;
+    if (!mix.ends_with_faults)
+      mix.duration_ns = mix.in_ticks(mix.duration_ns / run.draws.one_of({2, 4, 8}));
     if (like->latency.most_ns != 0) mix.latency = like->latency;
   }
   const bool has_passed = Simulator(run).run(goes_on);

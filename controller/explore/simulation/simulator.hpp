@@ -13,14 +13,15 @@ namespace met {
 struct Likeness {
   std::set<std::string_view> fault_kinds;
   int faults = 0;
+  bool has_admin = false;
   Latency latency;
   int64_t duration_ns = 0;
 };
 
-// Takes the moves that the seed picks, short of the ending, or until `goes_on` is false. False if the
-// system failed.
+// Takes the moves that the seed picks, short of the ending, or until `goes_on` is false. False if
+// the system failed.
 bool take_simulated_moves(Execution& execution, Executor& executor, const Scope& scope,
                           uint64_t seed, const std::function<bool()>& goes_on,
- const std::optional<Likeness>& like = std::nullopt);
+                          const std::optional<Likeness>& like = std::nullopt);
 
 }  // namespace met

@@ -20,9 +20,11 @@ SteadyClients::SteadyClients(SimulatedRun& run, Changes& changes)
   if (!workload_) return;
   nodes_ = nodes_of(*workload_, run.scope.nodes);
   for (int number = 1; number <= workload_->clients; ++number) {
-    clients_.push_back({"c" + std::to_string(number), some_node(), run.mix.around(run.mix.pause_ns, run.draws)});
+    clients_.push_back(
+        {"c" + std::to_string(number), some_node(), run.mix.around(run.mix.pause_ns, run.draws)});
   }
-  if (clients_.size() > 2) clients_.back() = {.name = clients_.back().name, .next_ns = kNotPlanned, .is_on_call = true};
+  if (clients_.size() > 2)
+    clients_.back() = {.name = clients_.back().name, .next_ns = kNotPlanned, .is_on_call = true};
 }
 
 int SteadyClients::some_node() { return run_.draws.one_of(nodes_); }
@@ -67,10 +69,12 @@ void SteadyClients::conclude(Client& client) {
     known_[request.key] = value.array() != nullptr ? value.array()->back() : value;
   }
   // A cas or an administrative operation may fail at a node that serves.
-  const bool is_turned_away = !is_ok && (is_change || request.operation == "read" || !done.was_answered);
+  const bool is_turned_away =
+      !is_ok && (is_change || request.operation == "read" || !done.was_answered);
   client.failures = is_turned_away ? client.failures + 1 : 0;
   if (is_turned_away) {
-    const bool follows = last_server_ != 0 && last_server_ != request.node && run_.draws.percent(70);
+    const bool follows =
+        last_server_ != 0 && last_server_ != request.node && run_.draws.percent(70);
     client.node = follows ? last_server_ : some_node();
   } else if (is_ok && is_change) {
     client.node = request.node;
@@ -88,7 +92,8 @@ void SteadyClients::choose_operation(Request& request, Purpose purpose) {
     return;
   }
   int key = static_cast<int>(draws.between(1, workload_->keys));
-  if (purpose == Purpose::kRecentRead || (purpose == Purpose::kAny && draws.percent(run_.mix.reads))) {
+  if (purpose == Purpose::kRecentRead ||
+      (purpose == Purpose::kAny && draws.percent(run_.mix.reads))) {
     const bool is_recent = !last_key_.empty() && draws.percent(purpose == Purpose::kAny ? 25 : 75);
     request.operation = "read";
     request.key = is_recent ? last_key_ : key_name(key);
@@ -99,7 +104,8 @@ void SteadyClients::choose_operation(Request& request, Purpose purpose) {
   request.operation = workload_->change();
   request.value = request.number;
   if (workload_->kind == HistoryKind::kCounter) {
-    request.value = workload_->operations.at("add").uses_value ? draws.between(1, kLargestAddition) : 1;
+    request.value =
+        workload_->operations.at("add").uses_value ? draws.between(1, kLargestAddition) : 1;
   }
   if (workload_->operations.contains("cas") && known_[request.key].integer() != nullptr &&
       draws.percent(kCasPercent)) {
@@ -113,8 +119,10 @@ bool SteadyClients::send(Client& client, Purpose purpose) {
   Request request{.number = schedule.last_number + 1, .node = client.node, .client = client.name};
   if (!schedule.has_role(request.node, run_.scope.workload_role)) {
     std::vector<int> nodes = nodes_;
-    std::erase_if(nodes, [&](int node) { return !schedule.has_role(node, run_.scope.workload_role); });
-    if (!client.is_on_call) client.next_ns = run_.now_ns() + run_.mix.around(run_.mix.pause_ns, run_.draws);
+    std::erase_if(nodes,
+                  [&](int node) { return !schedule.has_role(node, run_.scope.workload_role); });
+    if (!client.is_on_call)
+      client.next_ns = run_.now_ns() + run_.mix.around(run_.mix.pause_ns, run_.draws);
     if (nodes.empty()) return true;
     request.node = run_.draws.one_of(nodes);
   }

@@ -206,7 +206,7 @@ class Rig {
                                      {.port = 5, .framing = {Framing::Kind::kLength, 0, 1}}};
   const std::array<ClientSettings, kNodes> clients_{
       {{ClientSettings::Protocol::kResp}, {ClientSettings::Protocol::kHttp}}};
-  Network network_{rules_, require_safe_for_terminal};
+  Network network_{rules_, kNodes, 0, require_safe_for_terminal};
   std::array<Member, kNodes> members_{{{1, clients_[0]}, {2, clients_[1]}}};
   bool has_delivered_ = false;
 };

@@ -220,8 +220,9 @@ TEST(SameVerdict, FromRunningNodesAndFromSharedHistories) {
     ++breaches.at(static_cast<size_t>(ruling.breach->check));
   }
 
-  // The records have both passed and failed every kind of check, and have left some traces open.
-  for (size_t kind = 0; kind < kCheckKinds; ++kind) {
+  // The records have both passed and failed every kind of check that they can judge, and have left
+  // some traces open. They keep no operations and no logs.
+  for (size_t kind = 0; kind <= static_cast<size_t>(CheckKind::kChecker); ++kind) {
     const std::string_view name = name_of(CheckKind(kind));
     uint64_t held = 0;
     for (const auto& [check, count] : passed.comparisons) {

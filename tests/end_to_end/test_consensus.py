@@ -1,0 +1,40 @@
+"""The examples of real consensus systems under simulation. bench/simulation times them."""
+
+import pytest
+from explored import SAVING, assert_reproduces, saved_failure
+from go_examples import require_go_example
+from places import ROOT
+from results import result_in
+
+RAFT = ROOT / "examples" / "raft-kv" / "system.json"
+ETCD = ROOT / "examples" / "etcd" / "workload.json"
+BUGS = "local-read no-barrier snapshot-omits-key early-ack false-refusal blind-retry".split()
+# One job takes the runs in one order, and so finds the same failure each time.
+UNTIL_FOUND = ("--samples", 200, "--jobs", 1, *SAVING)
+
+
+@pytest.mark.parametrize("bug", BUGS)
+def test_each_planted_bug_is_found_shrunk_and_replayed(met, tmp_path, bug):
+    require_go_example("raft-kv")
+    met("explore", RAFT, "--set", f"bug={bug}", *UNTIL_FOUND, status=1)
+    path, document = saved_failure(tmp_path)
+    assert "not linearizable" in document["failure"]["summary"] and len(document["steps"]) <= 20
+    assert_reproduces(met, tmp_path, RAFT, "--set", f"bug={bug}")
+    met("run", RAFT, path)
+
+
+@pytest.mark.parametrize(
+    ("system", "program"),
+    [(RAFT, "raft-kv"), (RAFT.with_name("full.json"), "raft-kv"), (ETCD, "etcd-client")],
+    ids=["raft-kv", "raft-kv in full", "etcd"],
+)
+def test_a_correct_system_raises_no_alarm(met, tmp_path, system, program):
+    require_go_example(program)
+    met("explore", system, "--samples", 16, "--json", "result.json")
+    assert result_in(tmp_path)["warnings"] == []
+
+
+def test_the_serializable_reads_of_etcd_are_stale(met, tmp_path):
+    require_go_example("etcd-client")
+    met("explore", ETCD, "--set", "serializable=true", *UNTIL_FOUND, status=1)
+    assert_reproduces(met, tmp_path, ETCD, "--set", "serializable=true")
