@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "check/executor_view.hpp"
 #include "check/failures.hpp"
 #include "check/recovery.hpp"
 #include "protocol/client.hpp"
@@ -40,57 +41,6 @@ class AfterEachStep {
 };
 
 }  // namespace
-
-// The running nodes, which always have an answer or throw. If it is lenient, a node that gives no
-// state now counts as not running, and a check that has nothing to look at is no matter.
-class Executor::View {
- public:
-  View(Executor& executor, const Owner& owner, bool is_lenient = false)
-      : executor_(executor), cluster_(executor.cluster_), owner_(owner), is_lenient_(is_lenient) {}
-
-  [[nodiscard]] int node_count() const { return cluster_.node_count(); }
-  [[nodiscard]] bool is_running(int node) const {
-    return is_lenient_ && has_inspection(node) ? cluster_.try_inspect(node) != nullptr
-                                               : cluster_.is_running(node);
-  }
-  [[nodiscard]] bool has_inspection(int node) const { return !cluster_.plan(node).inspect.empty(); }
-  const Digest* digest_of(int node) { return &inspect(node).digest; }
-  const Value* state_of(int node) { return &inspect(node).value; }
-  Digest digest_of_expected(const Value& state) {
-    return cluster_.expected_state(state, owner_).digest;
-  }
-  [[nodiscard]] const std::deque<Message>& pending() const { return cluster_.pending(); }
-  [[nodiscard]] bool has_unfinished_message() const {
-    return cluster_.unfinished_message().has_value();
-  }
-  [[nodiscard]] const ReceivedRequests* received() const { return &cluster_.received(); }
-  [[nodiscard]] Value::Array later_replies(int request) const {
-    return later_replies_to(request, cluster_);
-  }
-  [[nodiscard]] const Value::Array* history() const { return &executor_.history_.entries(); }
-  [[nodiscard]] const OperationLog* operations() const { return &executor_.operations_; }
-  StateMemory* memory() { return &executor_.memory_; }
-  [[nodiscard]] int life_of(int node) const { return cluster_.restarts_of(node); }
-  LogFinding search_log(int node, const LinePattern& pattern) {
-    return executor_.logs_.search(cluster_, node, pattern);
-  }
-  void cannot_judge(CheckKind check) {
-    if (is_lenient_) return;
-    executor_.unjudged_.push_back({executor_.steps_ - 1, check});
-  }
-
- private:
-  const State& inspect(int node) {
-    auto state = is_lenient_ ? cluster_.try_inspect(node) : nullptr;
-    if (!state) state = cluster_.inspect(node);
-    return *(executor_.states_[node - 1] = std::move(state));
-  }
-
-  Executor& executor_;
-  Cluster& cluster_;
-  const Owner& owner_;
-  bool is_lenient_;
-};
 
 std::string_view Unjudged::reason() const {
   switch (check) {
@@ -260,51 +210,6 @@ Failure Executor::failure_for(const Breach& breach, const Expectation& expected,
                               const Owner& owner) {
   if (breach.check == CheckKind::kHistory) return operations_.failure_of(operations_.check());
   return failure_of(breach, expected, cluster_, states_, owner);
-}
-
-void Executor::check_lasting(bool has_event_ended) {
-  bool has_changed = false;
-  for (const Expectation& expected : lasting_) {
-    if (expected.state_must.empty() && !expected.inspect) continue;
-    for (int node = 1; node <= cluster_.node_count(); ++node) {
-      if (!expected.among.empty() && std::ranges::count(expected.among, node) == 0) continue;
-      const auto state = cluster_.try_inspect(node);
-      const auto before = std::exchange(watched_[node - 1], state);
-      has_changed |= state && (!before || before->digest != state->digest);
-    }
-  }
-  if (!has_changed && !has_event_ended) return;
-  const Owner none;
-  View view(*this, none, true);
-  for (const Expectation& whole : lasting_) {
-    const Expectation of_states{
-        .state_must = has_event_ended ? std::vector<Condition>() : whole.state_must,
-        .among = whole.among};
-    const Expectation& expected = has_event_ended ? whole : of_states;
-    if (const auto breach = judge_.check(view, expected))
-      throw Failed(failure_for(*breach, expected, none));
-  }
-  // An inspection is a step too, in which a node may answer a client that waits.
-  if (has_event_ended) check_late_replies();
-}
-
-std::optional<Failure> Executor::unmet(const Expectation& expected, bool is_last_try) {
-  for (int node = 1; node <= cluster_.node_count(); ++node) {
-    const bool is_named = expected.among.empty() || std::ranges::count(expected.among, node) != 0;
-    if (!is_named || !cluster_.is_running(node) || cluster_.plan(node).inspect.empty() ||
-        cluster_.try_inspect(node))
-      continue;
-    return Failure{.node = node,
-                   .summary = fmt::format("node {} gives no state", node),
-                   .check = "inspection"};
-  }
-  const size_t mark = judge_.counter().mark();
-  const Owner none;
-  View view(*this, none, true);
-  const auto breach = judge_.check(view, expected);
-  if (!breach) return std::nullopt;
-  if (!is_last_try) judge_.counter().drop(mark);
-  return failure_for(*breach, expected, none);
 }
 
 std::optional<Failure> Executor::replay(const Trace& trace) {

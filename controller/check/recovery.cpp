@@ -13,8 +13,6 @@ namespace {
 // The pause between two tries grows with the time that has passed, from this.
 constexpr int64_t kShortestPauseNs = 50'000'000;
 constexpr int kPausesInElapsedTime = 4;
-// Far above the numbers of a trace's own requests, and within 32 bits for the values.
-constexpr int kFirstProbeNumber = 2'000'000'000;
 
 // The order of a set's elements means nothing.
 Value in_order(Value value) {
@@ -77,6 +75,7 @@ std::optional<Failure> Recovery::try_all(bool is_last_try) {
 std::optional<Failure> Recovery::try_reads(const std::string& key) {
   std::optional<Value> first;
   int first_node = 0;
+  if (workload_->is_eventual) std::ranges::sort(nodes_);
   for (const int node : std::vector(nodes_)) {
     const Invocation& read = perform("read", node, key);
     if (!read.was_answered && workload_->all_must_answer) {

@@ -13,6 +13,10 @@ namespace met {
 // system file is then more likely to be at fault than the system.
 inline constexpr const char* kNeverServed = "never served";
 
+// A recovery's own operations are numbered from here: far above a trace's requests, and within 32
+// bits for the values.
+inline constexpr int kFirstProbeNumber = 2'000'000'000;
+
 // Lets time pass until the system serves and agrees. With a workload, a client of its own reads
 // every key and then makes one change, and these operations are part of the history.
 //

@@ -90,8 +90,13 @@ void Network::connect(const ConnectAttempt& attempt) {
   };
   auto [outward, inward] = Framer::for_connection(rule->framing);
   open_end(attempt.node, attempt.connection, Input::kConnected, attempt.route, std::move(outward));
-  open_end(listener->node, new_connection_id(), Input::kAccept,
-           {listener->address, attempt.route.local}, std::move(inward));
+  // A program comes from where the controller's own clients do, which many servers trust alone.
+  channel::Address source = attempt.route.local;
+  if (attempt.node > node_count_ && source.family != channel::Family::kUnix) {
+    source = loopback(source.family, source.port);
+  }
+  open_end(listener->node, new_connection_id(), Input::kAccept, {listener->address, source},
+           std::move(inward));
 }
 
 void Network::send_datagram(int node, int cause, std::string_view payload) {

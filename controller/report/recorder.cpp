@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "check/recovery.hpp"
 #include "protocol/client.hpp"
 #include "report/markup.hpp"
 #include "report/sketch.hpp"
@@ -110,10 +111,13 @@ void Recorder::on_lost(const Message& message) {
 void Recorder::on_reply(const Reply& reply) {
   if (moments_.empty() || reply.request == 0) return;
   const ClientSettings& client = cluster_.protocol_of(reply);
+  const std::string request = reply.request > kFirstProbeNumber
+                                  ? "the recovery's client"
+                                  : fmt::format("request {}", reply.request);
   moment_of(reply.node)
       .replies.push_back(
-          fmt::format("{} request {}: {}", is_refusal(client, reply.bytes) ? "refuses" : "answers",
-                      reply.request, printable(reply_text(client, reply.bytes), kMaxPayloadBytes)));
+          fmt::format("{} {}: {}", is_refusal(client, reply.bytes) ? "refuses" : "answers", request,
+                      printable(reply_text(client, reply.bytes), kMaxPayloadBytes)));
 }
 
 size_t Recorder::key_of(const Message& message) {

@@ -115,21 +115,27 @@ def test_json_loads(met, tmp_path, block):
             met("report", "shown.json")
         elif set(value) <= set(system_keys):
             # No program is found, so a file that loads gets as far as starting one.
-            rest = {"command": "server", "variables": {"bug": 0}, "inspect": "dump"}
+            rest = {"command": "server", "variables": {"bug": 0, "appendonly": "no"}, "inspect": "dump"}
             system = {**rest, **value, "environment": {"PATH": str(tmp_path)}}
             (tmp_path / "shown.json").write_text(json.dumps(system))
             done = met("explore" if "explore" in value else "debug", "shown.json", status=3)
             assert "node 1 cannot start" in done.stderr
 
 
-def test_the_guide_has_excerpts_from_its_example():
-    sources = {"tla": "TwoPhase.tla", "jsonc": "system.json"}
-    blocks = Page(ROOT / "docs" / "your-own-system.md").blocks
+@pytest.mark.parametrize(
+    ("guide", "example", "sources"),
+    [
+        ("your-own-system.md", "two-phase-commit", {"tla": "TwoPhase.tla", "jsonc": "system.json"}),
+        ("finding-a-bug.md", "redis-replication", {"jsonc": "workload.json"}),
+    ],
+)
+def test_a_guide_has_excerpts_from_its_example(guide, example, sources):
+    blocks = Page(ROOT / "docs" / guide).blocks
     excerpts = [block for block in blocks if block.language in sources]
     assert excerpts
     for each in excerpts:
         assert (
-            each.text in (ROOT / "examples/two-phase-commit" / sources[each.language]).read_text()
+            each.text in (ROOT / "examples" / example / sources[each.language]).read_text()
         )
 
 

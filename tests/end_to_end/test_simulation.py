@@ -55,7 +55,7 @@ def test_a_seed_gives_the_same_runs_for_any_jobs_and_shards(met, tmp_path):
 def test_a_crdt_passes_under_every_kind_of_fault(met, tmp_path):
     skew = {"kind": "skew", "by": "2m"}
     kinds = ["crash", "pause", "partition", "one_way_partition", "drop", "duplicate", skew]
-    system = write_gossip(tmp_path, explore={"faults": kinds, "duration": "10s"})
+    system = write_gossip(tmp_path, explore={"faults": kinds, "duration": "10s"}, peers={"lossy": True})
     met("explore", system, "--samples", 20, "--json", "result.json")
     assert result_in(tmp_path)["warnings"] == []
 
@@ -67,7 +67,7 @@ def test_a_node_that_never_catches_up_is_no_recovery(met, tmp_path):
     assert document["failure"]["verdict"] == "no recovery"
     assert sorted(kinds_in(document)) == ["crash", "recover", "request", "restart"]
     assert_reproduces(met, tmp_path, system)
-    assert "Node 1:" in met("report", saved_failure(tmp_path)[0]).stdout
+    assert "no recovery: after 1m to recover" in met("report", saved_failure(tmp_path)[0]).stdout
 
 
 def test_a_line_in_a_log_fails_a_run(met, tmp_path):
