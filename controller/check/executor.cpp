@@ -8,6 +8,8 @@
 #include "check/failures.hpp"
 #include "check/recovery.hpp"
 #include "protocol/client.hpp"
+#include "support/errors.hpp"
+#include "support/text.hpp"
 
 namespace met {
 namespace {
@@ -43,6 +45,7 @@ class AfterEachStep {
 }  // namespace
 
 std::string_view Unjudged::reason() const {
+  if (is_lasting) return "one of its nodes never gave a state";
   switch (check) {
     case CheckKind::kReplyMust: return "the request was never answered";
     case CheckKind::kAgree: return "no two running nodes had received the same messages";
@@ -69,6 +72,9 @@ void Executor::start() {
   memory_.clear();
   logs_.start(cluster_);
   lasting_.clear();
+  lasting_steps_.clear();
+  has_given_state_.assign(cluster_.node_count(), false);
+  has_had_fault_ = false;
   watched_.assign(cluster_.node_count(), nullptr);
 }
 
@@ -115,6 +121,7 @@ void Executor::note(const Event& event, const Applied& applied, int64_t began_ns
   }
   // To heal a whole network is a harmless way to make sure of it.
   const auto* fault = std::get_if<Fault>(&event);
+  has_had_fault_ |= fault != nullptr;
   if (fault != nullptr && (applied.has_effect || fault->kind != Fault::Kind::kHeal)) {
     counter.add(counter.fault_slot(kind_name_of(*fault)), applied.has_effect ? 1 : 0);
   }
@@ -127,13 +134,28 @@ void Executor::note(const Event& event, const Applied& applied, int64_t began_ns
                      began_ns - start_ns_);
 }
 
+void Executor::note_reply(const Request& request, std::string_view reply, int64_t time_ns) {
+  try {
+    operations_.note_reply(request.number, cluster_.protocol_of(request), reply,
+                           time_ns - start_ns_);
+  } catch (const InputError& error) {
+    // A mistake in the file would most likely have shown before.
+    if (!has_had_fault_) throw;
+    throw Failed({.node = request.node,
+                  .summary = fmt::format("after a fault, node {}'s reply to a read is no value",
+                                         request.node),
+                  .details = printable(error.what(), 1000) + "\n",
+                  .requests = {request.number}});
+  }
+}
+
 void Executor::check_request(const Request& request, const Applied& applied) {
   const ClientSettings& client = cluster_.protocol_of(request);
   if (!request.operation.empty()) {
     const int64_t now_ns = cluster_.now_ns() - start_ns_;
     operations_.invoke(request, now_ns);
     if (!applied.was_sent) operations_.note_unsent(request.number, now_ns);
-    if (applied.reply) operations_.note_reply(request.number, client, *applied.reply, now_ns);
+    if (applied.reply) note_reply(request, *applied.reply, cluster_.now_ns());
   }
   if (!applied.reply)
     waiting_.emplace(request.number, Waiting{request, steps_ - 1, applied.sent_messages});
@@ -155,7 +177,7 @@ void Executor::check_late_replies() {
     if (!cluster_.system().checker.empty()) {
       history_.add_reply(request, client, reply.bytes, reply.time_ns - start_ns_);
     }
-    operations_.note_reply(request.number, client, reply.bytes, reply.time_ns - start_ns_);
+    note_reply(request, reply.bytes, reply.time_ns);
     if (!counts_as_request(request)) continue;
     if (const auto breach =
             judge_.check_late_reply(request, client, reply.bytes, waiting.mapped().sent_messages)) {
@@ -186,6 +208,7 @@ std::vector<Unjudged> Executor::check(const Expectation& expected, const Owner& 
       static_cast<void>(cluster_.inspection_of(expected.among.empty() ? 1 : expected.among[0]));
     }
     lasting_.push_back(expected);
+    lasting_steps_.push_back(steps_ - 1);
     check_lasting(true);
     return {};
   }
@@ -232,6 +255,11 @@ std::vector<Unjudged> Executor::unjudged() const {
   if (idle_agree_ && !has_agreed_) all.push_back(*idle_agree_);
   for (const auto& [number, waiting] : waiting_) {
     if (!waiting.request.reply_must.empty()) all.push_back({waiting.step, CheckKind::kReplyMust});
+  }
+  for (size_t i = 0; i < lasting_.size(); ++i) {
+    if (has_unseen_node(lasting_[i]))
+      all.push_back(
+          {.step = lasting_steps_[i], .check = CheckKind::kStateMust, .is_lasting = true});
   }
   std::ranges::sort(all, {}, &Unjudged::step);
   return all;

@@ -20,6 +20,7 @@ struct Unjudged {
   CheckKind check = CheckKind::kConverged;
   // An "agree" beside other checks, as `explore` saves it, leaves its step with a verdict.
   bool rules_out_pass = true;
+  bool is_lasting = false;
 
   [[nodiscard]] std::string_view reason() const;
 };
@@ -80,6 +81,8 @@ class Executor {
   // For something that is waited for: why the nodes that give a state now do not meet it. All that
   // it looks at must give one. It counts as a check only if it holds, or if `is_last_try`.
   std::optional<Failure> unmet(const Expectation& expected, bool is_last_try);
+  [[nodiscard]] bool has_unseen_node(const Expectation& lasting) const;
+  void note_reply(const Request& request, std::string_view reply, int64_t time_ns);
   void check_lasting(bool has_event_ended);
   void note(const Event& event, const Applied& applied, int64_t began_ns);
   void check_request(const Request& request, const Applied& applied);
@@ -104,10 +107,13 @@ class Executor {
   OperationLog operations_{cluster_.system(), judge_.counter()};
   // The operations that recoveries have made up.
   int probes_ = 0;
+  bool has_had_fault_ = false;
   StateMemory memory_;
   LogSearch logs_;
   // What holds from now on, and the states that it has last been held to.
   std::vector<Expectation> lasting_;
+  std::vector<size_t> lasting_steps_;
+  std::vector<bool> has_given_state_;
   std::vector<std::shared_ptr<const State>> watched_;
 };
 

@@ -7,7 +7,7 @@
 namespace met {
 
 // The running nodes, which always have an answer or throw. If it is lenient, a node that gives no
-// state now counts as not running, and a check that has nothing to look at is no matter.
+// state now counts as not running.
 class Executor::View {
  public:
   View(Executor& executor, const Owner& owner, bool is_lenient = false)
@@ -40,7 +40,6 @@ class Executor::View {
     return executor_.logs_.search(cluster_, node, pattern);
   }
   void cannot_judge(CheckKind check) {
-    if (is_lenient_) return;
     executor_.unjudged_.push_back({executor_.steps_ - 1, check});
   }
 

@@ -192,8 +192,7 @@ template <JudgeView View>
 std::optional<Breach> Judge::check_nodes(View& view, const Expectation& expected) {
   nodes_.clear();
   for (int node = 1; node <= view.node_count(); ++node) {
-    const bool is_named = expected.among.empty() || std::ranges::count(expected.among, node) != 0;
-    if (is_named && view.is_running(node)) nodes_.push_back(node);
+    if (is_among(expected, node) && view.is_running(node)) nodes_.push_back(node);
   }
   if (expected.converged && nodes_.size() < 2) view.cannot_judge(CheckKind::kConverged);
   if (!expected.state_must.empty() && nodes_.empty()) view.cannot_judge(CheckKind::kStateMust);

@@ -34,10 +34,14 @@ std::optional<Value> follow_into_texts(Value value, const Pointer& pointer) {
 
 bool meets_any(const Value& reply, const std::vector<Condition>& conditions) {
   return std::ranges::any_of(conditions, [&](Condition condition) {
-    if (meets(reply, condition.where) && !evaluate(condition, reply).breach) return true;
+    // A * over nothing, or a "where" that is not met, says nothing.
+    const auto holds_in = [&](const Value& value) {
+      const ConditionResult result = evaluate(condition, value);
+      return result.compared != 0 && !result.breach;
+    };
+    if (holds_in(reply)) return true;
     const auto part = follow_into_texts(reply, std::exchange(condition.at, {}));
-    return part && meets(reply, std::exchange(condition.where, {})) &&
-           !evaluate(condition, *part).breach;
+    return part && meets(reply, std::exchange(condition.where, {})) && holds_in(*part);
   });
 }
 

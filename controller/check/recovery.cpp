@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "support/errors.hpp"
 #include "support/text.hpp"
 #include "trace/json.hpp"
 
@@ -32,13 +33,28 @@ Recovery::Recovery(Executor& executor, const Recover& event)
 }
 
 void Recovery::run() {
-  const int64_t began_ns = cluster_.now_ns();
+  if (!workload_ && !looks_at_states(event_)) {
+    throw InputError(cluster_.system().path +
+                     R"(: there is no "workload", so "recover" needs "converged" or "state_must")");
+  }
+  // Throws if there is no inspection.
+  if (looks_at_states(event_)) {
+    static_cast<void>(cluster_.inspection_of(event_.among.empty() ? 1 : event_.among[0]));
+  }
+  int64_t began_ns = cluster_.now_ns();
   for (int64_t pause_ns = 0;;) {
     executor_.execute(PassTime{pause_ns, true}, nullptr, {});
     const int64_t elapsed_ns = cluster_.now_ns() - began_ns;
     const bool is_last_try = elapsed_ns >= event_.within_ns;
+    const bool had_changed = has_changed_;
     std::optional<Failure> amiss = try_all(is_last_try);
     if (!amiss) return;
+    if (has_changed_ && !had_changed) {
+      // The change has the whole time to spread, however late it was made.
+      began_ns = cluster_.now_ns();
+      pause_ns = std::min(kShortestPauseNs, event_.within_ns);
+      continue;
+    }
     if (!is_last_try) {
       pause_ns = std::min(std::max(kShortestPauseNs, elapsed_ns / kPausesInElapsedTime),
                           event_.within_ns - elapsed_ns);
@@ -54,7 +70,17 @@ void Recovery::run() {
 }
 
 std::optional<Failure> Recovery::try_all(bool is_last_try) {
-  if (event_.converged || !event_.state_must.empty()) {
+  if (auto amiss = try_to_agree(is_last_try)) return amiss;
+  if (!workload_ || has_changed_) return std::nullopt;
+  // Only now, as it would overwrite a lost write. The nodes must then agree on it too.
+  if (auto amiss = try_change()) return amiss;
+  has_changed_ = true;
+  executor_.execute(PassTime{0, true}, nullptr, {});
+  return try_to_agree(is_last_try);
+}
+
+std::optional<Failure> Recovery::try_to_agree(bool is_last_try) {
+  if (looks_at_states(event_)) {
     const Expectation expected{
         .converged = event_.converged, .state_must = event_.state_must, .among = event_.among};
     if (auto amiss = executor_.unmet(expected, is_last_try)) return amiss;
@@ -66,7 +92,12 @@ std::optional<Failure> Recovery::try_all(bool is_last_try) {
   OperationLog& operations = executor_.operations();
   operations.note_final_reads();
   const HistoryResult result = operations.check();
-  if (result.verdict.kind != HistoryVerdict::Kind::kInvalid) return try_change();
+  if (result.verdict.kind == HistoryVerdict::Kind::kValid) return std::nullopt;
+  if (result.verdict.kind == HistoryVerdict::Kind::kUndecided) {
+    throw ControlError(fmt::format(R"(the history of {} could not be judged within the system )"
+                                   R"(file's "timeout" and 1 GB. Write each value only once)",
+                                   result.key));
+  }
   // Under eventual consistency, what is missing may yet come.
   if (workload_->is_eventual) return operations.failure_of(result);
   throw Failed(operations.failure_of(result));

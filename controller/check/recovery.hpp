@@ -32,6 +32,7 @@ class Recovery {
  private:
   // Each says what is still amiss, if anything.
   std::optional<Failure> try_all(bool is_last_try);
+  std::optional<Failure> try_to_agree(bool is_last_try);
   std::optional<Failure> try_reads(const std::string& key);
   std::optional<Failure> try_change();
   [[nodiscard]] Failure unserved(const std::string& operation, const std::string& what) const;
@@ -43,6 +44,7 @@ class Recovery {
   const Recover& event_;
   // Those that take clients, with the last that served one first.
   std::vector<int> nodes_;
+  bool has_changed_ = false;
 };
 
 }  // namespace met

@@ -48,14 +48,14 @@ void Cluster::stop() {
   deployment_.reset();
 }
 
-void Cluster::restart(std::optional<uint64_t> seed) {
+void Cluster::restart(Start start) {
   stop();
-  seed_ = seed;
+  start_ = start;
   inspector_->forget_states();
   resets_ = 0;
   deployment_ = std::make_unique<Deployment>(
       plans_, Launch{system_, scratch_, node_count(), options_.wrapped, options_.warn,
-                     options_.keeps_logs, options_.is_interruptible, seed});
+                     options_.keeps_logs, options_.is_interruptible, start});
   deployment_->set_observer(observer_);
   try {
     deployment_->start();
@@ -86,7 +86,8 @@ uint64_t Cluster::resets_until_restart() const {
 void Cluster::count_queued_resets(uint64_t count) { resets_ += count; }
 
 void Cluster::reset() {
-  if (!deployment_ || !deployment_->is_reusable() || seed_) return restart();
+  if (!deployment_ || !deployment_->is_reusable() || start_ != Start{system_.seed})
+    return restart();
   if (steps_at_start_ == deployment_->steps()) return;
   if (resets_until_restart() == 0) return restart();
   try {
@@ -133,9 +134,8 @@ Applied Cluster::apply(const Event& event, const Owner& owner,
   require_node(highest_node(event));
   Applied applied;
   if (const auto* start = std::get_if<Start>(&event)) {
-    const bool is_there =
-        start->seed == seed_ && is_fresh() && steps_at_start_ == deployment_->steps();
-    if (!is_there) restart(start->seed);
+    const bool is_there = *start == start_ && is_fresh() && steps_at_start_ == deployment_->steps();
+    if (!is_there) restart(*start);
     return applied;
   }
   const uint64_t delivered_before = deployment_->deliveries();

@@ -93,8 +93,9 @@ class Cluster {
   // Of the ports that "peers" has a rule for, those that were used.
   [[nodiscard]] std::set<int> ports_used() const;
 
-  // Back to where traces begin, with new processes. A seed is as in a `start` event.
-  void restart(std::optional<uint64_t> seed = std::nullopt);
+  // Back to where traces begin, with new processes.
+  void restart() { restart({system_.seed}); }
+  void restart(Start start);
   // Back there by the system file's reset, where that will do.
   void reset();
   // Ends the nodes, so that the next reset restarts them.
@@ -194,7 +195,7 @@ class Cluster {
   uint64_t earlier_steps_ = 0;
   std::set<int> earlier_ports_;
   uint64_t resets_ = 0;
-  std::optional<uint64_t> seed_;
+  Start start_;
   // Nothing when steps have been queued since.
   std::optional<uint64_t> steps_at_start_;
 };

@@ -44,8 +44,7 @@ void await_program(Node& program) {
 
 Deployment::Deployment(const std::vector<NodePlan>& plans, const Launch& launch)
     : launch_(launch),
-      network_(launch.system.links, launch.node_count, launch.seed.value_or(launch.system.seed),
-               launch.warn) {
+      network_(launch.system.links, launch.node_count, launch.start.seed, launch.warn) {
   if (launch.system.workload) members_.reserve(kMaxNodes);
   for (const NodePlan& plan : plans) {
     members_.push_back({nullptr, Clients(plan.number, plan.client), &plan});

@@ -22,10 +22,11 @@ Execution::Execution(Executor& executor, const Scope& scope, std::optional<uint6
   }
   schedule_.trace = {.nodes = scope.nodes, .storage = storage_};
   schedule_.seed = seed;
-  seed ? cluster_.restart(*seed) : cluster_.reset();
+  const Start start{seed.value_or(0), scope.simulation.has_value()};
+  seed ? cluster_.restart(start) : cluster_.reset();
   executor.start();
   schedule_.was_fresh = cluster_.is_fresh();
-  if (seed || scope.lasting) step({seed ? Event(Start{*seed}) : Event(Check{})}, Place::kFirst);
+  if (seed || scope.lasting) step({seed ? Event(start) : Event(Check{})}, Place::kFirst);
 }
 
 bool Execution::allows(const Event& event) const {
@@ -103,7 +104,12 @@ bool Execution::recover() {
   const Expectation& quiet = scope_.when_quiet;
   Recover recover{scope_.recover_within_ns + state_.frozen_ns, quiet.converged, quiet.state_must};
   std::erase_if(recover.state_must, std::mem_fn(&Condition::needs_earlier_states));
-  if (recover.converged || !recover.state_must.empty()) recover.among = quiet.among;
+  recover.inspect = quiet.inspect;
+  if (looks_at_states(recover)) {
+    recover.among = quiet.among;
+  } else if (!cluster_.system().workload) {
+    return step({Settle{}}, Place::kLast);
+  }
   return step({std::move(recover)}, Place::kLast);
 }
 
@@ -137,7 +143,9 @@ FailingSchedule Execution::take_failing() {
   std::vector<Step>& steps = schedule_.trace.steps;
   for (const Unjudged& unjudged : executor_.unjudged()) {
     Step& step = steps[unjudged.step];
-    if (unjudged.step == schedule_.failure.step || unjudged.check == CheckKind::kAgree) continue;
+    if (unjudged.step == schedule_.failure.step || unjudged.check == CheckKind::kAgree ||
+        unjudged.is_lasting)
+      continue;
     if (unjudged.check != CheckKind::kReplyMust) {
       step.expected = nullptr;
       continue;

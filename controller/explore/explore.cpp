@@ -201,6 +201,15 @@ class Exploration {
     }
   }
 
+  std::string where_saved(const std::string& name, const Trace& trace) {
+    try {
+      const SaveOptions options{system_, options_.overrides, options_.out, stem_for(name)};
+      return "is saved as " + printable(save_trace(options, trace).trace_path, SIZE_MAX);
+    } catch (const InputError& error) {
+      return fmt::format("could not be saved: {}", error.what());
+    }
+  }
+
   bool must_search_again() {
     try {
       if (const auto error = results_->error()) std::rethrow_exception(error);
@@ -209,8 +218,9 @@ class Exploration {
           "nodes differed, and became the same by their timers within {} more. So they are "
           "compared "
           R"(only once they have had {} to recover. "recover_within" in "explore" says so from the )"
-          R"(start, and "agree": true in "checks" holds them to agreeing at once)",
-          format_duration(later.after_ns), format_duration(scope_.recover_within_ns)));
+          R"(start, and "agree": true in "checks" holds them to agreeing at once. The schedule {})",
+          format_duration(later.after_ns), format_duration(scope_.recover_within_ns),
+          where_saved("converged-later", *later.trace)));
       scope_ = with_time_to_recover(scope_);
       // The first search has covered nothing that counts.
       if (budget_ != nanoseconds::max()) budget_ += elapsed();

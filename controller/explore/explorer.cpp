@@ -7,6 +7,7 @@
 #include "explore/simulation/shrink_run.hpp"
 #include "explore/simulation/simulator.hpp"
 #include "support/interrupt.hpp"
+#include "support/text.hpp"
 
 namespace met {
 
@@ -51,7 +52,10 @@ Explorer::Explorer(const System& system, const Scope& scope, SearchResults& resu
 }
 
 std::optional<int64_t> Explorer::time_to_converge(const FailingSchedule& failing) {
-  const bool is_asked = scope.asks_agree && !failing.failure.details.empty();
+  // Only a breach of "agree" has details. What the file itself demands at once is not excused.
+  const bool is_asked = failing.failure.details.empty()
+                            ? scope.asks_converge && scope.recovery_ns == 0
+                            : scope.asks_agree;
   if (failing.failure.verdict != Verdict::kDivergence || scope.awaits_recovery || is_asked)
     return std::nullopt;
   const Scope patient = with_time_to_recover(scope);
@@ -86,9 +90,13 @@ void Explorer::report(Execution& failed) {
   Shrinker shrinker(executor, scope, std::move(failing), goes_on);
   failing = scope.simulation ? shrink_simulated_run(shrinker, executor, scope) : shrinker.finish();
   try {
-    if (const auto took_ns = time_to_converge(failing)) throw ConvergesLater(*took_ns);
+    if (const auto took_ns = time_to_converge(failing))
+      throw ConvergesLater(*took_ns, failing.trace);
   } catch (const Interrupted&) {
     results.is_stopped = true;
+  } catch (const ControlError& error) {
+    cluster.warn(fmt::format("it is not known whether nodes that differ would converge later: {}",
+                             printable(error.what())));
   }
   results.add_shrunk(original, std::move(failing));
 }

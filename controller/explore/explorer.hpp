@@ -10,9 +10,12 @@ namespace met {
 // Nodes that differed became the same by their timers, so the search must start again and give them
 // time to.
 struct ConvergesLater : std::exception {
-  explicit ConvergesLater(int64_t took_ns) : after_ns(took_ns) {}
+  ConvergesLater(int64_t took_ns, Trace differing)
+      : after_ns(took_ns), trace(std::make_shared<Trace>(std::move(differing))) {}
 
   int64_t after_ns;
+  // So that a copy cannot throw.
+  std::shared_ptr<const Trace> trace;
 };
 
 // Owns a cluster and its judge, and passes what schedules come to on to the search's results. It is

@@ -56,6 +56,7 @@ struct Scope {
   std::vector<int> inspected;
   // Whether the file itself turns "agree" on, so that it is told if that compares nothing.
   bool asks_agree = false;
+  bool asks_converge = false;
   Expectation always;
   Expectation when_quiet;
   // What holds from the start on. It is set only if that is anything.

@@ -46,7 +46,7 @@ void read_lasting(const Field& checks, const System& system, Scope& scope) {
   const auto uses_length = [](const RequestPattern& each) { return each.length.has_value(); };
   const bool reads_states =
       !scope.roles.empty() || std::ranges::any_of(scope.requests, uses_length);
-  lasting.inspect = reads_states && lasting.state_must.empty();
+  lasting.inspect = reads_states;
   if (reads_states || !lasting.state_must.empty() || !lasting.log_lacks.empty() ||
       lasting.checker) {
     scope.lasting = std::move(lasting);
@@ -91,6 +91,7 @@ void read_checks(const Field& section, const ScopeReader& reader) {
   };
   const bool has_workload = scope.simulation && system.workload;
   scope.asks_agree = is_on("agree", false);
+  scope.asks_converge = is_on("converge", false);
   if (inspects) scope.inspected = reader.nodes_in(checks);
   const bool has_pairs = scope.inspected.size() > 1;
   if (std::ssize(scope.inspected) != scope.nodes) scope.always.among = scope.inspected;
@@ -101,6 +102,8 @@ void read_checks(const Field& section, const ScopeReader& reader) {
   Expectation& quiet = scope.when_quiet = scope.always;
   quiet.quiet = !scope.simulation;
   quiet.history = has_workload;
+  // What lasts passes over a node that gives no state, which must not let one escape for good.
+  quiet.inspect = scope.lasting && (scope.lasting->inspect || !scope.lasting->state_must.empty());
   // Where a workload says what is right, a state may well show what differs, such as a role.
   quiet.converged = is_on("converge", !has_workload) && has_pairs;
   quiet.agree &= !quiet.converged || scope.asks_agree;

@@ -44,6 +44,9 @@ std::optional<FailingSchedule> Shrinker::find(std::optional<uint64_t> seed,
     if (identity_of(failing.failure) == identity_of(best_.failure)) return failing;
   } catch (const Interrupted&) {
     is_stopped_ = true;
+  } catch (const InputError&) {
+    // With moves taken out, what a node says may look like a mistake in the file.
+    return std::nullopt;
   } catch (const ControlError&) {
     // What has been found is not to be lost for it.
     is_stopped_ = true;

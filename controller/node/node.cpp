@@ -32,14 +32,14 @@ constexpr size_t kTailLines = 15;
 constexpr off_t kTailBytes = 16'384;
 
 channel::Settings settings_for(const NodePlan& plan, const Launch& launch, Restart restart) {
-  // Programs that seed themselves from the time, as etcd does, would otherwise all draw alike.
+  const Start& start = launch.start;
   const auto ahead_ns = static_cast<int64_t>(
-      launch.seed ? mixed(mixed(*launch.seed) + plan.number) % kMostAheadNs : 0);
+      start.clocks_differ ? mixed(mixed(start.seed) + plan.number) % kMostAheadNs : 0);
   // A node that takes itself to be alone reaches nobody.
   const bool has_programs = launch.system.workload && !launch.system.workload->program.empty();
   return {.magic = channel::kLayoutMagic,
           // Each life draws other random numbers. The first has the plain seed.
-          .seed = launch.seed.value_or(launch.system.seed) + mixed(restart.count),
+          .seed = start.seed + mixed(restart.count),
           .epoch_ns = kEpochNs + restart.elapsed_ns + ahead_ns,
           .node = static_cast<uint32_t>(plan.number),
           .node_count = static_cast<uint32_t>(launch.node_count + (has_programs ? 1 : 0)),

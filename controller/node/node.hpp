@@ -24,8 +24,7 @@ struct Launch {
   bool keeps_logs = false;
   // After Ctrl-C, awaiting a step throws Interrupted.
   bool is_interruptible = false;
-  // In place of the system file's. The nodes' calendars then differ a little too.
-  std::optional<uint64_t> seed;
+  Start start{system.seed};
 };
 
 // On which a client program reads and writes. No connection that the network numbers gets this far.

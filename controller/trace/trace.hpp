@@ -1,6 +1,7 @@
 // The one form of a schedule that every driver produces and `Cluster` applies.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <deque>
 #include <memory>
@@ -105,6 +106,11 @@ bool is_across(const Fault& partition, int node);
 // Starts the nodes with this seed in place of the system file's. Only a first step can.
 struct Start {
   uint64_t seed = 0;
+  // Their calendars differ a little. Programs that seed themselves from the time, as etcd does,
+  // would otherwise all draw alike.
+  bool clocks_differ = false;
+
+  friend bool operator==(const Start&, const Start&) = default;
 };
 
 // From now on, while time passes, a message arrives this long after it was sent. Each link has
@@ -117,11 +123,16 @@ struct Latency {
 // Lets time pass, with no latency, until the workload is served and the nodes are as it says.
 struct Recover {
   int64_t within_ns = 0;
-  // These three are as in an expectation.
+  // The rest is as in an expectation. With `inspect`, the nodes need only give a state.
   bool converged = false;
   std::vector<Condition> state_must;
   std::vector<int> among;
+  bool inspect = false;
 };
+
+inline bool looks_at_states(const Recover& recover) {
+  return recover.converged || !recover.state_must.empty() || recover.inspect;
+}
 
 using Event =
     std::variant<Request, Delivery, Settle, PassTime, Check, Fault, Start, Latency, Recover>;
@@ -167,6 +178,10 @@ struct Expectation {
   // others after each event. It can only have that, `checker`, `log_lacks` and `inspect`.
   bool from_now_on = false;
 };
+
+inline bool is_among(const Expectation& expected, int node) {
+  return expected.among.empty() || std::ranges::count(expected.among, node) != 0;
+}
 
 struct Step {
   const Event* event = nullptr;

@@ -84,7 +84,7 @@ Latency read_latency(const Field& step) {
 }
 
 Recover read_recover(const Field& step, std::vector<std::string>& warnings) {
-  step.allow_keys({"event", "within", "converged", "state_must", "among", "expect"});
+  step.allow_keys({"event", "within", "converged", "state_must", "among", "inspect", "expect"});
   Recover recover{.within_ns = step["within"].duration_ns(),
                   .converged = step.has("converged") && step["converged"].boolean()};
   if (step.has("state_must")) {
@@ -94,6 +94,7 @@ Recover read_recover(const Field& step, std::vector<std::string>& warnings) {
   if (std::ranges::any_of(recover.state_must, &Condition::needs_earlier_states)) {
     step["state_must"].fail("a condition on earlier states cannot be waited for");
   }
+  recover.inspect = step.has("inspect") && step["inspect"].boolean();
   if (step.has("among")) recover.among = read_node_list(step["among"]);
   return recover;
 }
@@ -110,8 +111,9 @@ Event read_event(const Field& step, std::vector<std::string>& warnings) {
   if (kind == "latency") return read_latency(step);
   if (kind == "recover") return read_recover(step, warnings);
   if (kind == "start") {
-    step.allow_keys({"event", "seed", "expect"});
-    return Start{static_cast<uint64_t>(step["seed"].integer(0, INT64_MAX))};
+    step.allow_keys({"event", "seed", "clocks_differ", "expect"});
+    return Start{static_cast<uint64_t>(step["seed"].integer(0, INT64_MAX)),
+                 step.has("clocks_differ") && step["clocks_differ"].boolean()};
   }
   if (kind == "run" || kind == "advance") {
     step.allow_keys({"event", "for", "expect"});
@@ -174,7 +176,9 @@ struct EventWriter {
   Value operator()(const Settle& /*unused*/) const { return Value::Object{{"event", "settle"}}; }
   Value operator()(const Check& /*unused*/) const { return Value::Object{{"event", "check"}}; }
   Value operator()(const Start& start) const {
-    return Value::Object{{"event", "start"}, {"seed", start.seed}};
+    Value value = Value::Object{{"event", "start"}, {"seed", start.seed}};
+    if (start.clocks_differ) value.set("clocks_differ", true);
+    return value;
   }
   Value operator()(const Latency& latency) const {
     Value value = Value::Object{{"event", "latency"}};
@@ -185,6 +189,7 @@ struct EventWriter {
   Value operator()(const Recover& recover) const {
     Value value =
         Value::Object{{"event", "recover"}, {"within", format_duration(recover.within_ns)}};
+    if (recover.inspect) value.set("inspect", true);
     if (recover.converged) value.set("converged", true);
     if (!recover.state_must.empty()) value.set("state_must", to_value(recover.state_must));
     if (!recover.among.empty()) {

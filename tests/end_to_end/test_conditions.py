@@ -125,3 +125,10 @@ def test_a_causal_message_waits_for_the_one_that_led_to_it(run, order, status):
 def test_concurrent_messages_on_causal_links_go_in_any_order(run):
     settings = {"nodes": 3, "peers": {"framing": "lines", "order": "causal"}}
     run(send(1, "set a 1"), send(2, "set b 1"), deliver(cause=2, to=3), **settings)
+
+
+def test_a_node_that_never_gives_a_state_leaves_no_verdict(met, tmp_path):
+    trace = write_trace(tmp_path, from_now_on({"differs": 1}), send(1, "add 1"))
+    met("run", write_gossip(tmp_path, inspect="dump"), trace)
+    done = met("run", write_gossip(tmp_path, "hides", inspect="dump"), trace, status=3)
+    assert "never gave a state" in done.stdout

@@ -84,3 +84,16 @@ def test_an_index_can_follow_the_length_of_a_list(met, tmp_path):
     inspect = {"requests": {"list": "LRANGE list 0 -1"}, "format": "reply"}
     changes, _ = requests_counted(met, tmp_path, requests, "--requests", 3, inspect=inspect)
     assert changes["accepted"] >= 3 and changes["refused"] == 0
+
+
+def test_a_file_that_demands_convergence_at_once_is_held_to_it(met, tmp_path):
+    assert (
+        "divergence" in met("explore", gossip(tmp_path, checks={"converge": True}), status=1).stdout
+    )
+
+
+def test_the_calendars_of_short_schedules_are_the_same(met, tmp_path):
+    explore = {"requests": ["PING"], "run": "1s"}
+    inspect = {"request": "TIME", "format": "reply"}
+    system = write_redis(tmp_path, workload=None, nodes=2, inspect=inspect, explore=explore)
+    assert "differed" not in met("explore", system, "--strategy", "random", "--samples", 3).stderr

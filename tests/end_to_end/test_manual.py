@@ -115,7 +115,11 @@ def test_json_loads(met, tmp_path, block):
             met("report", "shown.json")
         elif set(value) <= set(system_keys):
             # No program is found, so a file that loads gets as far as starting one.
-            rest = {"command": "server", "variables": {"bug": 0, "appendonly": "no"}, "inspect": "dump"}
+            rest = {
+                "command": "server",
+                "variables": {"bug": 0, "appendonly": "no"},
+                "inspect": "dump",
+            }
             system = {**rest, **value, "environment": {"PATH": str(tmp_path)}}
             (tmp_path / "shown.json").write_text(json.dumps(system))
             done = met("explore" if "explore" in value else "debug", "shown.json", status=3)
@@ -134,9 +138,7 @@ def test_a_guide_has_excerpts_from_its_example(guide, example, sources):
     excerpts = [block for block in blocks if block.language in sources]
     assert excerpts
     for each in excerpts:
-        assert (
-            each.text in (ROOT / "examples" / example / sources[each.language]).read_text()
-        )
+        assert each.text in (ROOT / "examples" / example / sources[each.language]).read_text()
 
 
 def test_each_command_has_a_place_that_tells_all_its_flags_and_no_other():

@@ -55,7 +55,9 @@ def test_a_seed_gives_the_same_runs_for_any_jobs_and_shards(met, tmp_path):
 def test_a_crdt_passes_under_every_kind_of_fault(met, tmp_path):
     skew = {"kind": "skew", "by": "2m"}
     kinds = ["crash", "pause", "partition", "one_way_partition", "drop", "duplicate", skew]
-    system = write_gossip(tmp_path, explore={"faults": kinds, "duration": "10s"}, peers={"lossy": True})
+    system = write_gossip(
+        tmp_path, explore={"faults": kinds, "duration": "10s"}, peers={"lossy": True}
+    )
     met("explore", system, "--samples", 20, "--json", "result.json")
     assert result_in(tmp_path)["warnings"] == []
 
@@ -65,7 +67,7 @@ def test_a_node_that_never_catches_up_is_no_recovery(met, tmp_path):
     met("explore", system, *UNTIL_FOUND, status=1)
     document = saved_failure(tmp_path)[1]
     assert document["failure"]["verdict"] == "no recovery"
-    assert sorted(kinds_in(document)) == ["crash", "recover", "request", "restart"]
+    assert kinds_in(document) == ["crash", "restart", "recover"]
     assert_reproduces(met, tmp_path, system)
     assert "no recovery: after 1m to recover" in met("report", saved_failure(tmp_path)[0]).stdout
 
@@ -144,3 +146,31 @@ def test_what_has_no_effect_is_named(met, tmp_path, explore, flags, warning):
 def test_only_a_simulation_runs_the_workload(met, tmp_path):
     done = met("explore", write_redis(tmp_path), "--strategy", "exhaustive", status=2)
     assert "Only --strategy simulate" in done.stderr
+
+
+def test_the_change_that_recovery_makes_has_time_to_spread(met, tmp_path):
+    explore = {"faults": ["crash"], "duration": "5s", "checks": {"converge": True}}
+    met("explore", write_gossip(tmp_path, inspect="read", explore=explore), "--samples", 3)
+
+
+def test_a_node_that_never_gives_a_state_does_not_escape_the_conditions(met, tmp_path):
+    explore = {"duration": "5s", "checks": {"always": {"differs": 1}}}
+    system = write_gossip(tmp_path, "hides", inspect="dump", explore=explore)
+    done = met("explore", system, "--faults", "none", "--samples", 1, status=1)
+    assert "node 2 gives no state" in done.stdout
+
+
+def test_garbage_after_a_crash_is_a_failure_of_the_system(met, tmp_path):
+    workload = {"kind": "counter", "consistency": "eventual", "add": "add ${request}"}
+    explore = {"faults": ["crash"], "duration": "5s"}
+    system = write_gossip(
+        tmp_path, "garbles", nodes=1, workload={**workload, "read": "count"}, explore=explore
+    )
+    assert "reply to a read is no value" in met("explore", system, *UNTIL_FOUND, status=1).stdout
+
+
+def test_a_role_is_seen_on_a_node_that_is_not_checked(met, tmp_path):
+    system = json.loads(write_pair(tmp_path, workload={**REGISTER, "role": "primary"}).read_text())
+    system["explore"]["checks"] = {"nodes": [2], "always": {"differs": 1}}
+    (tmp_path / "system.json").write_text(json.dumps(system))
+    assert met("explore", "system.json", "--samples", 2).stderr == ""

@@ -209,3 +209,17 @@ def test_a_mistake_in_the_workload_is_named(met, tmp_path, changes, message):
 )
 def test_a_mistake_in_a_step_is_named(run, tmp_path, step, message):
     assert message in run(write_redis(tmp_path), run_for("1s"), step, status=2).stderr
+
+
+def test_a_recovery_that_has_nothing_to_wait_for_is_no_pass(run, tmp_path):
+    system = write_gossip(tmp_path, workload=None, inspect="read")
+    assert 'needs "converged"' in run(system, RECOVER, status=2).stderr
+    done = run(system, fault("crash", 2), {**RECOVER, "converged": True}, status=3)
+    assert "fewer than two" in done.stdout
+
+
+def test_a_wildcard_over_nothing_does_not_say_not_applied(run, tmp_path):
+    workload = {"kind": "set", "add": "SADD ${key} ${value}", "read": "SMEMBERS ${key}"}
+    system = write_redis(tmp_path, {**workload, "not_applied": {"at": "/*", "equals": "no"}})
+    run(system, operation("read"), HISTORY)
+    assert outcomes(tmp_path) == {"read": (1, 0, 0)}

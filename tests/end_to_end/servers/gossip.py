@@ -1,8 +1,9 @@
 """A set that only grows. Each node sends the others all that it has, once every PERIOD seconds.
 
 Usage: gossip.py QUIRK NODE NODES. The quirks are "none", "forgets" (it keeps nothing on disk),
-"sulks" (it is silent after a restart), "deaf" (it then leaves clients waiting too) and "grumbles"
-(it logs a failed assertion when it restarts with data).
+"sulks" (it is silent after a restart), "deaf" (it then leaves clients waiting too), "garbles" (it
+then gives no count), "grumbles" (it logs a failed assertion when it restarts with data) and "hides"
+(node 2 gives no dump).
 """
 
 import json
@@ -40,6 +41,10 @@ def answer(command, *words):
     if command == "add":
         learn([int(words[0])])
         return "ok"
+    if command == "count":
+        return "???" if has_restarted and quirk == "garbles" else str(len(items))
+    if command == "dump":
+        return "ERR busy" if node == 2 and quirk == "hides" else "[]"
     return json.dumps(sorted(items)) if command == "read" else f"ERR no command {command}"
 
 
