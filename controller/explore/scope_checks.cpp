@@ -68,6 +68,7 @@ int ScopeReader::role_in(const Field& field) const {
   if (!field.has("role")) return 0;
   if (scope.roles.empty()) field["role"].fail(R"(name the role first, under "roles" in "explore")");
   std::vector<std::string> names;
+  names.reserve(scope.roles.size());
   for (const Role& role : scope.roles) names.push_back(role.name);
   return static_cast<int>(field["role"].one_of(names)) + 1;
 }

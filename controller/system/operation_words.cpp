@@ -41,6 +41,7 @@ void require_fitting(const System& system, const Request& request, int nodes) {
   const Workload& workload = *system.workload;
   if (!workload.operations.contains(request.operation)) {
     std::vector<std::string> known;
+    known.reserve(workload.operations.size());
     for (const auto& each : workload.operations) known.push_back(each.first);
     fail("the workload has no such operation. " + suggestion(request.operation, known));
   }

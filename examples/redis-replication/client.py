@@ -5,6 +5,8 @@ import sys
 from typing import Any
 
 import redis
+from redis.backoff import NoBackoff
+from redis.retry import Retry
 
 connections: dict[str, redis.Redis] = {}
 
@@ -14,7 +16,10 @@ def perform(operation: dict[str, Any]) -> dict[str, Any]:
         seconds = operation["timeout_ms"] / 1000
         # With no retries, which would repeat a write whose outcome is not known.
         connections[operation["address"]] = redis.Redis(
-            operation["host"], operation["port"], socket_timeout=seconds, retry=None
+            operation["host"],
+            operation["port"],
+            socket_timeout=seconds,
+            retry=Retry(NoBackoff(), 0),
         )
     server = connections[operation["address"]]
     try:

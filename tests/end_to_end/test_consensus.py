@@ -8,7 +8,14 @@ from results import result_in
 
 RAFT = ROOT / "examples" / "raft-kv" / "system.json"
 ETCD = ROOT / "examples" / "etcd" / "workload.json"
-BUGS = "local-read no-barrier snapshot-omits-key early-ack false-refusal blind-retry".split()
+BUGS = [
+    "local-read",
+    "no-barrier",
+    "snapshot-omits-key",
+    "early-ack",
+    "false-refusal",
+    "blind-retry",
+]
 # One job takes the runs in one order, and so finds the same failure each time.
 UNTIL_FOUND = ("--samples", 200, "--jobs", 1, *SAVING)
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "explore/simulation/simulator.hpp"
+#include "support/draws.hpp"
 
 namespace met {
 namespace {
