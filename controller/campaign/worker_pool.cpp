@@ -1,6 +1,7 @@
 #include "campaign/worker_pool.hpp"
 
 #include <sched.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <fstream>
@@ -11,7 +12,8 @@ namespace {
 std::vector<int> allowed_cores() {
   cpu_set_t set;
   CPU_ZERO(&set);
-  sched_getaffinity(0, sizeof set, &set);
+  // Of the main thread, as a job that starts further ones is itself kept on one core.
+  sched_getaffinity(getpid(), sizeof set, &set);
   std::vector<int> cores;
   for (int core = 0; core < CPU_SETSIZE; ++core) {
     if (CPU_ISSET(core, &set)) cores.push_back(core);

@@ -154,7 +154,8 @@ class Exploration {
     try {
       const auto shrink_budget =
           nanoseconds(options_.shrink_budget_ns.value_or(kDefaultShrinkBudget.count()));
-      Explorer explorer(system_, scope_, *results_, campaign_.warnings.sink(), shrink_budget);
+      Explorer explorer(system_, scope_, *results_, campaign_.warnings.sink(),
+                        {shrink_budget, options_.keep_going ? 1 : job.count});
       int& rounds = rounds_by_job_[job.index - 1];
       try {
         try {

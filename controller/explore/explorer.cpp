@@ -12,11 +12,11 @@
 namespace met {
 
 Explorer::Explorer(const System& system, const Scope& scope, SearchResults& results, Warn warn,
-                   std::chrono::nanoseconds shrink_budget)
+                   Shrinking shrinking)
     : cluster(system, scope.nodes, {.warn = std::move(warn), .is_interruptible = true}),
       scope(scope),
       results(results),
-      shrink_budget_(shrink_budget) {
+      shrinking_(shrinking) {
   // All that the scope asks for starts at 0, so that what never happens shows.
   Counter& counter = executor.judge().counter();
   const auto ask_for = [&](Counter::Slot slot) { counter.add(slot, 0); };
@@ -85,10 +85,11 @@ void Explorer::report(Execution& failed) {
   if (!results.count(original)) return;
   const auto began = std::chrono::steady_clock::now();
   const std::function<bool()> goes_on = [&] {
-    return std::chrono::steady_clock::now() - began < shrink_budget_;
+    return std::chrono::steady_clock::now() - began < shrinking_.budget;
   };
-  Shrinker shrinker(executor, scope, std::move(failing), goes_on);
-  failing = scope.simulation ? shrink_simulated_run(shrinker, executor, scope) : shrinker.finish();
+  Trials trials(executor, scope.simulation ? shrinking_.jobs : 1);
+  Shrinker shrinker(trials, scope, std::move(failing), goes_on);
+  failing = scope.simulation ? shrink_simulated_run(shrinker, trials, scope) : shrinker.finish();
   try {
     if (const auto took_ns = time_to_converge(failing))
       throw ConvergesLater(*took_ns, failing.trace);

@@ -22,9 +22,15 @@ struct ConvergesLater : std::exception {
 // for one thread.
 class Explorer {
  public:
+  struct Shrinking {
+    std::chrono::nanoseconds budget;
+    // That a simulated run may use, as the others have stopped by then.
+    int jobs = 1;
+  };
+
   // All must outlive it.
   Explorer(const System& system, const Scope& scope, SearchResults& results, Warn warn,
-           std::chrono::nanoseconds shrink_budget);
+           Shrinking shrinking);
 
   // Counts a failed execution, and shrinks it if its like is new. Throws ConvergesLater, and
   // UndecidedSchedule if the system has never served.
@@ -48,7 +54,7 @@ class Explorer {
   // Nothing if that would take a restart which is not needed otherwise.
   [[nodiscard]] std::optional<uint64_t> seed_for_nodes(uint64_t seed) const;
 
-  std::chrono::nanoseconds shrink_budget_;
+  Shrinking shrinking_;
 };
 
 }  // namespace met

@@ -174,3 +174,12 @@ def test_a_role_is_seen_on_a_node_that_is_not_checked(met, tmp_path):
     system["explore"]["checks"] = {"nodes": [2], "always": {"differs": 1}}
     (tmp_path / "system.json").write_text(json.dumps(system))
     assert met("explore", "system.json", "--samples", 2).stderr == ""
+
+
+def test_a_run_shrinks_to_the_same_trace_for_any_jobs(met, tmp_path):
+    system = write_redis(tmp_path, flags="", explore={"faults": ["crash"]})
+    shrunk = []
+    for jobs in (1, 3):
+        met("explore", system, "--samples", 1, "--jobs", jobs, *SAVING, status=1)
+        shrunk.append(saved_failure(tmp_path)[1]["steps"])
+    assert shrunk[0] == shrunk[1]

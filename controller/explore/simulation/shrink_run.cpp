@@ -10,9 +10,8 @@ namespace {
 
 // Up to this many steps, a trace can be read at a glance and is not worth a search for another.
 constexpr size_t kShortEnough = 16;
-// Short runs that are tried in a row, and that may all pass, before the search for one ends.
-constexpr int kShortRuns = 40;
-constexpr int kSearches = 4;
+// The most that are simulated for one failure.
+constexpr size_t kShortRuns = 200;
 
 const Request* request_in(const Move& move) { return std::get_if<Request>(&move.event); }
 
@@ -29,27 +28,30 @@ bool is_evidence(const FailingSchedule& failing, const Request& request) {
 // timers mostly fire as they did.
 void drop_kinds_of_request(Shrinker& shrinker) {
   const FailingSchedule& best = shrinker.best();
-  const auto drop = [&](const std::function<bool(const Request&)>& goes) {
-    std::vector<Move> rest = best.moves;
-    const size_t dropped = std::erase_if(rest, [&](const Move& move) {
-      const Request* request = request_in(move);
-      return request != nullptr && !is_evidence(best, *request) && goes(*request);
-    });
-    return dropped != 0 && shrinker.attempt(rest);
-  };
-  if (drop([](const Request& /*any*/) { return true; })) return;
-  drop([&](const Request& each) { return !best.succeeded.contains(each.number); });
-  drop([](const Request& each) { return !each.key.empty(); });
-  drop([](const Request& each) { return each.operation == "read"; });
-  drop([](const Request& each) { return each.key.empty(); });
-  if (!best.failure.key.empty())
-    drop([&](const Request& each) { return each.key != best.failure.key; });
+  std::vector<std::function<bool(const Request&)>> kinds{
+      [](const Request& /*any*/) { return true; },
+      [&](const Request& each) { return !best.succeeded.contains(each.number); },
+      [](const Request& each) { return !each.key.empty(); },
+      [](const Request& each) { return each.operation == "read"; },
+      [](const Request& each) { return each.key.empty(); },
+      [&](const Request& each) { return each.key != best.failure.key; }};
   std::set<std::string> clients;
   for (const Move& move : best.moves) {
-    if (const Request* request = request_in(move)) clients.insert(request->client);
+    const Request* request = request_in(move);
+    if (request == nullptr || !clients.insert(request->client).second) continue;
+    kinds.emplace_back(
+        [client = request->client](const Request& each) { return each.client == client; });
   }
-  for (const std::string& client : clients)
-    drop([&](const Request& each) { return each.client == client; });
+  const auto without = [&](size_t kind) {
+    std::vector<Move> rest = best.moves;
+    std::erase_if(rest, [&](const Move& move) {
+      const Request* request = request_in(move);
+      return request != nullptr && !is_evidence(best, *request) && kinds[kind](*request);
+    });
+    return rest;
+  };
+  for (size_t next = 0; const auto taken = shrinker.attempt(next, kinds.size(), without);)
+    next = *taken + 1;
 }
 
 Likeness likeness_of(const FailingSchedule& failing) {
@@ -68,17 +70,15 @@ Likeness likeness_of(const FailingSchedule& failing) {
 }
 
 void shrink_in_layers(Shrinker& shrinker) {
-  shrinker.attempt(shrinker.best().moves);
+  shrinker.join_waits();
   drop_kinds_of_request(shrinker);
   shrinker.remove(is_injection);
 }
 
-void shrink_requests(Shrinker& shrinker, size_t least) {
-  shrinker.remove(
-      [&](const Move& move) {
-        return request_in(move) != nullptr && !is_evidence(shrinker.best(), *request_in(move));
-      },
-      least);
+void shrink_requests(Shrinker& shrinker) {
+  shrinker.remove([&](const Move& move) {
+    return request_in(move) != nullptr && !is_evidence(shrinker.best(), *request_in(move));
+  });
 }
 
 }  // namespace
@@ -86,30 +86,34 @@ void shrink_requests(Shrinker& shrinker, size_t least) {
 // Timers that are drawn at random make a run chaotic: with an early fault gone, another node wins
 // each later election, and the rest of the moves miss. So where moves cannot be taken out, short
 // runs like the failing one are simulated, in case the same failure comes sooner in one of them.
-FailingSchedule shrink_simulated_run(Shrinker& shrinker, Executor& executor, const Scope& scope) {
-  const auto size_of = [](const Shrinker& each) { return each.best().trace.steps.size(); };
+FailingSchedule shrink_simulated_run(Shrinker& shrinker, Trials& trials, const Scope& scope) {
   const auto goes_on = [&] { return shrinker.goes_on(); };
-  Draws draws(shrinker.best().seed.value_or(0));
+  const uint64_t first_seed = mixed(shrinker.best().seed.value_or(0));
   shrink_in_layers(shrinker);
-  for (int search = 0; search < kSearches && size_of(shrinker) > kShortEnough; ++search) {
-    const Likeness failing = likeness_of(shrinker.best());
-    for (int run = 0; run < kShortRuns; ++run) {
+  const Likeness failing = likeness_of(shrinker.best());
+  size_t after_layers = shrinker.size();
+  for (size_t next = 0; shrinker.size() > kShortEnough;) {
+    auto found = trials.find_first(next, kShortRuns, [&](size_t run, Executor& executor) {
+      Draws draws(mixed(first_seed + run));
       Likeness like = failing;
-      like.faults = std::min(like.faults, static_cast<int>(draws.between(1, 2 + (run / 16))));
+      like.faults = std::min(like.faults, draws.one_of({1, 2, 2, 3}));
       const uint64_t seed = draws.below(kNodeSeeds);
-      auto found = shrinker.find(seed, [&](Execution& execution) {
+      return shrinker.find(executor, seed, [&](Execution& execution) {
         return take_simulated_moves(execution, executor, scope, mixed(seed), goes_on, like);
       });
-      if (!found) continue;
-      Shrinker other = shrinker.of(std::move(*found));
-      shrink_in_layers(other);
-      shrink_requests(other, 1);
-      if (other.best().trace.steps.size() > kShortEnough) other.finish();
-      shrinker.adopt(other.best());
-      break;
-    }
+    });
+    if (!found) break;
+    next = found->index + 1;
+    Shrinker other = shrinker.of(std::move(found->failing));
+    shrink_in_layers(other);
+    // The last layers take the longest, and are not spent on one that is no better so far.
+    if (other.size() >= after_layers) continue;
+    after_layers = other.size();
+    shrink_requests(other);
+    if (other.size() > kShortEnough && other.size() < 2 * kShortEnough) other.finish();
+    shrinker.adopt(other.best());
   }
-  shrink_requests(shrinker, 1);
+  shrink_requests(shrinker);
   return shrinker.finish();
 }
 

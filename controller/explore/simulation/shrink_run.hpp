@@ -5,7 +5,7 @@
 
 namespace met {
 
-// The shrinker is of the same executor and scope.
-FailingSchedule shrink_simulated_run(Shrinker& shrinker, Executor& executor, const Scope& scope);
+// The shrinker is of the same trials and scope.
+FailingSchedule shrink_simulated_run(Shrinker& shrinker, Trials& trials, const Scope& scope);
 
 }  // namespace met

@@ -90,11 +90,17 @@ bool take_simulated_moves(Execution& execution, Executor& executor, const Scope&
   SimulatedRun run{execution, executor, scope, Draws(seed)};
   if (like) {
     Mix& mix = run.mix;
-    mix.fault_kinds = like->fault_kinds;
+    // Another kind of fault may lead to the same failure by a shorter way.
+    if (run.draws.percent(50)) mix.fault_kinds = like->fault_kinds;
     mix.faults = std::min(mix.faults, like->faults);
-    mix.fault_gap_ns = mix.in_ticks(mix.fault_gap_ns / 4);
+    // Some bugs need the system to have run for a while, and every operation is one to take out.
+    mix.fault_gap_ns = mix.in_ticks(run.draws.percent(50) ? mix.fault_gap_ns / 4
+                                                          : scope.simulation->duration_ns / 16);
+    mix.pause_ns *= run.draws.one_of({1, 3});
     mix.duration_ns = std::min(mix.duration_ns, mix.in_ticks(like->duration_ns));
     mix.chasing = 100;
+    mix.reads_after_fault = run.draws.percent(50);
+    if (mix.reads_after_fault) mix.key_spread = 100;
     if (like->has_admin) mix.admin = kAdminInShortRuns;
     mix.ends_with_faults = mix.faults != 0 && !like->has_admin;
     if (!mix.ends_with_faults)

@@ -57,6 +57,7 @@ void SteadyClients::conclude(Client& client) {
   const bool is_ok = done.result.outcome == Operation::Outcome::kOk;
   const bool is_change = request.operation == workload_->change();
   if (is_change) note_acceptance(request.node, is_ok);
+  if (is_ok && only_reads()) last_server_ = request.node;
   if (is_ok && is_change) {
     last_server_ = request.node;
     last_key_ = request.key;
@@ -76,7 +77,7 @@ void SteadyClients::conclude(Client& client) {
     const bool follows =
         last_server_ != 0 && last_server_ != request.node && run_.draws.percent(70);
     client.node = follows ? last_server_ : some_node();
-  } else if (is_ok && is_change) {
+  } else if (is_ok && (is_change || only_reads())) {
     client.node = request.node;
   }
   const int back_off = std::clamp(client.failures - 1, 1, kLongestBackOff);
@@ -92,7 +93,7 @@ void SteadyClients::choose_operation(Request& request, Purpose purpose) {
     return;
   }
   int key = static_cast<int>(draws.between(1, workload_->keys));
-  if (purpose == Purpose::kRecentRead ||
+  if (only_reads() || purpose == Purpose::kRecentRead ||
       (purpose == Purpose::kAny && draws.percent(run_.mix.reads))) {
     const bool is_recent = !last_key_.empty() && draws.percent(purpose == Purpose::kAny ? 25 : 75);
     request.operation = "read";

@@ -34,7 +34,7 @@ class SteadyClients {
 
   // Whether a change and a read that were sent after that time have succeeded.
   [[nodiscard]] bool is_served_since(int64_t time_ns) const {
-    return !workload_ || std::min(changed_ns_, read_ns_) > time_ns;
+    return !workload_ || (read_ns_ > time_ns && (changed_ns_ > time_ns || only_reads()));
   }
   // The node that last acknowledged a change, or 0.
   [[nodiscard]] int last_server() const { return last_server_; }
@@ -53,6 +53,9 @@ class SteadyClients {
     bool is_on_call = false;
   };
 
+  [[nodiscard]] bool only_reads() const {
+    return run_.mix.reads_after_fault && run_.execution.schedule().used.faults != 0;
+  }
   void conclude(Client& client);
   void note_acceptance(int node, bool accepts);
   bool send(Client& client, Purpose purpose);
