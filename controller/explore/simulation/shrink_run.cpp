@@ -10,6 +10,8 @@ namespace {
 
 // Up to this many steps, a trace can be read at a glance and is not worth a search for another.
 constexpr size_t kShortEnough = 16;
+// Below this many, every single step can be tried in a few seconds.
+constexpr size_t kQuickToShrink = 32;
 // The most that are simulated for one failure.
 constexpr size_t kShortRuns = 200;
 
@@ -81,6 +83,11 @@ void shrink_requests(Shrinker& shrinker) {
   });
 }
 
+FailingSchedule shrink_fully(Shrinker& shrinker) {
+  shrink_requests(shrinker);
+  return shrinker.finish();
+}
+
 }  // namespace
 
 // Timers that are drawn at random make a run chaotic: with an early fault gone, another node wins
@@ -90,6 +97,7 @@ FailingSchedule shrink_simulated_run(Shrinker& shrinker, Trials& trials, const S
   const auto goes_on = [&] { return shrinker.goes_on(); };
   const uint64_t first_seed = mixed(shrinker.best().seed.value_or(0));
   shrink_in_layers(shrinker);
+  if (shrinker.size() < kQuickToShrink) shrink_fully(shrinker);
   const Likeness failing = likeness_of(shrinker.best());
   size_t after_layers = shrinker.size();
   for (size_t next = 0; shrinker.size() > kShortEnough;) {
@@ -107,14 +115,13 @@ FailingSchedule shrink_simulated_run(Shrinker& shrinker, Trials& trials, const S
     Shrinker other = shrinker.of(std::move(found->failing));
     shrink_in_layers(other);
     // The last layers take the longest, and are not spent on one that is no better so far.
-    if (other.size() >= after_layers) continue;
-    after_layers = other.size();
+    if (other.size() >= std::max(after_layers, 2 * kQuickToShrink)) continue;
+    after_layers = std::min(after_layers, other.size());
     shrink_requests(other);
-    if (other.size() > kShortEnough && other.size() < 2 * kShortEnough) other.finish();
+    if (other.size() > kShortEnough && other.size() < kQuickToShrink) other.finish();
     shrinker.adopt(other.best());
   }
-  shrink_requests(shrinker);
-  return shrinker.finish();
+  return shrink_fully(shrinker);
 }
 
 }  // namespace met
