@@ -1,5 +1,7 @@
 """The examples of real consensus systems under simulation. bench/simulation times them."""
 
+import json
+
 import pytest
 from explored import SAVING, assert_reproduces, saved_failure
 from go_examples import require_go_example
@@ -27,6 +29,13 @@ def test_each_planted_bug_is_found_shrunk_and_replayed(met, tmp_path, bug):
     path, document = saved_failure(tmp_path)
     assert "not linearizable" in document["failure"]["summary"] and len(document["steps"]) <= 20
     assert_reproduces(met, tmp_path, RAFT, "--set", f"bug={bug}")
+    # The correct server may not have answered the last read yet, so it is given time.
+    document["steps"][-1].pop("expect", None)
+    document["steps"].append({"event": "run", "for": "1s"})
+    document["steps"].append({"event": "heal"})
+    document["steps"] += [{"event": "restart", "node": node} for node in (1, 2, 3)]
+    document["steps"].append({"event": "recover", "within": "1m", "expect": {"history": True}})
+    path.write_text(json.dumps(document))
     met("run", RAFT, path)
 
 
