@@ -14,10 +14,6 @@
 namespace met {
 namespace {
 
-bool expects_of_reply(const Request& request) {
-  return request.accepted || request.reply || !request.reply_must.empty();
-}
-
 // An operation is counted by its outcome.
 bool counts_as_request(const Request& request) {
   return request.operation.empty() || expects_of_reply(request);
@@ -285,6 +281,10 @@ Counts Executor::take_counts() {
     if (rule.port != 0) counts.ports[std::to_string(rule.port)] = used.contains(rule.port);
   }
   return counts;
+}
+
+bool expects_of_reply(const Request& request) {
+  return request.accepted || request.reply || !request.reply_must.empty();
 }
 
 bool has_checks(const Trace& trace) {

@@ -117,6 +117,9 @@ class Executor {
   std::vector<std::shared_ptr<const State>> watched_;
 };
 
+// Whether the request says anything about what its reply must be.
+bool expects_of_reply(const Request& request);
+
 // Whether the trace expects anything, apart from not crashing or hanging.
 bool has_checks(const Trace& trace);
 

@@ -57,6 +57,15 @@ bool ScheduleState::has_role(int node, int role) const {
   return role == 0 || (state_of(node) != nullptr && roles[node - 1][role - 1]);
 }
 
+std::optional<Fault> repair_of(const Fault& fault) {
+  switch (fault.kind) {
+    case Kind::kPartition: return Fault{Kind::kHeal};
+    case Kind::kCrash: return Fault{.kind = Kind::kRestart, .node = fault.node};
+    case Kind::kPause: return Fault{.kind = Kind::kResume, .node = fault.node};
+    default: return std::nullopt;
+  }
+}
+
 void ScheduleState::advance(const Move& move, bool is_void) {
   ++used.events;
   if (const auto* request = std::get_if<Request>(&move.event)) {
@@ -84,12 +93,10 @@ void ScheduleState::advance(const Move& move, bool is_void) {
     return;
   }
   ++used.faults;
-  if (fault->kind == Kind::kPartition && !needs(Kind::kHeal, 0)) repairs.push_back({Kind::kHeal});
-  if (fault->kind == Kind::kPause) repairs.push_back({.kind = Kind::kResume, .node = fault->node});
-  if (fault->kind == Kind::kCrash) {
-    forget(Kind::kResume);
-    repairs.push_back({.kind = Kind::kRestart, .node = fault->node});
-  }
+  if (fault->kind == Kind::kCrash) forget(Kind::kResume);
+  // One heal ends every partition.
+  if (fault->kind == Kind::kPartition && needs(Kind::kHeal, 0)) return;
+  if (const auto repair = repair_of(*fault)) repairs.push_back(*repair);
 }
 
 bool is_possible(const Event& event, const ScheduleState& schedule, const Cluster& cluster) {

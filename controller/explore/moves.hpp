@@ -22,6 +22,9 @@ struct Move {
 // A heal, a restart or a resumption, which counts against no bound.
 bool is_repair(const Fault& fault);
 
+// Nothing for a fault that leaves nothing to repair.
+std::optional<Fault> repair_of(const Fault& fault);
+
 // What a schedule has used up and left open so far.
 struct ScheduleState {
   // `is_void` is for a request that was turned away, and so uses up nothing but its number.

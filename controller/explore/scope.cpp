@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "check/executor.hpp"
 #include "explore/scope_fields.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
@@ -275,7 +276,7 @@ bool has_checks(const Scope& scope) {
   return quiet.history || quiet.converged || quiet.agree || quiet.checker ||
          !quiet.state_must.empty() ||
          std::ranges::any_of(scope.requests, [](const RequestPattern& pattern) {
-           return pattern.base.accepted || pattern.base.reply || !pattern.base.reply_must.empty();
+           return expects_of_reply(pattern.base);
          });
 }
 

@@ -15,15 +15,6 @@ bool strikes(const Fault& fault, int node) {
          fault.selection.from == node || fault.selection.to == node;
 }
 
-std::optional<Fault> repair_of(const Fault& fault) {
-  switch (fault.kind) {
-    case Fault::Kind::kPartition: return Fault{Fault::Kind::kHeal};
-    case Fault::Kind::kCrash: return Fault{.kind = Fault::Kind::kRestart, .node = fault.node};
-    case Fault::Kind::kPause: return Fault{.kind = Fault::Kind::kResume, .node = fault.node};
-    default: return std::nullopt;
-  }
-}
-
 }  // namespace
 
 int64_t FaultPlan::next_action_ns() const {

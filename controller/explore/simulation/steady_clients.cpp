@@ -62,8 +62,8 @@ void SteadyClients::conclude(Client& client) {
     last_server_ = request.node;
     last_key_ = request.key;
     ++acknowledged_;
+    changed_ns_ = std::max(changed_ns_, done.start_ns);
   }
-  if (is_ok && is_change) changed_ns_ = std::max(changed_ns_, done.start_ns);
   if (is_ok && request.operation == "read") read_ns_ = std::max(read_ns_, done.start_ns);
   if (is_ok && !request.key.empty() && workload_->kind == HistoryKind::kRegister) {
     const Value& value = request.operation == "read" ? done.result.value : request.value;
@@ -115,13 +115,13 @@ void SteadyClients::choose_operation(Request& request, Purpose purpose) {
   }
 }
 
-bool SteadyClients::send(Client& client, Purpose purpose) {
+bool SteadyClients::send(Client& client, int node, Purpose purpose) {
   const ScheduleState& schedule = run_.execution.schedule();
-  Request request{.number = schedule.last_number + 1, .node = client.node, .client = client.name};
+  Request request{.number = schedule.last_number + 1, .node = node, .client = client.name};
   if (!schedule.has_role(request.node, run_.scope.workload_role)) {
     std::vector<int> nodes = nodes_;
     std::erase_if(nodes,
-                  [&](int node) { return !schedule.has_role(node, run_.scope.workload_role); });
+                  [&](int each) { return !schedule.has_role(each, run_.scope.workload_role); });
     if (!client.is_on_call)
       client.next_ns = run_.now_ns() + run_.mix.around(run_.mix.pause_ns, run_.draws);
     if (nodes.empty()) return true;
@@ -135,7 +135,7 @@ bool SteadyClients::send(Client& client, Purpose purpose) {
 }
 
 bool SteadyClients::send_request() {
-  // Beside a workload they are the seasoning, and not the load.
+  // They are rare beside a workload, which supplies the load.
   const int64_t pause_ns = run_.mix.pause_ns * (workload_ ? 10 : 1);
   next_request_ns_ = run_.now_ns() + run_.mix.around(pause_ns, run_.draws);
   const auto move = some_request(run_.scope, run_.execution.schedule(),
@@ -150,10 +150,8 @@ bool SteadyClients::act() {
     const bool is_due = client.next_ns <= run_.now_ns();
     if (client.open == 0 && is_due && !is_spent()) {
       // A roaming client comes back unless it is served better.
-      const int home = client.node;
-      if (run_.draws.percent(run_.mix.roaming)) client.node = some_node();
-      if (!send(client, Purpose::kAny)) return false;
-      client.node = home;
+      const int node = run_.draws.percent(run_.mix.roaming) ? some_node() : client.node;
+      if (!send(client, node, Purpose::kAny)) return false;
     } else if (client.open != 0 && is_due) {
       conclude(client);
     }
@@ -173,10 +171,7 @@ bool SteadyClients::visit(int node, Purpose purpose) {
   }
   const auto client = std::ranges::find(clients_.rbegin(), clients_.rend(), 0, &Client::open);
   if (client == clients_.rend() || is_spent() || std::ranges::count(nodes_, node) == 0) return true;
-  const int home = std::exchange(client->node, node);
-  const bool has_passed = send(*client, purpose);
-  client->node = home;
-  return has_passed;
+  return send(*client, node, purpose);
 }
 
 }  // namespace met

@@ -58,7 +58,7 @@ class SteadyClients {
   }
   void conclude(Client& client);
   void note_acceptance(int node, bool accepts);
-  bool send(Client& client, Purpose purpose);
+  bool send(Client& client, int node, Purpose purpose);
   bool send_request();
   void choose_operation(Request& request, Purpose purpose);
   int some_node();
