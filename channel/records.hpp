@@ -32,6 +32,8 @@ enum class Input : uint8_t {
   kRewind,
   // Route, then the bytes of one datagram.
   kDatagram,
+  // Segment::faults has changed, so threads that a fault holds look again.
+  kFaults,
 };
 
 // Node to controller.
@@ -62,6 +64,10 @@ enum class Output : uint8_t {
   kFatal,
   // Route, then the bytes of one datagram.
   kDatagram,
+  // DiskRecord, then its bytes.
+  kDisk,
+  // Incident, then its text.
+  kIncident,
 };
 
 enum class Transport : uint32_t { kStream = 0, kDatagram = 1 };

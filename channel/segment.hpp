@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "channel/doorbell.hpp"
+#include "channel/faults.hpp"
 #include "channel/ring.hpp"
 
 namespace met::channel {
@@ -14,7 +15,7 @@ namespace met::channel {
 inline constexpr const char* kDescriptorVariable = "MET_CHANNEL_FD";
 
 // The library refuses a segment of another layout.
-inline constexpr uint64_t kLayoutMagic = 0x4d45'5443'4841'0002;
+inline constexpr uint64_t kLayoutMagic = 0x4d45'5443'4841'0003;
 
 // Node N has the address 127.77.0.N and the name nodeN. Loopback, so that a program that escapes
 // control still reaches no other machine.
@@ -37,6 +38,8 @@ struct Settings {
   uint32_t standard_connection;
   // Unless it is 0, a sync does not wait for the real disk, as the node's files are thrown away.
   uint32_t skips_syncs;
+  // Unless it is 0, the node sends Output::kDisk, and heeds crash points and faults of the disk.
+  uint32_t follows_disk;
 };
 
 enum class Fate : uint32_t { kAlive = 0, kEnded, kNotExecuted };
@@ -56,6 +59,8 @@ struct Segment {
   // full one that it writes. So a batch of steps runs with no system call between them.
   alignas(kCacheLineBytes) Doorbell node_bell;
   alignas(kCacheLineBytes) Doorbell controller_bell;
+
+  alignas(kCacheLineBytes) Faults faults;
 
   Ring inputs;
   Ring outputs;

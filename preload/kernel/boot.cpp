@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 #include <sys/stat.h>
 
+#include "kernel/disk/folder_path.hpp"
 #include "kernel/files/descriptors.hpp"
 #include "kernel/files/real_files.hpp"
 #include "kernel/net/opening.hpp"
@@ -54,6 +55,7 @@ void boot(int segment_descriptor, const char* library_path) {
     connect_standard_streams(fresh.settings.standard_connection);
   }
   learn_outside_streams();
+  if (fresh.settings.follows_disk != 0) learn_node_folder();
   hide_descriptor(kHiddenArena, static_cast<int>(arena));
   hide_descriptor(kHiddenSegment, segment_descriptor);
   const long library = real(SYS_open, library_path, O_RDONLY);

@@ -5,6 +5,7 @@
 #include "kernel/net/stream.hpp"
 #include "kernel/outputs.hpp"
 #include "kernel/random.hpp"
+#include "kernel/tasks/scheduler.hpp"
 #include "kernel/time/clock.hpp"
 
 namespace met::kernel {
@@ -45,6 +46,7 @@ void apply_to_connection(const Record& record) {
 void apply(const Record& record) {
   switch (static_cast<Input>(record.header.kind)) {
     case Input::kWake: break;
+    case Input::kFaults: wake_held(); break;
     case Input::kAccept:
       receive_connection(record.header.connection, payload_of<channel::Opening>(record));
       break;
@@ -78,6 +80,7 @@ Record next_input() {
 }  // namespace
 
 void take_next_step() {
+  segment().faults.has_held_thread = !state().held.empty();
   emit(Output::kIdle, 0, earliest_deadline_ns());
   state().step = {};
   for (bool ended = false; !ended;) {

@@ -50,6 +50,14 @@ void emit(Output kind, uint32_t connection, const Payload& payload) {
   commit_output(kind, connection, sizeof payload);
 }
 
+template <typename Head>
+void emit_with_bytes(Output kind, const Head& head, std::string_view bytes) {
+  char* space = reserve_output(sizeof head + bytes.size());
+  std::memcpy(space, &head, sizeof head);
+  std::copy(bytes.begin(), bytes.end(), space + sizeof head);
+  commit_output(kind, 0, sizeof head + bytes.size());
+}
+
 // Names a call that is not emulated and what happens in its place. Each text is sent once.
 void report_unsupported(std::string_view text);
 

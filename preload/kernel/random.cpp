@@ -7,14 +7,8 @@
 namespace met::kernel {
 namespace {
 
-// The increment and the finaliser of SplitMix64.
+// The increment of SplitMix64.
 constexpr uint64_t kGoldenRatio = 0x9e37'79b9'7f4a'7c15;
-
-uint64_t mix(uint64_t word) {
-  word = (word ^ (word >> 30)) * 0xbf58'476d'1ce4'e5b9;
-  word = (word ^ (word >> 27)) * 0x94d0'49bb'1331'11eb;
-  return word ^ (word >> 31);
-}
 
 enum class Stream : uint8_t { kStart = 1, kTrace, kLibc };
 

@@ -6,6 +6,13 @@
 
 namespace met::kernel {
 
+// The finaliser of SplitMix64.
+inline uint64_t mix(uint64_t word) {
+  word = (word ^ (word >> 30)) * 0xbf58'476d'1ce4'e5b9;
+  word = (word ^ (word >> 27)) * 0x94d0'49bb'1331'11eb;
+  return word ^ (word >> 31);
+}
+
 // Goes back to the start of a stream. That of a trace differs from the one that the node started
 // with, so that a trace does not draw the node's own identifiers again.
 void reseed_randomness();

@@ -22,6 +22,20 @@ struct StepCounters {
   uint32_t naps = 0;
   // Grows with each call that only finds that nothing has happened.
   uint32_t futility = 0;
+  // A thread has been preempted for making no call. A thread order then pauses.
+  bool has_spun = false;
+  // These two are of a thread order.
+  uint32_t choices = 0;
+  uint32_t overtakings = 0;
+};
+
+struct FollowedDisk {
+  // Goes up when something moves into the node's folder or out of it.
+  uint32_t crossings = 1;
+  // Whether any process has ever had such a shared mapping of a file there.
+  bool has_writable_mappings = false;
+  bool has_read_only_mappings = false;
+  Text<PATH_MAX> folder;
 };
 
 // A virtual file whose descriptor is on its way through a real socket pair.
@@ -62,6 +76,7 @@ struct State {
   // Threads that were polling without end, and look again after each step.
   WaitQueue pollers;
   ThreadLine futex_waiters;
+  ThreadLine held;
   // WaitQueues may still point at threads that ended, so their memory stays that of a Thread.
   ThreadLine spare_threads;
   List<Process, &Process::in_node> processes;
@@ -79,6 +94,7 @@ struct State {
   Arena arena;
   // Hashes of the texts that report_unsupported has sent.
   Vector<uint64_t> reported;
+  FollowedDisk disk;
 
   // The rest is touched by threads that do not have the turn, too.
 

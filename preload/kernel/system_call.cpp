@@ -1,5 +1,7 @@
 #include "kernel/system_call.hpp"
 
+#include "kernel/disk/disk_calls.hpp"
+#include "kernel/faults/thread_order.hpp"
 #include "kernel/files/descriptors.hpp"
 #include "kernel/files/epoll.hpp"
 #include "kernel/files/event_file.hpp"
@@ -226,10 +228,24 @@ long time_call(const Call& call) {
   }
 }
 
+[[gnu::noinline]] long call_under_faults(const Call& call) {
+  if (has_thread_order()) pass_switch_point(call.number, false);
+  const long result = state().settings.follows_disk != 0 ? follow_call(call) : serve_call(call);
+  if (has_thread_order()) pass_switch_point(call.number, true);
+  return result;
+}
+
 }  // namespace
 
 long system_call(const Call& call) {
   share_processor();
+  if (state().settings.follows_disk != 0 || has_thread_order()) [[unlikely]] {
+    return call_under_faults(call);
+  }
+  return serve_call(call);
+}
+
+long serve_call(const Call& call) {
   const auto& [a, b, c, d, e, f] = call.arguments;
   switch (call.number) {
     case SYS_read: return sys_read(call);

@@ -9,4 +9,7 @@ namespace met::kernel {
 // Calls that need the thread's registers or handlers are the trap's own, and do not come here.
 long system_call(const Call& call);
 
+// The table of calls behind that door, where no fault is injected and no file is followed.
+long serve_call(const Call& call);
+
 }  // namespace met::kernel

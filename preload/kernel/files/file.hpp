@@ -49,9 +49,15 @@ enum class Role : uint8_t {
   kHidden,
 };
 
+// Whether a file lies in the node's folder.
+enum class Place : uint8_t { kInside, kOutside, kToldOutside };
+
 struct Descriptor {
   File* file = nullptr;
   Role role = Role::kUnknown;
+  // It is known only if `placed_at` equals FollowedDisk::crossings.
+  Place place = Place::kOutside;
+  uint32_t placed_at = 0;
 };
 
 inline constexpr uint32_t kReadable = POLLIN | POLLRDNORM;

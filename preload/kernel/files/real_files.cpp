@@ -4,7 +4,6 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 
-#include "kernel/base/buffers.hpp"
 #include "kernel/files/descriptors.hpp"
 #include "kernel/outputs.hpp"
 #include "kernel/random.hpp"
@@ -29,10 +28,7 @@ Role classify(const struct stat& status) {
     const unsigned device = status.st_rdev & 0xff;
     return device == kRandomDevice || device == kUrandomDevice ? Role::kRandom : Role::kPlain;
   }
-  for (const uint64_t outside : state().outside_inodes) {
-    if (identity_of(status) == outside) return Role::kOutside;
-  }
-  return Role::kStream;
+  return is_standard_stream(status) ? Role::kOutside : Role::kStream;
 }
 
 // Makes a descriptor non-blocking for one call. No other thread runs to notice.
@@ -69,23 +65,6 @@ int message_flags(const Call& call) {
     case SYS_preadv2:
     case SYS_pwritev2: return (call.arguments[5].value & RWF_NOWAIT) != 0 ? MSG_DONTWAIT : 0;
     default: return 0;
-  }
-}
-
-// `single` is storage for the calls that have one buffer.
-Buffers buffers_of(const Call& call, iovec& single) {
-  switch (call.number) {
-    case SYS_readv:
-    case SYS_writev:
-    case SYS_preadv:
-    case SYS_preadv2:
-    case SYS_pwritev2: return {call.arguments[1], call.arguments[2]};
-    case SYS_recvmsg:
-    case SYS_sendmsg: {
-      const msghdr* message = call.arguments[1];
-      return {message->msg_iov, message->msg_iovlen};
-    }
-    default: single = {call.arguments[1], call.arguments[2]}; return {&single, 1};
   }
 }
 
@@ -171,6 +150,37 @@ long write_outside(const Call& call) {
 }
 
 }  // namespace
+
+Buffers buffers_of(const Call& call, iovec& single) {
+  switch (call.number) {
+    case SYS_readv:
+    case SYS_writev:
+    case SYS_preadv:
+    case SYS_pwritev:
+    case SYS_preadv2:
+    case SYS_pwritev2: return {call.arguments[1], call.arguments[2]};
+    case SYS_recvmsg:
+    case SYS_sendmsg: {
+      const msghdr* message = call.arguments[1];
+      return {message->msg_iov, message->msg_iovlen};
+    }
+    default: single = {call.arguments[1], call.arguments[2]}; return {&single, 1};
+  }
+}
+
+long read_whole_file(const char* path, ByteQueue& bytes) {
+  const long file = real(SYS_open, path, O_RDONLY | O_CLOEXEC);
+  if (file < 0) return file;
+  char piece[512];
+  for (long size = 0; (size = real(SYS_read, file, piece, sizeof piece)) > 0;) {
+    std::memcpy(bytes.extend(size), piece, size);
+  }
+  return real(SYS_close, file);
+}
+
+bool is_standard_stream(const struct stat& status) {
+  return std::ranges::count(state().outside_inodes, identity_of(status)) != 0;
+}
 
 void learn_outside_streams() {
   for (int number = 0; number < 3; ++number) {

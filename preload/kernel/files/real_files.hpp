@@ -3,6 +3,10 @@
 // the node has done something that may help.
 #pragma once
 
+#include <sys/stat.h>
+
+#include "kernel/base/buffers.hpp"
+#include "kernel/base/byte_queue.hpp"
 #include "kernel/base/real.hpp"
 #include "kernel/state.hpp"
 
@@ -29,6 +33,13 @@ long retry_real(long would_wait, int64_t deadline_ns, Attempt attempt) {
 
 // Remembers where the first process's standard streams lead.
 void learn_outside_streams();
+bool is_standard_stream(const struct stat& status);
+
+// Of a call that reads or writes. `single` is storage for those that have one buffer.
+Buffers buffers_of(const Call& call, iovec& single);
+
+// Returns 0 or an error.
+long read_whole_file(const char* path, ByteQueue& bytes);
 
 Role role_of(int number);
 

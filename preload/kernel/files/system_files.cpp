@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "kernel/files/paths.hpp"
+#include "kernel/files/real_files.hpp"
 #include "kernel/random.hpp"
 #include "kernel/tasks/identity.hpp"
 #include "kernel/time/clock.hpp"
@@ -38,14 +39,9 @@ class Rewrite {
 
   // Returns 0 or an error.
   long read(const char* path) {
-    const long file = real(SYS_open, path, O_RDONLY | O_CLOEXEC);
-    if (file < 0) return file;
-    char piece[512];
-    for (long size = 0; (size = real(SYS_read, file, piece, sizeof piece)) > 0;) {
-      std::memcpy(real_.extend(size), piece, size);
-    }
+    const long error = read_whole_file(path, real_);
     rest_ = {real_.front(), real_.size()};
-    return real(SYS_close, file);
+    return error;
   }
 
  private:

@@ -28,7 +28,7 @@ Thread& add_thread(Process& process, pid_t id) {
 }
 
 void remove_thread(Thread& thread) {
-  (thread.wait == Wait::kFutex ? state().futex_waiters : state().runnable).remove(thread);
+  line_of(thread).remove(thread);
   thread.wait = Wait::kNone;
   disarm(thread);
   if (thread.file_in_use != nullptr) release(*thread.file_in_use);

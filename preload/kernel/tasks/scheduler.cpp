@@ -1,5 +1,6 @@
 #include "kernel/tasks/scheduler.hpp"
 
+#include "kernel/faults/thread_order.hpp"
 #include "kernel/inputs.hpp"
 #include "kernel/tasks/lifecycle.hpp"
 #include "kernel/tasks/signals.hpp"
@@ -27,18 +28,14 @@ bool end_a_nap() {
   return true;
 }
 
-// Put off until it matters, so that a burst of changes costs each waiter one look.
-bool wake_real_waiters() {
-  if (state().real_changes_announced == state().real_changes) return false;
-  state().real_changes_announced = state().real_changes;
-  wake_all(state().real_waiters);
-  return true;
-}
-
 Thread& pick_next() {
   state().slice_calls = 0;
   for (;;) {
-    if (Thread* next = state().runnable.pop_front()) return *next;
+    if (!state().runnable.empty()) {
+      Thread& next = has_thread_order() ? choose_by_priority() : *state().runnable.first();
+      state().runnable.remove(next);
+      return next;
+    }
     if (wake_real_waiters() || end_a_nap()) continue;
     take_next_step();
     wake_all(state().pollers);
@@ -68,23 +65,36 @@ void yield() {
   state().slice_calls = 0;
   wake_real_waiters();
   if (state().runnable.empty()) return;
+  current_thread().has_yielded = true;
+  wait_in_line();
+}
+
+}  // namespace
+
+void wait_in_line() {
   Thread& self = current_thread();
   state().runnable.push_back(self);
   run_others(self);
 }
 
-}  // namespace
+// Put off until it matters, so that a burst of changes costs each waiter one look.
+bool wake_real_waiters() {
+  if (state().real_changes_announced == state().real_changes) return false;
+  state().real_changes_announced = state().real_changes;
+  wake_all(state().real_waiters);
+  return true;
+}
 
 Woken block(Wait wait, int64_t deadline_ns) {
   Thread& self = current_thread();
-  const bool interrupted =
-      wait != Wait::kChildStart && has_signal_due(self) && is_interrupted(self);
+  const bool interrupted = is_interruptible(wait) && has_signal_due(self) && is_interrupted(self);
   if (interrupted || deadline_ns <= now_ns()) {
     state().futex_waiters.remove(self);
     if (!interrupted) note_futile_call();
     return interrupted ? Woken::kSignal : Woken::kTimeout;
   }
   self.wait = wait;
+  self.has_yielded = false;
   self.naps = deadline_ns - now_ns() <= kLongestNapNs;
   arm(self, deadline_ns);
   run_others(self);
@@ -97,11 +107,26 @@ Woken block(Wait wait, int64_t deadline_ns) {
 
 void wake(Thread& thread, Woken reason) {
   if (thread.wait == Wait::kNone) return;
-  if (thread.wait == Wait::kFutex) state().futex_waiters.remove(thread);
+  line_of(thread).remove(thread);
   thread.wait = Wait::kNone;
   thread.woken = reason;
   disarm(thread);
   state().runnable.push_back(thread);
+}
+
+ThreadLine& line_of(const Thread& thread) {
+  if (thread.wait == Wait::kHeld) return state().held;
+  return thread.wait == Wait::kFutex ? state().futex_waiters : state().runnable;
+}
+
+void wake_held() {
+  for (Thread& thread : state().held) wake(thread);
+}
+
+void end_holds() {
+  for (Thread& thread : state().held) {
+    if (thread.deadline_ns != kNever) wake(thread, Woken::kTimeout);
+  }
 }
 
 void await_first_turn(Thread& thread) {

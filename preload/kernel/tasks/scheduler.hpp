@@ -1,5 +1,5 @@
-// Runs the threads of a node one at a time, in the order in which they became runnable. When none
-// is, the node is idle.
+// Runs the threads of a node one at a time, in the order in which they became runnable unless a
+// thread order says otherwise. When none is, the node is idle.
 #pragma once
 
 #include "kernel/state.hpp"
@@ -11,6 +11,29 @@ Woken block(Wait wait, int64_t deadline_ns = kNever);
 
 // Does nothing to a thread that is not blocked.
 void wake(Thread& thread, Woken reason = Woken::kEvent);
+
+// The only line that the thread can be in, if it has not ended.
+ThreadLine& line_of(const Thread& thread);
+
+// Blocks the current thread until the time that `deadline_ns()` gives, which is asked again
+// whenever the faults change.
+template <typename Deadline>
+void hold_until(Deadline deadline_ns) {
+  while (deadline_ns() > state().now_ns) {
+    state().held.push_back(current_thread());
+    if (block(Wait::kHeld, deadline_ns()) == Woken::kTimeout) return;
+  }
+}
+
+// Makes the held threads look at their deadlines again.
+void wake_held();
+// Ends at once each hold that has an end.
+void end_holds();
+
+// Lets another runnable thread have the turn, of which there must be one.
+void wait_in_line();
+// False if no real descriptor can have become ready.
+bool wake_real_waiters();
 
 // Where a new thread waits until it is first picked.
 void await_first_turn(Thread& thread);

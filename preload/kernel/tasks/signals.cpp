@@ -113,7 +113,7 @@ void send_signal(Thread& thread, const siginfo_t& info) {
   const bool blocked = (thread.blocked & signal_bit(signal)) != 0;
   if (!blocked && is_ignored(*thread.process, signal)) return;
   add(thread.signals, info);
-  if (accepts(thread, signal) && thread.wait != Wait::kChildStart) wake(thread, Woken::kSignal);
+  if (accepts(thread, signal) && is_interruptible(thread.wait)) wake(thread, Woken::kSignal);
 }
 
 void send_signal(Process& process, const siginfo_t& info) {

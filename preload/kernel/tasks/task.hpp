@@ -39,6 +39,21 @@ enum class Wait : uint8_t {
   kFutex,
   // For the child of a vfork. No signal interrupts it.
   kChildStart,
+  // By a fault. No signal interrupts it either.
+  kHeld,
+};
+
+inline bool is_interruptible(Wait wait) { return wait != Wait::kChildStart && wait != Wait::kHeld; }
+
+// What the site of a thread's next call is made of. It starts anew with each thread order.
+struct RecentCalls {
+  uint64_t order_seed = 0;
+  int32_t last = 0;
+  // The last one that differs from that, and how often `last` has been repeated since.
+  int32_t other = 0;
+  uint8_t repeats = 0;
+  // Locks and reads of the clock since the last call.
+  uint8_t light_calls = 0;
 };
 
 enum class Woken : uint8_t { kEvent, kTimeout, kSignal };
@@ -81,9 +96,17 @@ struct Thread : Timer {
   // The real timer that finds the thread spinning, and State::calls when it last looked.
   int spin_timer = -1;
   uint64_t calls_at_last_tick = 0;
+  bool has_short_ticks = false;
+
+  // These three are for a thread order. Its priority was last drawn at that site.
+  RecentCalls recent_calls;
+  uint32_t priority_site = 0;
+  // Since it last blocked.
+  bool has_yielded = false;
 
   Links<Thread> in_process;
-  // Among the runnable threads, those that wait on a futex, or those that can be reused.
+  // Among the runnable threads, those that wait on a futex or are held, or those that can be
+  // reused.
   Links<Thread> in_line;
 };
 

@@ -1,6 +1,7 @@
 #include "kernel/time/clock.hpp"
 
 #include "kernel/base/real.hpp"
+#include "kernel/faults/thread_order.hpp"
 #include "kernel/outputs.hpp"
 #include "kernel/tasks/identity.hpp"
 #include "kernel/tasks/scheduler.hpp"
@@ -47,6 +48,9 @@ int64_t reading_at_start_ns(clockid_t clock) {
 }
 
 int64_t read_clock(clockid_t clock) {
+  if (has_thread_order()) [[unlikely]] {
+    pass_switch_point(channel::kClockRead, false);
+  }
   const uint32_t reads = ++state().step.clock_reads;
   if (reads > kReadsBeforeNudging) [[unlikely]] {
     move_clock_to(now_ns() + (reads > kReadsBeforeHurrying ? 100 : 1) * kMicrosecondNs);

@@ -1,0 +1,111 @@
+#include "kernel/disk/folder_path.hpp"
+
+#include "kernel/disk/records.hpp"
+#include "kernel/files/descriptors.hpp"
+#include "kernel/files/real_files.hpp"
+#include "kernel/outputs.hpp"
+
+namespace met::kernel {
+namespace {
+
+void append(ByteQueue& bytes, std::string_view text) {
+  std::copy(text.begin(), text.end(), bytes.extend(text.size()));
+}
+
+void report_unfollowed(std::string_view reason) {
+  report_unsupported(Text<>() << "a call on a file could not be followed, as " << reason
+                              << ". What a power loss leaves of that file may be wrong");
+}
+
+// What is in memory alone, or has no name, is not meant to last.
+bool is_on_a_disk(std::string_view path, const struct stat& status) {
+  return status.st_nlink != 0 && !path.starts_with("/dev/") && !path.starts_with("/proc/") &&
+         !path.starts_with("/sys/") && !is_standard_stream(status);
+}
+
+// Null for a descriptor that is no file or folder.
+Descriptor* placed_descriptor(int number, struct stat& status) {
+  if (role_of(number) != Role::kPlain || real(SYS_fstat, number, &status) != 0) return nullptr;
+  if (!S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode)) return nullptr;
+  Descriptor& descriptor = current_process().descriptors[number];
+  if (descriptor.placed_at != state().disk.crossings) {
+    descriptor.placed_at = state().disk.crossings;
+    descriptor.place =
+        FolderPath(FolderPath::Open{number}).is_inside() ? Place::kInside : Place::kOutside;
+  }
+  return &descriptor;
+}
+
+}  // namespace
+
+FolderPath::FolderPath(Entry entry) {
+  // Linux refuses a path that cannot be read, and reading it here would crash.
+  struct stat status = {};
+  const long error = real(SYS_newfstatat, entry.folder, entry.path, &status, AT_SYMLINK_NOFOLLOW);
+  if (error != 0 && error != -ENOENT) return;
+  std::string_view name = entry.path;
+  while (name.ends_with('/')) name.remove_suffix(1);
+  const size_t parent_bytes = name.rfind('/') + 1;
+  ByteQueue parent;
+  append(parent, {name.data(), parent_bytes});
+  append(parent, {".", 2});
+  name.remove_prefix(parent_bytes);
+  resolve(entry.folder, parent.front());
+  if (bytes_.empty()) return;
+  if (!whole().ends_with('/')) append(bytes_, "/");
+  append(bytes_, name);
+}
+
+void FolderPath::read_link_of(int descriptor) {
+  Text<48> link;
+  link << "/proc/thread-self/fd/" << descriptor;
+  void* target = allocate(PATH_MAX);
+  const long size = real(SYS_readlink, link.c_str(), target, PATH_MAX);
+  if (size < 0) report_unfollowed("its process cannot read /proc, or the path is too long");
+  append(bytes_, {static_cast<char*>(target), static_cast<size_t>(std::max(size, 0L))});
+  deallocate(target, PATH_MAX);
+}
+
+void FolderPath::resolve(int folder, const char* path) {
+  const long file = real(SYS_openat, folder, path, O_PATH | O_CLOEXEC);
+  if (file == -EMFILE || file == -ENFILE) report_unfollowed("its process had no descriptor free");
+  if (file < 0) return;
+  read_link_of(static_cast<int>(file));
+  real(SYS_close, file);
+}
+
+bool FolderPath::is_inside() const { return is_in_node_folder(whole()); }
+
+std::string_view FolderPath::name() const {
+  std::string_view rest = whole();
+  take_prefix(rest, state().disk.folder);
+  return take_prefix(rest, "/") ? rest : ".";
+}
+
+void learn_node_folder() {
+  state().disk.folder << FolderPath(FolderPath::Target{AT_FDCWD, "."}).whole();
+}
+
+bool is_in_node_folder(std::string_view path) {
+  return !path.empty() && take_prefix(path, state().disk.folder) &&
+         (path.empty() || path.starts_with('/'));
+}
+
+bool is_followed(int descriptor, struct stat& status) {
+  const Descriptor* known = placed_descriptor(descriptor, status);
+  return known != nullptr && known->place == Place::kInside;
+}
+
+bool is_followed_for_writing(int descriptor, struct stat& status) {
+  Descriptor* known = placed_descriptor(descriptor, status);
+  if (known == nullptr || !S_ISREG(status.st_mode)) return false;
+  if (known->place != Place::kOutside) return known->place == Place::kInside;
+  known->place = Place::kToldOutside;
+  const FolderPath path(FolderPath::Open{descriptor});
+  if (is_on_a_disk(path.whole(), status)) tell_disk({DiskRecord::Kind::kOutside}, path.whole());
+  return false;
+}
+
+void forget_places() { ++state().disk.crossings; }
+
+}  // namespace met::kernel
