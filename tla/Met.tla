@@ -57,6 +57,13 @@ MetRestart(metNode) == <<MetTurn, "restart", [node |-> metNode]>>
 MetPause(metNode) == <<MetTurn, "pause", [node |-> metNode]>>
 MetResume(metNode) == <<MetTurn, "resume", [node |-> metNode]>>
 
+\* A crash that loses all that was not synced, of one node or of a set.
+MetPowerLoss(metNodes) == <<MetTurn, "power_loss", [node |-> metNodes]>>
+
+\* Any fault by its name, with a record of the keys that a trace gives it, as
+\* in MetFault("crash", [node |-> 1, before |-> "sync"]).
+MetFault(metName, metKeys) == <<MetTurn, metName, metKeys>>
+
 MetSkewAhead(metNode, metDuration) ==
     <<MetTurn, "skew", [node |-> metNode, ahead |-> metDuration]>>
 MetSkewBehind(metNode, metDuration) ==

@@ -125,7 +125,7 @@ void Job::fail(uint64_t offset, uint64_t count, const Trace& trace, Failure fail
 void Job::execute_each(uint64_t offset, uint64_t count) {
   for (const uint64_t end = offset + count; offset < end && wants(offset); ++offset) {
     const Trace& trace = trace_at(offset);
-    cluster_->reset();
+    cluster_->reset(disk_use_of(trace));
     if (auto failure = execute(trace)) {
       fail(offset, 1, trace, std::move(*failure));
       continue;

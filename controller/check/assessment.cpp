@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "check/breach.hpp"
+#include "check/counter.hpp"
 #include "support/text.hpp"
 
 namespace met {
@@ -29,6 +30,18 @@ std::string what_became_of(const std::string& name, const RequestCounts& counts)
 }
 
 std::string_view why_never_applied(const std::string& kind, bool is_exploration) {
+  if (kind == kKeepName) {
+    return "It lists changes that were not there, or that no disk could keep without an earlier "
+           "one";
+  }
+  if (kind == "slow_disk" || kind == "stalled_disk" || kind == "failed_sync") {
+    return "No sync of a file in the node's folder came while it lasted";
+  }
+  if (kind == "full_disk") return "No call needed space in the node's folder while it lasted";
+  if (kind == "thread_order") return "No thread was held or overtaken. A node needs two for that";
+  if (kind == "crash_in_step" || (kind == "power_loss" && !is_exploration)) {
+    return "Its node never made the call that it waits for";
+  }
   if (!is_exploration) return "Each time, all was already as the fault would leave it";
   if (kind == "drop" || kind == "duplicate") {
     return R"(It needs a pending datagram, or a message on a link with "lossy": true)";

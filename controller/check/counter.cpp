@@ -17,6 +17,7 @@ constexpr size_t kMaxWordBytes = 40;
 
 std::string_view kind_name_of(const Fault& fault) {
   if (fault.one_way) return "one_way_partition";
+  if (fault.kind == Fault::Kind::kCrash && fault.point) return "crash_in_step";
   return fault_names()[static_cast<size_t>(fault.kind)];
 }
 

@@ -108,5 +108,7 @@ class Counter {
 
 // As an exploration's "faults" has it.
 std::string_view kind_name_of(const Fault& fault);
+// Counted among the faults: the power losses that kept just what they list.
+inline constexpr std::string_view kKeepName = "keep";
 
 }  // namespace met

@@ -64,6 +64,7 @@ void Executor::start() {
   has_agreed_ = false;
   states_.resize(cluster_.node_count());
   operations_.clear();
+  story_.clear();
   probes_ = 0;
   memory_.clear();
   logs_.start(cluster_);
@@ -74,8 +75,34 @@ void Executor::start() {
   watched_.assign(cluster_.node_count(), nullptr);
 }
 
+void Executor::note_incidents() {
+  for (Incident& incident : cluster_.take_incidents()) story_.add(std::move(incident), steps_ - 1);
+}
+
+template <typename Work>
+auto Executor::with_story(Work work) {
+  try {
+    auto result = work();
+    note_incidents();
+    return result;
+  } catch (Failed& failed) {
+    note_incidents();
+    failed.failure.story = story_.text();
+    throw;
+  }
+}
+
 Applied Executor::apply(const Event& event, const Owner& owner,
                         const std::function<bool()>& is_enough) {
+  return with_story([&] { return apply_step(event, owner, is_enough); });
+}
+
+std::vector<Unjudged> Executor::check(const Expectation& expected, const Owner& owner) {
+  return with_story([&] { return check_step(expected, owner); });
+}
+
+Applied Executor::apply_step(const Event& event, const Owner& owner,
+                             const std::function<bool()>& is_enough) {
   if (std::holds_alternative<Start>(event)) {
     cluster_.apply(event);
     const size_t taken = steps_;
@@ -115,11 +142,9 @@ void Executor::note(const Event& event, const Applied& applied, int64_t began_ns
   if (applied.delivered != 0) {
     counter.add(Counter::kDelivered, static_cast<int64_t>(applied.delivered));
   }
-  // To heal a whole network is a harmless way to make sure of it.
-  const auto* fault = std::get_if<Fault>(&event);
-  has_had_fault_ |= fault != nullptr;
-  if (fault != nullptr && (applied.has_effect || fault->kind != Fault::Kind::kHeal)) {
-    counter.add(counter.fault_slot(kind_name_of(*fault)), applied.has_effect ? 1 : 0);
+  if (const auto* fault = std::get_if<Fault>(&event)) {
+    has_had_fault_ = true;
+    story_.note(*fault, applied.has_effect, cluster_.node_count());
   }
   if (cluster_.system().checker.empty()) return;
   const auto* request = std::get_if<Request>(&event);
@@ -192,7 +217,7 @@ std::optional<Failure> Executor::check_again(const Request& request,
   return failure_of(*breach, request, client, answer.reply);
 }
 
-std::vector<Unjudged> Executor::check(const Expectation& expected, const Owner& owner) {
+std::vector<Unjudged> Executor::check_step(const Expectation& expected, const Owner& owner) {
   if (!expected.among.empty()) cluster_.require_node(expected.among.back());
   Counter& counter = judge_.counter();
   if (expected.from_now_on) {
@@ -232,6 +257,7 @@ Failure Executor::failure_for(const Breach& breach, const Expectation& expected,
 }
 
 std::optional<Failure> Executor::replay(const Trace& trace) {
+  if (const DiskUse use = disk_use_of(trace); use != DiskUse::kNone) cluster_.reset(use);
   start();
   for (size_t index = 0; index < trace.steps.size(); ++index) {
     const Step& step = trace.steps[index];

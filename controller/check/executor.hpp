@@ -9,6 +9,7 @@
 
 #include "check/client_history.hpp"
 #include "check/judge.hpp"
+#include "check/story.hpp"
 #include "cluster/cluster.hpp"
 
 namespace met {
@@ -46,6 +47,7 @@ class Executor {
                 const std::function<bool()>& is_enough = {});
   // After the last event. Returns those of the checks that had nothing to look at.
   std::vector<Unjudged> check(const Expectation& expected, const Owner& owner = nullptr);
+  [[nodiscard]] const Story& story() const { return story_; }
   // Of the operations since `start`.
   OperationLog& operations() { return operations_; }
   // By a check that holds from now on, after the last step, by node from 0. Null for one that gave
@@ -56,7 +58,8 @@ class Executor {
   // Holds a request that has been applied to other expectations.
   std::optional<Failure> check_again(const Request& request,
                                      const std::optional<std::string>& reply);
-  // Starts the trace and takes its steps, up to the first that fails.
+  // Starts the trace and takes its steps, up to the first that fails. It restarts the nodes if the
+  // trace needs their disks followed, and they were not reset for that.
   std::optional<Failure> replay(const Trace& trace);
 
   // If the trace ended here, in the order of the steps.
@@ -75,6 +78,13 @@ class Executor {
     bool sent_messages = false;
   };
 
+  // Runs `work`, and adds the story to a failure that it throws.
+  template <typename Work>
+  auto with_story(Work work);
+  void note_incidents();
+  Applied apply_step(const Event& event, const Owner& owner,
+                     const std::function<bool()>& is_enough);
+  std::vector<Unjudged> check_step(const Expectation& expected, const Owner& owner);
   // An event, or a part of a recovery, which is no step of the trace.
   Applied execute(const Event& event, const Owner& owner, const std::function<bool()>& is_enough);
   Failure failure_for(const Breach& breach, const Expectation& expected, const Owner& owner);
@@ -105,6 +115,7 @@ class Executor {
   std::vector<std::shared_ptr<const State>> states_;
 
   OperationLog operations_{cluster_.system(), judge_.counter()};
+  Story story_{judge_.counter()};
   // The operations that recoveries have made up.
   int probes_ = 0;
   bool has_had_fault_ = false;

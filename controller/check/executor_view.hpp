@@ -7,7 +7,7 @@
 namespace met {
 
 // The running nodes, which always have an answer or throw. If it is lenient, a node that gives no
-// state now counts as not running.
+// state now counts as not running. So it always is with one that a fault holds up.
 class Executor::View {
  public:
   View(Executor& executor, const Owner& owner, bool is_lenient = false)
@@ -15,8 +15,9 @@ class Executor::View {
 
   [[nodiscard]] int node_count() const { return cluster_.node_count(); }
   [[nodiscard]] bool is_running(int node) const {
-    return is_lenient_ && has_inspection(node) ? cluster_.try_inspect(node) != nullptr
-                                               : cluster_.is_running(node);
+    return (is_lenient_ || cluster_.has_held_thread(node)) && has_inspection(node)
+               ? cluster_.try_inspect(node) != nullptr
+               : cluster_.is_running(node);
   }
   [[nodiscard]] bool has_inspection(int node) const { return !cluster_.plan(node).inspect.empty(); }
   const Digest* digest_of(int node) { return &inspect(node).digest; }

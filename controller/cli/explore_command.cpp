@@ -12,8 +12,9 @@ void define_explore(Command command) {
   command.duration("--budget", options->budget_ns,
                    "Search this long (default 30s, unless one --strategy ends by itself)");
   command.number("--seed", options->seed, 0, INT64_MAX, "Pick other random schedules (default 1)");
-  command.choice("--strategy", scope.strategy, {"both", "exhaustive", "random", "simulate"},
-                 "By default simulate if there is a workload, and else both of the others");
+  command.choice("--strategy", scope.strategy,
+                 {"both", "exhaustive", "random", "simulate", "crash-points"},
+                 "By default simulate if there is a workload, and else both exhaustive and random");
   command.number("--samples", options->samples, 1, INT64_MAX,
                  "Stop after this many random schedules or simulated runs");
   command.number("--nodes", scope.nodes, 1, kMaxNodes, "How many nodes");

@@ -55,7 +55,7 @@ void Cluster::restart(Start start) {
   resets_ = 0;
   deployment_ = std::make_unique<Deployment>(
       plans_, Launch{system_, scratch_, node_count(), options_.wrapped, options_.warn,
-                     options_.keeps_logs, options_.is_interruptible, start});
+                     options_.keeps_logs, options_.is_interruptible, start, disk_use_});
   deployment_->set_observer(observer_);
   try {
     deployment_->start();
@@ -85,10 +85,28 @@ uint64_t Cluster::resets_until_restart() const {
 
 void Cluster::count_queued_resets(uint64_t count) { resets_ += count; }
 
-void Cluster::reset() {
+void Cluster::follow_disks(DiskUse use) {
+  if (use <= disk_use_ || options_.wrapped) return;
+  disk_use_ = use;
+  stop();
+}
+
+void Cluster::require_disks(DiskUse use) const {
+  if (use <= disk_use_) return;
+  if (!options_.wrapped)
+    throw ControlError("the nodes were started without their disks being followed");
+  throw InputError(
+      "wrap runs nodes in the current folder, whose files it must not undo. Faults of the disk and "
+      "inside a step need a system file, which gives each node a folder of its own");
+}
+
+void Cluster::reset(DiskUse use) {
+  follow_disks(use);
   if (!deployment_ || !deployment_->is_reusable() || start_ != Start{system_.seed})
     return restart();
-  if (steps_at_start_ == deployment_->steps()) return;
+  const bool is_untouched = steps_at_start_ == deployment_->steps();
+  if (use != DiskUse::kNone && !(is_untouched && is_fresh())) return restart();
+  if (is_untouched) return;
   if (resets_until_restart() == 0) return restart();
   try {
     reset_by_requests();
@@ -139,6 +157,7 @@ Applied Cluster::apply(const Event& event, const Owner& owner,
     return applied;
   }
   const uint64_t delivered_before = deployment_->deliveries();
+  deployment_->begin_event();
   if (const auto* request = std::get_if<Request>(&event)) {
     request->operation.empty() ? send(*request, owner, applied)
                                : send_operation(*request, owner, applied);
@@ -147,6 +166,7 @@ Applied Cluster::apply(const Event& event, const Owner& owner,
   } else if (const auto* time = std::get_if<PassTime>(&event)) {
     deployment_->pass_time(time->duration_ns, time->delivering, is_enough);
   } else if (const auto* fault = std::get_if<Fault>(&event)) {
+    require_disks(disk_use_of(*fault));
     applied.has_effect = inject(*fault, *deployment_, node_count());
   } else if (std::holds_alternative<Settle>(event)) {
     deployment_->settle();
@@ -264,6 +284,28 @@ StatesSeen Cluster::states_seen() const { return mapping_->states_seen(); }
 bool Cluster::is_down(int node) const { return deployment_->has_ended(node); }
 
 bool Cluster::is_paused(int node) const { return deployment_->is_paused(node); }
+
+bool Cluster::has_held_thread(int node) const {
+  return deployment_->faults_of(node).has_held_thread;
+}
+
+bool Cluster::has_fault_inside(int node) const {
+  const channel::Faults& faults = deployment_->faults_of(node);
+  return faults.crash.calls != 0 || faults.threads.is_on || is_faulty(faults.disk);
+}
+
+uint32_t Cluster::calls_until_crash(int node) const {
+  return deployment_->faults_of(node).crash.countdown;
+}
+
+std::vector<std::string> Cluster::describe_unsynced(int node, bool is_strict) const {
+  require_disks(DiskUse::kFollowed);
+  return deployment_->disk_of(node)->describe_unsynced(is_strict);
+}
+
+std::vector<Incident> Cluster::take_incidents() {
+  return deployment_ ? deployment_->take_incidents() : std::vector<Incident>();
+}
 
 int Cluster::wait_status(int node) const { return deployment_->node(node).wait_status(); }
 

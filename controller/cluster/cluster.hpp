@@ -96,8 +96,11 @@ class Cluster {
   // Back to where traces begin, with new processes.
   void restart() { restart({system_.seed}); }
   void restart(Start start);
-  // Back there by the system file's reset, where that will do.
-  void reset();
+  // Back there by the system file's reset, where that will do. It will not for a trace that uses
+  // the disk, as the last one may have left unsynced changes.
+  void reset(DiskUse use = DiskUse::kNone);
+  // From their next start on, which the next reset is if need be. Wrapped nodes are never followed.
+  void follow_disks(DiskUse use);
   // Ends the nodes, so that the next reset restarts them.
   void stop();
   // Whether the last reset started new processes.
@@ -110,6 +113,8 @@ class Cluster {
   // Time that passes stops at the first instant at which `is_enough`, if given, holds.
   Applied apply(const Event& event, const Owner& owner = nullptr,
                 const std::function<bool()>& is_enough = {});
+  // What faults have done since the last call, also in an event that threw.
+  std::vector<Incident> take_incidents();
   // Moves the clock to the next deadline and runs that node. False if no timer is set.
   bool run_next_timer();
   // Why the fault cannot happen now, if so.
@@ -119,6 +124,14 @@ class Cluster {
   [[nodiscard]] bool is_down(int node) const;
   [[nodiscard]] bool is_paused(int node) const;
   [[nodiscard]] bool is_running(int node) const { return !is_down(node) && !is_paused(node); }
+  // Whether one of its threads waits for a sync or is held back, so that it may not answer.
+  [[nodiscard]] bool has_held_thread(int node) const;
+  // Whether any fault is set that acts inside its steps.
+  [[nodiscard]] bool has_fault_inside(int node) const;
+  // How many more calls take it to its crash point, or 0 if it has none.
+  [[nodiscard]] uint32_t calls_until_crash(int node) const;
+  // As Disk::describe_unsynced. Throws InputError if its disk is not followed.
+  [[nodiscard]] std::vector<std::string> describe_unsynced(int node, bool is_strict) const;
   // Of a node that is down.
   [[nodiscard]] int wait_status(int node) const;
   [[nodiscard]] int64_t now_ns() const;
@@ -179,6 +192,7 @@ class Cluster {
   void send_operation(const Request& request, const Owner& owner, Applied& applied);
   void deliver(const Delivery& delivery);
   void reset_by_requests();
+  void require_disks(DiskUse use) const;
 
   const System& system_;
   ClusterOptions options_;
@@ -196,6 +210,7 @@ class Cluster {
   std::set<int> earlier_ports_;
   uint64_t resets_ = 0;
   Start start_;
+  DiskUse disk_use_ = DiskUse::kNone;
   // Nothing when steps have been queued since.
   std::optional<uint64_t> steps_at_start_;
 };

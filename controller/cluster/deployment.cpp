@@ -63,10 +63,20 @@ void Deployment::set_observer(Observer* observer) {
   network_.set_observer(observer);
 }
 
+void Deployment::launch(Member& target, const Restart& restart) {
+  const NodePlan& plan = *target.plan;
+  if (restart.count == 0 && !launch_.wrapped) prepare_folder(plan);
+  if (restart.count == 0 && launch_.disk_use != DiskUse::kNone && !plan.is_client_program) {
+    target.disk = std::make_unique<Disk>(plan, launch_.disk_use, launch_.warn);
+  }
+  target.node = std::make_unique<Node>(plan, launch_, restart, target.disk.get());
+  target.ended = false;
+}
+
 void Deployment::start() {
   // One at a time, so that all that they do outside our control has one order too.
   for (Member& each : members_) {
-    each.node = std::make_unique<Node>(*each.plan, launch_);
+    launch(each, {});
     finish_step(each, 0, {Input::kWake});
   }
   run_prompt_inputs();
@@ -102,6 +112,14 @@ void Deployment::step(int number, int cause, const NodeInput& input) {
   finish_step(target, cause, input);
 }
 
+// A raw reply is all that a step writes, so a part of one would pass for the whole.
+bool Deployment::is_cut_reply(Member& target, const NodeOutput& output) {
+  return target.node->has_stopped() &&
+         target.plan->client.protocol == ClientSettings::Protocol::kRaw &&
+         target.node->channel().incidents().back().call_kind == channel::kSendCall &&
+         target.clients.has(output.connection);
+}
+
 void Deployment::finish_step(Member& target, int cause, const NodeInput& input) {
   const int number = target.plan->number;
   ++target.steps;
@@ -111,18 +129,21 @@ void Deployment::finish_step(Member& target, int cause, const NodeInput& input) 
   const bool is_program = target.plan->is_client_program;
   if (is_program) {
     await_program(*target.node);
-    target.ended = false;
   } else {
     target.ended = !target.node->await_step();
   }
   const std::string_view outputs = target.node->channel().outputs();
   if (observer_ != nullptr && !is_program) observer_->on_step(number, cause, input, outputs);
-  if (target.ended && !launch_.wrapped && !launch_.system.may_exit)
-    throw Failed(target.node->crash());
+  const bool is_ended_by_fault = take_incidents_of(target);
+  if (target.ended && !is_ended_by_fault) {
+    note_end(target);
+    if (!launch_.wrapped && !launch_.system.may_exit) throw Failed(target.node->crash());
+  }
 
   bool only_data = !target.ended;
   for_each_output(outputs, [&](const NodeOutput& output) {
     only_data &= output.kind == Output::kData || output.kind == Output::kDatagram;
+    if (is_cut_reply(target, output)) return;
     if (!target.clients.absorb(output)) network_.absorb(number, cause, output);
   });
   network_.end_step(cause);
@@ -144,6 +165,7 @@ void Deployment::finish_step(Member& target, int cause, const NodeInput& input) 
                      late_replies_.end(), [](const Reply& reply) { return reply.extra; });
   late_replies_.erase(extra, late_replies_.end());
   disturbed_ = was_disturbed || !only_data;
+  if (is_ended_by_fault) end_by_fault(target);
 }
 
 void Deployment::keep_if_extra(const Reply& reply) {
@@ -207,6 +229,8 @@ std::optional<std::string> Deployment::request(int number, int cause, std::strin
                                                const Caller& caller) {
   const Member& target = member(number);
   if (target.ended || (target.restarts != 0 && !takes_clients(number))) return std::nullopt;
+  // It can die as it takes the connection.
+  if (target.disk && !try_connection(number, caller) && target.ended) return std::nullopt;
   return send(number, connection(number, caller), cause, bytes);
 }
 
@@ -307,87 +331,19 @@ void Deployment::rewind() {
   }
 }
 
-void Deployment::drop(size_t index) {
-  received_.note(network_.pending()[index].to, 0);
-  network_.drop(index);
-  run_prompt_inputs();
-}
-
-void Deployment::reset_connections(int one, int other, const std::vector<uint32_t>& links) {
-  disturbed_ = true;
-  received_.note(one, 0);
-  received_.note(other, 0);
-  for (const uint32_t link : links) network_.reset_connection(link);
-  run_prompt_inputs();
-}
-
-bool Deployment::cut(int from, int to) {
-  disturbed_ = true;
-  return network_.cut(from, to);
-}
-
-bool Deployment::heal() {
-  const bool was_cut = network_.heal();
-  run_prompt_inputs();
-  return was_cut;
-}
-
-void Deployment::crash(int number) {
-  disturbed_ = true;
-  Member& target = member(number);
-  target.node->kill();
-  target.ended = true;
-  target.paused = false;
-  target.deferred.clear();
-  target.clients = Clients(number, target.plan->client);
-  // So that no inspection from before stands for it.
-  ++target.steps;
-  if (!target.plan->is_client_program) received_.note(number, 0);
-  network_.set_paused(number, false);
-  network_.remove_node(number);
-  run_prompt_inputs();
-}
-
-void Deployment::restart(int number) {
-  if (!has_ended(number)) crash(number);
-  boot_again(member(number));
-}
-
 void Deployment::boot_again(Member& target) {
   disturbed_ = true;
   // As after a reboot, its monotonic clock starts again and its calendar goes on.
   const int64_t booted_ns = target.booted_ns + clock_of(target.plan->number);
   if (target.node) ++target.restarts;
   target.node.reset();
-  target.node = std::make_unique<Node>(*target.plan, launch_, Restart{target.restarts, booted_ns});
+  launch(target, {target.restarts, booted_ns, target.faults});
   target.booted_ns = booted_ns;
   target.offset_ns = -now_ns_;
   target.told_ns = 0;
   target.needs_rewind = false;
   finish_step(target, 0, {channel::Input::kWake});
   run_prompt_inputs();
-}
-
-bool Deployment::pause(int number) {
-  disturbed_ = true;
-  network_.set_paused(number, true);
-  return !std::exchange(member(number).paused, true);
-}
-
-void Deployment::resume(int number) {
-  Member& target = member(number);
-  target.paused = false;
-  network_.set_paused(number, false);
-  for (const QueuedInput& input : std::exchange(target.deferred, {})) {
-    run(number, input.cause, {input.kind, input.connection, input.payload});
-  }
-}
-
-void Deployment::skew(int number, int64_t by_ns) {
-  disturbed_ = true;
-  received_.note(number, 0);
-  if (!has_ended(number)) catch_up(number);
-  member(number).offset_ns += by_ns;
 }
 
 }  // namespace met

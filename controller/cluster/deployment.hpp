@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "cluster/clients.hpp"
+#include "cluster/incident.hpp"
 #include "cluster/network.hpp"
 #include "cluster/received_requests.hpp"
 #include "node/node.hpp"
@@ -90,12 +91,29 @@ class Deployment {
   void reset_connections(int one, int other, const std::vector<uint32_t>& links);
   bool cut(int from, int to);
   bool heal();
-  void crash(int number);
+  // These two strike all the nodes before any other can notice, and take those that are down too.
+  void crash(const std::vector<int>& numbers);
+  void lose_power(const std::vector<int>& numbers, const Keeping& keeping);
+  // A crash or a power loss that has a point. It waits until the node reaches that or ends.
+  void arm(const Fault& fault);
   // Crashes it first if it runs.
   void restart(int number);
   bool pause(int number);
   void resume(int number);
   void skew(int number, int64_t by_ns);
+  // For those that act inside the node's steps. All but a crash point outlast a restart.
+  [[nodiscard]] const channel::Faults& faults_of(int number) const;
+  void change_faults(int number, const std::function<void(channel::Faults&)>& change);
+  // While it is set, no fault acts in the node's steps.
+  void set_inspecting(int number, bool is_inspecting) {
+    faults_of(member(number)).is_inspection = is_inspecting;
+  }
+  // Null unless the nodes' disks are followed.
+  [[nodiscard]] const Disk* disk_of(int number) const { return members_[number - 1].disk.get(); }
+  // Ahead of each event.
+  void begin_event();
+  // Since the last call.
+  std::vector<Incident> take_incidents() { return std::exchange(incidents_, {}); }
 
   // Whether, since the last rewind, only whole messages and replies crossed existing connections
   // and the clock stood still. Only then can requests restore the start.
@@ -127,10 +145,21 @@ class Deployment {
     // For a client program: whose it is, and the node that its last operation was for.
     std::string client;
     int asked_node = 0;
+
+    // Null if it is not followed. `node` tells it nothing once it has ended.
+    std::unique_ptr<Disk> disk;
+    // While it is down. Otherwise its segment has them.
+    channel::Faults faults{};
+    std::optional<Fault> armed;
+    uint32_t countdown_before_event = 0;
+    // In this life, by a fault.
+    bool has_had_failed_call = false;
   };
 
   Member& member(int number) { return members_[number - 1]; }
+  void launch(Member& target, const Restart& restart);
   void step(int number, int cause, const NodeInput& input);
+  static bool is_cut_reply(Member& target, const NodeOutput& output);
   void finish_step(Member& target, int cause, const NodeInput& input);
   // A step, and all the prompt inputs that follow from it.
   void run(int number, int cause, const NodeInput& input);
@@ -144,6 +173,15 @@ class Deployment {
   Member& running_program_of(const std::string& client);
   void keep_if_extra(const Reply& reply);
 
+  static channel::Faults& faults_of(Member& target);
+  void report(Incident incident);
+  // Of its last step. True if it has ended or stopped, and a fault is the reason.
+  bool take_incidents_of(Member& target);
+  void end_by_fault(Member& target);
+  void kill(Member& target);
+  static void note_end(Member& target);
+  void lose_unsynced(Member& target, const Keeping& keeping);
+
   Launch launch_;
   Observer* observer_ = nullptr;
   Network network_;
@@ -155,6 +193,7 @@ class Deployment {
   std::deque<QueuedInput> client_closings_;
   std::vector<Reply> late_replies_;
   std::vector<Reply> extra_replies_;
+  std::vector<Incident> incidents_;
   size_t extra_bytes_ = 0;
   int64_t now_ns_ = 0;
   uint64_t steps_ = 0;

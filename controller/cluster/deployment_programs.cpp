@@ -43,7 +43,8 @@ void Deployment::give_up(const std::string& client) {
   for (Member& each : members_) {
     const auto connection = each.clients.waiting_connection_of({client});
     if (!connection) continue;
-    each.plan->is_client_program ? crash(each.plan->number) : close(each.plan->number, *connection);
+    each.plan->is_client_program ? crash({each.plan->number})
+                                 : close(each.plan->number, *connection);
   }
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "support/errors.hpp"
+#include "support/hash.hpp"
 
 namespace met {
 namespace {
@@ -39,7 +40,56 @@ bool partition(const Fault& fault, Deployment& deployment, int node_count) {
   return is_new;
 }
 
+channel::ThreadOrder order_for(const ThreadOrder& order, int node) {
+  channel::ThreadOrder set{true, order.has_priorities, mixed(order.seed) + node,
+                           order.longest_hold_ns};
+  if (!order.sites.empty()) std::ranges::fill(set.spared_sites, UINT64_MAX);
+  for (const int site : order.sites)
+    set.spared_sites[(site - 1) / 64] &= ~(uint64_t{1} << ((site - 1) % 64));
+  return set;
+}
+
+// False for a repair of what is whole.
+bool set_fault(const Fault& fault, int node, channel::Faults& faults) {
+  channel::DiskFaults& disk = faults.disk;
+  switch (fault.kind) {
+    case Kind::kSlowDisk: disk.sync_ns = fault.sync_ns; return true;
+    case Kind::kStalledDisk: return disk.is_stalled = true;
+    case Kind::kFullDisk: return disk.is_full = true;
+    case Kind::kFailedSync: return disk.fails_next_sync = true;
+    case Kind::kThreadOrder: faults.threads = order_for(fault.order, node); return true;
+    case Kind::kUsualOrder: return std::exchange(faults.threads, {}).is_on;
+    default: return is_faulty(std::exchange(disk, {}));
+  }
+}
+
+bool strike_nodes(const Fault& fault, Deployment& deployment, const std::vector<int>& nodes) {
+  if (fault.point) {
+    deployment.arm(fault);
+  } else if (fault.kind == Kind::kCrash) {
+    deployment.crash(nodes);
+  } else if (fault.kind == Kind::kPowerLoss) {
+    deployment.lose_power(nodes, fault.keeping);
+  } else if (fault.kind == Kind::kRestart) {
+    for (const int node : nodes) deployment.restart(node);
+  } else {
+    bool has_effect = false;
+    for (const int node : nodes) {
+      deployment.change_faults(
+          node, [&](channel::Faults& faults) { has_effect |= set_fault(fault, node, faults); });
+      if (const Disk* disk = deployment.disk_of(node); disk_use_of(fault) != DiskUse::kNone)
+        disk->warn_of_outside_writes();
+    }
+    return has_effect;
+  }
+  return true;
+}
+
 }  // namespace
+
+bool is_faulty(const channel::DiskFaults& disk) {
+  return disk.sync_ns != 0 || disk.is_stalled || disk.is_full || disk.fails_next_sync;
+}
 
 std::optional<Failure> obstacle_to(const Fault& fault, const Deployment& deployment) {
   const auto cannot = [&](std::string_view reason, Verdict verdict = Verdict::kFailedCheck) {
@@ -58,7 +108,8 @@ std::optional<Failure> obstacle_to(const Fault& fault, const Deployment& deploym
       return cannot("there is no such connection", Verdict::kMissingMessage);
     case Kind::kCrash:
     case Kind::kPause:
-      if (deployment.has_ended(fault.node)) return cannot("it is down");
+      if (fault.node != 0 && !fault.point && deployment.has_ended(fault.node))
+        return cannot("it is down");
       break;
     case Kind::kResume:
       if (!deployment.is_paused(fault.node)) return cannot("it is not paused");
@@ -78,11 +129,10 @@ bool inject(const Fault& fault, Deployment& deployment, int node_count) {
       break;
     case Kind::kPartition: return partition(fault, deployment, node_count);
     case Kind::kHeal: return deployment.heal();
-    case Kind::kCrash: deployment.crash(fault.node); break;
-    case Kind::kRestart: deployment.restart(fault.node); break;
     case Kind::kPause: return deployment.pause(fault.node);
     case Kind::kResume: deployment.resume(fault.node); break;
     case Kind::kSkew: deployment.skew(fault.node, fault.skew_ns); return fault.skew_ns != 0;
+    default: return strike_nodes(fault, deployment, nodes_of(fault, node_count));
   }
   return true;
 }

@@ -8,6 +8,8 @@
 
 namespace met {
 
+bool is_faulty(const channel::DiskFaults& disk);
+
 // Why the fault cannot happen now, if so: no such message or connection, or a node that is not in
 // the state that it needs.
 std::optional<Failure> obstacle_to(const Fault& fault, const Deployment& deployment);

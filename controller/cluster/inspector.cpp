@@ -12,6 +12,21 @@ namespace {
 // Among thousands of inspections, some then send messages that they did not cause.
 constexpr int kSendsByChance = 5;
 
+// So that looking at a node neither meets a fault nor shifts the call at which one strikes.
+class WithoutFaults {
+ public:
+  WithoutFaults(Deployment& deployment, int node) : deployment_(deployment), node_(node) {
+    deployment.set_inspecting(node, true);
+  }
+  WithoutFaults(const WithoutFaults&) = delete;
+  WithoutFaults& operator=(const WithoutFaults&) = delete;
+  ~WithoutFaults() { deployment_.set_inspecting(node_, false); }
+
+ private:
+  Deployment& deployment_;
+  int node_;
+};
+
 }  // namespace
 
 void Inspector::note_session(int node) {
@@ -119,6 +134,11 @@ std::shared_ptr<const State> Inspector::inspect(Deployment& deployment, int node
   if (const auto replies = collect_replies(deployment, node, 0)) {
     return keep_state(deployment, node, *replies);
   }
+  if (deployment.faults_of(node).has_held_thread) {
+    throw Failed({.node = node,
+                  .summary = fmt::format(
+                      "node {} cannot be inspected, as a fault holds one of its threads", node)});
+  }
   throw Failed({.verdict = Verdict::kHang,
                 .node = node,
                 .summary = fmt::format("node {} went idle without answering its inspection", node),
@@ -149,6 +169,7 @@ std::shared_ptr<const State> Inspector::try_inspect(Deployment& deployment, int 
 
 std::optional<std::string> Inspector::collect_replies(Deployment& deployment, int node,
                                                       int tolerated) {
+  const WithoutFaults undisturbed(deployment, node);
   // After a pause or a skew, any step also runs the timers that are overdue.
   const bool is_timer_due =
       deployment.node(node).channel().deadline_ns() <= deployment.clock_of(node);

@@ -3,6 +3,7 @@
 #include <string>
 #include <string_view>
 
+#include "cluster/incident.hpp"
 #include "cluster/message.hpp"
 #include "node/channel.hpp"
 #include "support/warnings.hpp"
@@ -34,6 +35,7 @@ class Observer {
   // It was dropped, or went with its connection.
   virtual void on_lost(const Message& /*message*/) {}
   virtual void on_reply(const Reply& /*reply*/) {}
+  virtual void on_incident(const Incident& /*incident*/) {}
 };
 
 }  // namespace met

@@ -13,8 +13,9 @@ namespace {
 using channel::Input;
 using channel::Output;
 
-constexpr std::array kInputNames{"",       "wake",  "accept", "connected", "refused", "read",
-                                 "finish", "reset", "credit", "clock",     "rewind",  "datagram"};
+constexpr std::array kInputNames{"",       "wake",     "accept", "connected", "refused",
+                                 "read",   "finish",   "reset",  "credit",    "clock",
+                                 "rewind", "datagram", "faults"};
 constexpr std::array kOutputNames{"",        "idle",  "listen", "unlisten", "connect",     "write",
                                   "finish",  "close", "reset",  "consumed", "unsupported", "fatal",
                                   "datagram"};

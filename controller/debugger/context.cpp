@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cctype>
 #include <filesystem>
 #include <fstream>
 
@@ -21,6 +22,7 @@ namespace {
 constexpr size_t kShownReplyBytes = 2000;
 constexpr size_t kShownOutputLines = 8;
 constexpr size_t kShownMessages = 10;
+constexpr size_t kShownDelays = 5;
 
 bool may_attach_to_any_process() {
   int scope = 0;
@@ -71,7 +73,9 @@ std::string DebugContext::free_text_in(Arguments& arguments, std::string_view wh
   return std::string(text);
 }
 
-bool DebugContext::is_running(int node) const { return cluster.is_running(node); }
+bool DebugContext::is_running(int node) const {
+  return cluster.is_running(node) && !cluster.has_held_thread(node);
+}
 
 std::shared_ptr<const State> DebugContext::state_of(int node) {
   if (can_inspect(node)) return session.inspect(node);
@@ -121,12 +125,29 @@ void DebugContext::tell_failure(const Failure& failure) {
   screen.say(show_verdict(failure, screen.has_colour()));
 }
 
+void DebugContext::tell_incidents(const std::vector<Incident>& incidents) {
+  size_t delays = 0;
+  for (const Incident& incident : incidents) {
+    if (incident.kind == Incident::Kind::kDelay && ++delays > kShownDelays) continue;
+    std::string text = incident.text + (incident.lines.empty() ? "." : ":");
+    text[0] = static_cast<char>(std::toupper(text[0]));
+    for (const std::string& line : incident.lines) text += "\n  " + line;
+    screen.say(text);
+    if (!incident.is_as_asked) {
+      screen.complain_of_line(R"(warning: not all that "keep" lists could be kept)");
+    }
+  }
+  if (delays > kShownDelays)
+    screen.say(fmt::format("There were {} in all.", counted(delays, "delay")));
+}
+
 void DebugContext::tell(const Effects& effects) {
   for (const Reply& reply : effects.replies) {
     screen.say(fmt::format("Node {} answers request {}: {}", reply.node, reply.request,
                            shown_reply(cluster.protocol_of(reply), reply.bytes,
                                        screen.is_interactive() ? kShownReplyBytes : SIZE_MAX)));
   }
+  tell_incidents(effects.incidents);
   tell_news();
   for (const Unjudged& unjudged : effects.unjudged) {
     screen.complain_of_line(

@@ -72,6 +72,7 @@ class DebugContext {
   void note_written_files();
 
  private:
+  void tell_incidents(const std::vector<Incident>& incidents);
   void tell_output(int node);
 
   std::vector<int64_t> log_offsets_;

@@ -89,6 +89,7 @@ std::string condition_of(const DebugContext& context, int node) {
   if (const int port = context.exposed.port_of(node)) {
     facts.push_back(fmt::format("exposed at 127.0.0.1:{}", port));
   }
+  if (context.cluster.has_held_thread(node)) facts.emplace_back("a fault holds a thread");
   if (context.held.contains(node)) facts.emplace_back("held");
   return joined(facts, ", ");
 }
@@ -99,6 +100,15 @@ void nodes(DebugContext& context, Arguments& arguments) {
     context.screen.say(fmt::format("Node {}: {}", node, condition_of(context, node)));
   }
   context.screen.say(fmt::format("The clock is at {}.", shown_time(context.cluster.now_ns())));
+}
+
+void unsynced(DebugContext& context, Arguments& arguments) {
+  const int node = context.node_in(arguments);
+  const bool is_strict = arguments.accept("strict");
+  arguments.require_end();
+  const std::vector<std::string> lines = context.cluster.describe_unsynced(node, is_strict);
+  context.screen.say(lines.empty() ? fmt::format("Node {} has synced all its changes.", node)
+                                   : joined(lines, "\n"));
 }
 
 void log(DebugContext& context, Arguments& arguments) {
@@ -149,6 +159,7 @@ std::vector<PromptCommand> look_commands() {
           {"inspect", "[NODE]", "Show states", inspect},
           {"diff", "[NODE NODE]", "Show where states differ", diff},
           {"nodes", "", "Show what runs and listens, and the time", nodes},
+          {"unsynced", "NODE [strict]", "List what a power loss could lose", unsynced},
           {"log", "NODE [LINES|all]", "Show the end of what a node has printed", log},
           {"history", "", "List the steps so far, and those to come", show_history},
           {"diagram", "[FILE]", "Draw them, here or as .html, .svg or .mmd", diagram}};

@@ -24,6 +24,8 @@ bool misses_message(const std::optional<Failure>& failure) {
 }  // namespace
 
 Session::Session(Cluster& cluster, Trace trace) : cluster_(cluster), loaded_(std::move(trace)) {
+  // Any command may come.
+  cluster_.follow_disks(DiskUse::kStrict);
   start();
 }
 
@@ -275,6 +277,11 @@ void Session::on_delivered(const Message& message) {
 void Session::on_lost(const Message& message) {
   ++effects_.lost;
   recorder_->on_lost(message);
+}
+
+void Session::on_incident(const Incident& incident) {
+  effects_.incidents.push_back(incident);
+  recorder_->on_incident(incident);
 }
 
 void Session::on_reply(const Reply& reply) {

@@ -16,6 +16,7 @@ namespace met {
 // What one step did.
 struct Effects {
   std::vector<Reply> replies;
+  std::vector<Incident> incidents;
   size_t sent = 0;
   size_t delivered = 0;
   size_t lost = 0;
@@ -110,6 +111,7 @@ class Session final : private Observer {
   void on_delivered(const Message& message) override;
   void on_lost(const Message& message) override;
   void on_reply(const Reply& reply) override;
+  void on_incident(const Incident& incident) override;
 
   void start();
   void note_exits();

@@ -23,7 +23,8 @@ Execution::Execution(Executor& executor, const Scope& scope, std::optional<uint6
   schedule_.trace = {.nodes = scope.nodes, .storage = storage_};
   schedule_.seed = seed;
   const Start start{seed.value_or(0), scope.simulation.has_value()};
-  seed ? cluster_.restart(start) : cluster_.reset();
+  cluster_.follow_disks(scope.disk_use);
+  seed ? cluster_.restart(start) : cluster_.reset(scope.disk_use);
   executor.start();
   schedule_.was_fresh = cluster_.is_fresh();
   if (seed || scope.lasting) step({seed ? Event(start) : Event(Check{})}, Place::kFirst);
@@ -77,6 +78,7 @@ bool Execution::step(const Move& move, Place place, const std::function<bool()>&
     const Applied applied = executor_.apply(*step.event, trace.storage, is_enough);
     was_void_ = applied.is_refusal && !applied.sent_messages && !scope_.extends_refusals;
     if (place != Place::kFirst) state_.advance(move, was_void_);
+    if (scope_.disk_use != DiskUse::kNone) state_.note_nodes(cluster_);
     step.expected = expectation_at(place);
     if (step.expected != nullptr) executor_.check(*step.expected, trace.storage);
   } catch (Failed& failed) {
@@ -167,6 +169,9 @@ FailingSchedule Execution::take_failing() {
       schedule_.succeeded.insert(request->number);
     }
   }
+  schedule_.story = executor_.story().entries();
+  for (Story::Entry& entry : schedule_.story)
+    entry.first_step -= schedule_.seed || scope_.lasting ? 1 : 0;
   return std::move(schedule_);
 }
 

@@ -27,6 +27,8 @@ struct FailingSchedule {
   bool is_minimal = false;
   // The numbers of the operations that succeeded.
   std::set<int> succeeded;
+  // Its steps are those of `moves`, and the ending lies beyond them.
+  std::vector<Story::Entry> story;
 };
 
 // Control was lost in a schedule, such as by a checker that timed out.
@@ -50,6 +52,7 @@ class Execution {
   Execution(Executor& executor, const Scope& scope, std::optional<uint64_t> seed = std::nullopt);
 
   [[nodiscard]] const ScheduleState& schedule() const { return state_; }
+  [[nodiscard]] const std::vector<Move>& moves() const { return schedule_.moves; }
   [[nodiscard]] bool allows(const Event& event) const;
   // Whether the last move was a request that came to nothing, and that the search may skip.
   [[nodiscard]] bool was_void() const { return was_void_; }

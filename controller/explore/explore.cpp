@@ -9,6 +9,8 @@
 #include "campaign/identity.hpp"
 #include "campaign/worker_pool.hpp"
 #include "explore/exhaustive.hpp"
+#include "explore/simulation/crash_points.hpp"
+#include "explore/varied_faults.hpp"
 #include "report/saved_failure.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
@@ -83,8 +85,8 @@ class Exploration {
     result_.identity.set("bounds", to_json(to_value(*result_.coverage)));
     result_.identity.set("strategy", fmt::format("{} {} {} {}", strategy_, options_.seed,
                                                  options_.samples, options_.scope.fault_kinds));
-    const bool ends_by_itself =
-        strategy_ == "exhaustive" || (strategy_ != "both" && options_.samples != 0);
+    const bool ends_by_itself = strategy_ == "exhaustive" || strategy_ == "crash-points" ||
+                                (strategy_ != "both" && options_.samples != 0);
     budget_ = options_.budget_ns ? nanoseconds(*options_.budget_ns)
                                  : (ends_by_itself ? nanoseconds::max() : kDefaultBudget);
     for (const std::string& warning : scope_.warnings) campaign_.warnings.sink()(warning);
@@ -96,11 +98,22 @@ class Exploration {
     }
   }
 
+  [[nodiscard]] bool has_varied_faults() const {
+    return scope_.bounds.faults != 0 && std::ranges::any_of(scope_.faults, has_many_forms);
+  }
+
   void warn_of_idle_flags() {
     const Warn warn = campaign_.warnings.sink();
     if (strategy_ == "exhaustive" && options_.seed != ExploreOptions().seed) {
       warn(
           R"(--seed picks random schedules, and --strategy exhaustive takes none. The nodes have the system file's "seed")");
+    }
+    if (strategy_ == "exhaustive" && has_varied_faults()) {
+      warn(
+          "--strategy exhaustive takes each fault in one form: a power loss between steps that "
+          "keeps nothing, "
+          "a crash before the next sync, the slowest disk and one thread order. The other "
+          "strategies vary them");
     }
     if (!options_.final_states.empty() && scope_.inspected.empty()) {
       warn(R"(--final-states has no states to write, as the system file has no "inspect")");
@@ -138,9 +151,18 @@ class Exploration {
   }
 
   void sample(Explorer& explorer) {
+    std::optional<CrashPoints> points;
+    if (strategy_ == "crash-points")
+      results_->crash_points = points.emplace(explorer, mixed(options_.seed)).size();
     while (!results_->is_stopped && elapsed() < budget_) {
       const uint64_t index = (next_sample_++ * result_.shard.count) + result_.shard.index - 1;
       if (options_.samples != 0 && std::cmp_greater_equal(index, options_.samples)) return;
+      if (points) {
+        if (index >= points->size()) return;
+        points->take(index);
+        ++results_->crash_points_taken;
+        continue;
+      }
       const uint64_t seed = mixed(mixed(options_.seed) + index);
       if (!scope_.simulation) {
         explorer.sample(seed);
@@ -163,7 +185,8 @@ class Exploration {
         } catch (const TooManyRequests&) {
           if (strategy_ == "exhaustive") throw;
         }
-        if (strategy_ != "exhaustive" && rounds < scope_.bounds.rounds()) sample(explorer);
+        const bool is_covered = rounds == scope_.bounds.rounds() && !has_varied_faults();
+        if (strategy_ != "exhaustive" && !is_covered) sample(explorer);
       } catch (const Interrupted&) {
         results_->is_stopped = true;
       }
@@ -235,7 +258,13 @@ class Exploration {
   [[nodiscard]] Ending ending() const {
     if (is_interrupted()) return Ending::kInterrupt;
     if (results_->is_stopped) return Ending::kFailure;
-    const bool is_whole = result_.coverage->full_rounds == scope_.bounds.rounds();
+    const Coverage& coverage = *result_.coverage;
+    const Shard& shard = result_.shard;
+    const bool is_whole =
+        coverage.crash_points != 0
+            ? (coverage.crash_points_taken * shard.count) + shard.index > coverage.crash_points
+            : coverage.full_rounds == scope_.bounds.rounds() &&
+                  (strategy_ == "exhaustive" || !has_varied_faults());
     return is_whole ? Ending::kComplete : Ending::kBudget;
   }
 
@@ -268,6 +297,8 @@ class Exploration {
     coverage.exhaustive = results_->exhaustive;
     coverage.sampled = results_->sampled;
     coverage.was_cut_short = results_->was_cut_short;
+    coverage.crash_points = results_->crash_points;
+    coverage.crash_points_taken = results_->crash_points_taken;
     if (const auto found = results_->first_failure_time(); found && scope_.simulation) {
       coverage.found_after_ms = (elapsed() - (std::chrono::steady_clock::now() - *found)) / 1ms;
     }

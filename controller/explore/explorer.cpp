@@ -129,13 +129,21 @@ void Explorer::simulate(uint64_t seed, const std::function<bool()>& goes_on) {
       !executor.operations().has_succeeded(workload->change())) {
     ++results.unserved;
   }
+  conclude_run(execution, has_passed);
+}
+
+bool Explorer::conclude_run(Execution& execution, bool has_passed) {
   const bool passed = finish(execution, has_passed);
   ++results.sampled;
   results.operations += executor.operations().size();
   results.faults += execution.schedule().used.faults;
-  if (!passed) return report(execution);
+  if (!passed) {
+    report(execution);
+    return false;
+  }
   results.has_served = true;
   results.keep_history([&] { return executor.operations().to_json_lines(); });
+  return true;
 }
 
 void Explorer::sample(uint64_t seed) {

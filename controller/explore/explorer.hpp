@@ -43,6 +43,11 @@ class Explorer {
   // The same for a simulated run, which goes to its ending once `goes_on` is false.
   void simulate(uint64_t seed, const std::function<bool()>& goes_on);
 
+  // Takes a simulated run through its ending, counts it, and reports it if it fails.
+  bool conclude_run(Execution& execution, bool has_passed);
+  // Nothing if that would take a restart which is not needed otherwise.
+  [[nodiscard]] std::optional<uint64_t> seed_for_nodes(uint64_t seed) const;
+
   Cluster cluster;
   Executor executor{cluster};
   const Scope& scope;
@@ -51,8 +56,6 @@ class Explorer {
  private:
   // Of a divergence: how long the nodes then take to become the same, if they do.
   std::optional<int64_t> time_to_converge(const FailingSchedule& failing);
-  // Nothing if that would take a restart which is not needed otherwise.
-  [[nodiscard]] std::optional<uint64_t> seed_for_nodes(uint64_t seed) const;
 
   Shrinking shrinking_;
 };

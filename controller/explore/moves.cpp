@@ -18,6 +18,16 @@ bool cuts_anything(const Fault& partition, const Cluster& cluster) {
   return false;
 }
 
+bool can_end_node(const Fault& fault, const ScheduleState& schedule, const Cluster& cluster) {
+  if (!fault.point) {
+    return std::ranges::any_of(nodes_of(fault, 0),
+                               [&](int node) { return !cluster.is_down(node); });
+  }
+  // One that is down then dies as it starts again.
+  return cluster.calls_until_crash(fault.node) == 0 &&
+         (!cluster.is_down(fault.node) || schedule.needs(Kind::kRestart, fault.node));
+}
+
 bool is_possible_fault(const Fault& fault, const ScheduleState& schedule, const Cluster& cluster) {
   if (cluster.obstacle_to(fault)) return false;
   const auto has_role = [&](int node) { return node != 0 && schedule.has_role(node, fault.role); };
@@ -29,19 +39,19 @@ bool is_possible_fault(const Fault& fault, const ScheduleState& schedule, const 
   switch (fault.kind) {
     case Kind::kDrop:
     case Kind::kDuplicate: return may_be_lost(pending[*select_message(pending, fault.selection)]);
-    case Kind::kHeal:
-    case Kind::kRestart:
-    case Kind::kResume: return schedule.needs(fault.kind, fault.node);
+    case Kind::kCrash:
+    case Kind::kPowerLoss: return can_end_node(fault, schedule, cluster);
     case Kind::kPause: return !cluster.is_paused(fault.node);
     case Kind::kPartition: return cuts_anything(fault, cluster);
-    default: return true;
+    default: return !is_repair(fault) || schedule.needs(fault.kind, fault.node);
   }
 }
 
 }  // namespace
 
 bool is_repair(const Fault& fault) {
-  return fault.kind == Kind::kHeal || fault.kind == Kind::kRestart || fault.kind == Kind::kResume;
+  return fault.kind == Kind::kHeal || fault.kind == Kind::kRestart || fault.kind == Kind::kResume ||
+         fault.kind == Kind::kRepairDisk || fault.kind == Kind::kUsualOrder;
 }
 
 bool ScheduleState::needs(Kind repair, int node) const {
@@ -57,12 +67,29 @@ bool ScheduleState::has_role(int node, int role) const {
   return role == 0 || (state_of(node) != nullptr && roles[node - 1][role - 1]);
 }
 
-std::optional<Fault> repair_of(const Fault& fault) {
+std::vector<Fault> repairs_of(const Fault& fault) {
+  Kind kind = Kind::kRepairDisk;
   switch (fault.kind) {
-    case Kind::kPartition: return Fault{Kind::kHeal};
-    case Kind::kCrash: return Fault{.kind = Kind::kRestart, .node = fault.node};
-    case Kind::kPause: return Fault{.kind = Kind::kResume, .node = fault.node};
-    default: return std::nullopt;
+    case Kind::kPartition: return {{Kind::kHeal}};
+    case Kind::kCrash:
+    case Kind::kPowerLoss: kind = Kind::kRestart; break;
+    case Kind::kPause: kind = Kind::kResume; break;
+    case Kind::kThreadOrder: kind = Kind::kUsualOrder; break;
+    default:
+      if (is_repair(fault) || disk_use_of(fault) == DiskUse::kNone) return {};
+  }
+  // A search's faults name their nodes.
+  std::vector<Fault> repairs;
+  for (const int node : nodes_of(fault, 0)) repairs.push_back({.kind = kind, .node = node});
+  return repairs;
+}
+
+void ScheduleState::note_nodes(const Cluster& cluster) {
+  for (int node = 1; node <= cluster.node_count(); ++node) {
+    const bool is_down = cluster.is_down(node) && !cluster.system().may_exit;
+    if ((is_down || cluster.calls_until_crash(node) != 0) && !needs(Kind::kRestart, node)) {
+      repairs.push_back({.kind = Kind::kRestart, .node = node});
+    }
   }
 }
 
@@ -83,20 +110,21 @@ void ScheduleState::advance(const Move& move, bool is_void) {
   if (fault == nullptr) return;
   refusals.clear();
   if (fault->skew_ns < 0) frozen_ns += std::min(-fault->skew_ns, (INT64_MAX / 4) - frozen_ns);
-  const auto forget = [&](Kind repair) {
-    return std::erase_if(repairs, [&](const Fault& each) {
-      return each.kind == repair && each.node == fault->node;
-    });
+  const auto forget = [&](Kind repair, int node) {
+    std::erase_if(repairs,
+                  [&](const Fault& each) { return each.kind == repair && each.node == node; });
   };
-  if (is_repair(*fault)) {
-    forget(fault->kind);
-    return;
-  }
+  const bool kills =
+      fault->kind == Kind::kRestart ||
+      ((fault->kind == Kind::kCrash || fault->kind == Kind::kPowerLoss) && !fault->point);
+  for (const int node : kills ? nodes_of(*fault, 0) : std::vector<int>())
+    forget(Kind::kResume, node);
+  if (is_repair(*fault)) return forget(fault->kind, fault->node);
   ++used.faults;
-  if (fault->kind == Kind::kCrash) forget(Kind::kResume);
-  // One heal ends every partition.
-  if (fault->kind == Kind::kPartition && needs(Kind::kHeal, 0)) return;
-  if (const auto repair = repair_of(*fault)) repairs.push_back(*repair);
+  // One heal ends every partition, and one repair all that is wrong with a disk.
+  for (const Fault& repair : repairs_of(*fault)) {
+    if (!needs(repair.kind, repair.node)) repairs.push_back(repair);
+  }
 }
 
 bool is_possible(const Event& event, const ScheduleState& schedule, const Cluster& cluster) {
@@ -104,9 +132,11 @@ bool is_possible(const Event& event, const ScheduleState& schedule, const Cluste
   if (const auto* request = std::get_if<Request>(&event)) {
     // A client cannot know that its node is down.
     if (!request->operation.empty()) return true;
-    // One that must be answered at once cannot go to a node that is known not to run.
+    // One that must be answered at once cannot go to a node that may not run.
     const bool may_wait = !request->accepted && !request->reply;
-    return !cluster.is_down(request->node) && (may_wait || !cluster.is_paused(request->node));
+    const int node = request->node;
+    return !cluster.is_down(node) &&
+           (may_wait || (!cluster.is_paused(node) && !cluster.has_fault_inside(node)));
   }
   if (const auto* delivery = std::get_if<Delivery>(&event)) {
     return select_message(pending, *delivery).has_value();

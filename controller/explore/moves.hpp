@@ -19,16 +19,19 @@ struct Move {
   bool gives_name = false;
 };
 
-// A heal, a restart or a resumption, which counts against no bound.
+// A heal, a restart or their like, which counts against no bound.
 bool is_repair(const Fault& fault);
 
-// Nothing for a fault that leaves nothing to repair.
-std::optional<Fault> repair_of(const Fault& fault);
+// One for each node that it strikes, one for the network, or none.
+std::vector<Fault> repairs_of(const Fault& fault);
 
 // What a schedule has used up and left open so far.
 struct ScheduleState {
   // `is_void` is for a request that was turned away, and so uses up nothing but its number.
   void advance(const Move& move, bool is_void);
+  // After a move: a node that has ended over a failed call, or that has restarted towards a crash
+  // point, needs a restart too.
+  void note_nodes(const Cluster& cluster);
   [[nodiscard]] bool needs(Fault::Kind repair, int node) const;
   // Null if the node's state is not watched, or it gives none now.
   [[nodiscard]] const Value* state_of(int node) const;
@@ -39,7 +42,7 @@ struct ScheduleState {
   int last_number = 0;
   // What ${earlier} may be.
   std::vector<int> names;
-  // The heal, restarts and resumptions that would make all whole again.
+  // Those that would make all whole again.
   std::vector<Fault> repairs;
   // How long skews have made clocks stand still.
   int64_t frozen_ns = 0;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "support/draws.hpp"
+#include "explore/varied_faults.hpp"
 
 namespace met {
 namespace {
@@ -113,7 +113,9 @@ class Sampler {
     for (const Fault& fault : faults_) by_kind[fault.kind].push_back(&fault);
     const auto kind =
         std::next(by_kind.begin(), static_cast<std::ptrdiff_t>(below(by_kind.size())));
-    return *kind->second[below(kind->second.size())];
+    const Fault& fault = *kind->second[below(kind->second.size())];
+    Fault form = varied(fault, draws_);
+    return execution_.allows(form) ? form : fault;
   }
 
   std::optional<Move> move_of(const Chain& chain) {

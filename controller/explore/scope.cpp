@@ -18,6 +18,7 @@ constexpr Bounds kDefaultBounds{.requests = 4, .faults = 1, .waits = 2, .events 
 // In one simulated run.
 constexpr int kSimulatedRequests = 3000;
 constexpr int kSimulatedFaults = 200;
+constexpr int kCrashPointOperations = 20;
 
 // The bound on requests, faults or waits.
 struct BoundInUse {
@@ -170,6 +171,32 @@ void read_simulation(const Field& section, const ScopeOverrides& overrides, cons
   if (overrides.events >= 0) warn(section, "--events");
 }
 
+// The bound on requests is then one on those that succeed, as the first ones mostly find no leader.
+void read_crash_points(const Field& section, const ScopeOverrides& overrides, const System& system,
+                       Scope& scope) {
+  const auto ends_node = [](const Fault& fault) {
+    return fault.kind == Fault::Kind::kCrash || fault.kind == Fault::Kind::kPowerLoss;
+  };
+  if (std::ranges::none_of(scope.faults, ends_node) || scope.bounds.faults == 0 ||
+      scope.bounds.requests == 0) {
+    section.fail(
+        R"(--strategy crash-points needs a "workload" or "requests", and a fault to apply at each )"
+        "point: give --faults power_loss, or crash");
+  }
+  if (std::erase_if(scope.faults, std::not_fn(ends_node)) != 0 || scope.drops || scope.duplicates) {
+    section.warn(scope.warnings,
+                 "--strategy crash-points applies only crashes and power losses. Leave the other "
+                 "faults out with --faults");
+  }
+  scope.drops = scope.duplicates = false;
+  scope.disk_use = std::max(scope.disk_use, DiskUse::kFollowed);
+  const bool is_bounded =
+      overrides.requests >= 0 || (section.has("bounds") && section["bounds"].has("requests"));
+  const int operations = is_bounded ? scope.bounds.requests : kCrashPointOperations;
+  scope.simulation->crash_point_operations = operations;
+  scope.bounds.requests = system.workload ? std::max(operations, kSimulatedRequests) : operations;
+}
+
 void read_short_schedules(const Field& section, const ScopeOverrides& overrides,
                           const System& system, Scope& scope) {
   if (system.workload && scope.requests.empty()) {
@@ -244,9 +271,12 @@ Scope read_scope(const System& system, const ScopeOverrides& overrides) {
     scope.requests.back().base.pattern = static_cast<int>(scope.requests.size());
   }
   read_faults(section, overrides.fault_kinds, reader);
-  if (overrides.strategy == "simulate" || (overrides.strategy.empty() && system.workload)) {
+  const bool takes_crash_points = overrides.strategy == "crash-points";
+  if (overrides.strategy == "simulate" || takes_crash_points ||
+      (overrides.strategy.empty() && system.workload)) {
     scope.simulation.emplace();
     read_simulation(section, overrides, system, scope);
+    if (takes_crash_points) read_crash_points(section, overrides, system, scope);
   } else {
     read_short_schedules(section, overrides, system, scope);
   }

@@ -25,6 +25,8 @@ struct Role {
 struct SimulationLimits {
   int64_t duration_ns = 40'000'000'000;
   int64_t latency_ns = 100'000'000;
+  // For --strategy crash-points: its one run ends once this many operations have succeeded. Else 0.
+  int crash_point_operations = 0;
 };
 
 struct Scope {
@@ -33,6 +35,7 @@ struct Scope {
   std::vector<RequestPattern> requests;
   // All that may happen, apart from the two that need a message.
   std::vector<Fault> faults;
+  DiskUse disk_use = DiskUse::kNone;
   bool drops = false;
   bool duplicates = false;
   std::vector<PassTime> waits;

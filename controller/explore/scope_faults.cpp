@@ -6,6 +6,7 @@
 
 #include "explore/scope_fields.hpp"
 #include "support/text.hpp"
+#include "trace/fault_steps.hpp"
 
 namespace met {
 namespace {
@@ -15,7 +16,11 @@ using Kind = Fault::Kind;
 // Beyond this many nodes, a partition cuts off one at a time: all subsets would be too many.
 constexpr size_t kMaxNodesForAllSides = 8;
 const std::vector<std::string> kFaultKinds{
-    "drop", "duplicate", "reset", "partition", "one_way_partition", "crash", "pause", "skew"};
+    "drop",      "duplicate",    "reset",     "partition",   "one_way_partition",
+    "crash",     "pause",        "skew",      "power_loss",  "crash_in_step",
+    "slow_disk", "stalled_disk", "full_disk", "failed_sync", "thread_order"};
+// Long enough for a message to be answered meanwhile, and well within a usual election timeout.
+constexpr int64_t kDefaultSyncNs = 100'000'000;
 
 void add_partitions(const std::vector<int>& nodes, bool one_way, Scope& scope) {
   std::vector<std::vector<int>> sides{{}};
@@ -51,6 +56,54 @@ void add_skews(const Field& field, int node, Scope& scope) {
   }
 }
 
+// The keys that an entry of that kind has beside those that all have.
+std::vector<std::string> own_keys_of(const std::string& kind) {
+  if (kind == "skew") return {"by"};
+  if (kind == "power_loss") return {"in_step", "keeps_part", "strict"};
+  if (kind == "slow_disk") return {"sync_takes"};
+  if (kind == "thread_order") return {"hold"};
+  return {};
+}
+
+// Of a kind that strikes one node, and has no more than one entry for it. Its node is left out.
+Fault read_fault_of_node(const Field& field, const std::string& kind) {
+  const auto is_on = [&](const char* key, bool standard) {
+    return field.has(key) ? field[key].boolean() : standard;
+  };
+  if (kind == "crash_in_step") {
+    return {
+        .kind = Kind::kCrash, .point = CrashPoint{calls_named({"sync"})}, .may_fall_in_step = true};
+  }
+  Fault fault{Kind(std::ranges::find(fault_names(), kind) - fault_names().begin())};
+  if (fault.kind == Kind::kPowerLoss) {
+    fault.keeping.is_strict = is_on("strict", false);
+    fault.may_fall_in_step = is_on("in_step", true);
+    fault.may_keep = is_on("keeps_part", true);
+  }
+  if (fault.kind == Kind::kSlowDisk) {
+    fault.sync_ns = field.has("sync_takes") ? field["sync_takes"].duration_ns() : kDefaultSyncNs;
+    if (fault.sync_ns == 0)
+      field["sync_takes"].fail("a slow sync takes some time. Give the longest");
+  }
+  if (field.has("hold")) fault.order.longest_hold_ns = field["hold"].duration_ns();
+  return fault;
+}
+
+void add_faults_of_nodes(const Field& field, const std::string& kind, const std::vector<int>& nodes,
+                         Scope& scope) {
+  Fault fault = read_fault_of_node(field, kind);
+  scope.disk_use = std::max(scope.disk_use, disk_use_of(fault));
+  for (const int node : nodes) {
+    fault.node = node;
+    scope.faults.push_back(fault);
+  }
+  // Replicas that share a rack lose power together, which is when syncs matter most.
+  if (fault.kind != Kind::kPowerLoss || nodes.size() == 1 || field.has("role")) return;
+  set_nodes(fault, nodes);
+  fault.may_fall_in_step = false;
+  scope.faults.push_back(std::move(fault));
+}
+
 const std::string& kind_of(const Field& fault) {
   return kFaultKinds[(fault.value().object() != nullptr ? fault["kind"] : fault)
                          .one_of(kFaultKinds)];
@@ -61,9 +114,9 @@ void add_fault(const Field& field, const ScopeReader& reader) {
   const std::string& kind = kind_of(field);
   const bool takes_message = kind == "drop" || kind == "duplicate";
   if (field.value().object() != nullptr) {
-    std::vector<std::string> keys{"kind"};
+    std::vector<std::string> keys = own_keys_of(kind);
+    keys.emplace_back("kind");
     if (!takes_message) keys.insert(keys.end(), {"nodes", "role"});
-    if (kind == "skew") keys.emplace_back("by");
     field.allow_keys(keys);
   }
   scope.drops |= kind == "drop";
@@ -72,10 +125,11 @@ void add_fault(const Field& field, const ScopeReader& reader) {
   if (kind.ends_with("partition") && !field.has("role")) {
     return add_partitions(nodes, kind != "partition", scope);
   }
+  if (!takes_message && !kind.ends_with("partition") && kind != "reset" && kind != "skew") {
+    return add_faults_of_nodes(field, kind, nodes, scope);
+  }
   for (const int node : nodes) {
     if (kind.ends_with("partition")) add_partitions({node}, kind != "partition", scope);
-    if (kind == "crash") scope.faults.push_back({.kind = Kind::kCrash, .node = node});
-    if (kind == "pause") scope.faults.push_back({.kind = Kind::kPause, .node = node});
     if (kind == "skew") add_skews(field, node, scope);
     for (const int peer : nodes) {
       if (kind != "reset" || peer <= node) continue;

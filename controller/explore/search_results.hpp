@@ -67,6 +67,9 @@ class SearchResults {
   // Those in which no change succeeded before the ending.
   std::atomic<uint64_t> unserved = 0;
   std::atomic<bool> has_served = false;
+  // Those that there are, and those that were taken.
+  std::atomic<uint64_t> crash_points = 0;
+  std::atomic<uint64_t> crash_points_taken = 0;
 
  private:
   struct Symptom {

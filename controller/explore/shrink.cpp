@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "check/failures.hpp"
+#include "explore/simpler_faults.hpp"
 #include "support/interrupt.hpp"
 #include "trace/json.hpp"
 #include "trace/trace_file.hpp"
@@ -136,11 +137,33 @@ bool Shrinker::join_waits() {
   return scope_.simulation && attempt(0, 1, [&](size_t /*only*/) { return best_.moves; });
 }
 
+bool Shrinker::pin_faults() {
+  if (best_.story.empty()) return false;
+  const std::vector<Move> exact = with_exact_faults(best_);
+  const std::vector<Move> late = with_late_points(best_, exact);
+  return attempt(0, 2, [&](size_t index) { return index == 0 ? late : exact; }).has_value();
+}
+
+bool Shrinker::simplify_faults() {
+  bool has_changed = pin_faults();
+  for (size_t index = 0; index < best_.moves.size();) {
+    const std::vector<std::vector<Move>> simpler = with_simpler_fault(best_.moves, index);
+    if (attempt(0, simpler.size(), [&](size_t each) { return simpler[each]; })) {
+      has_changed = true;
+    } else {
+      ++index;
+    }
+  }
+  return has_changed;
+}
+
 FailingSchedule Shrinker::finish() {
   const auto any = [](const Move& /*move*/) { return true; };
   const auto same_moves = [&](size_t /*only*/) { return best_.moves; };
+  pin_faults();
   // A move that was passed over may have left two waits side by side.
-  while (remove(any) || join_waits() || (best_.seed && attempt(0, 1, same_moves, std::nullopt))) {
+  while (remove(any) || join_waits() || simplify_faults() ||
+         (best_.seed && attempt(0, 1, same_moves, std::nullopt))) {
   }
   best_.is_minimal = goes_on();
   return best_;

@@ -29,6 +29,10 @@ class Shrinker {
   bool remove(const std::function<bool(const Move&)>& may_go);
   // In a simulation, makes one wait of several in a row.
   bool join_waits();
+  // Spells out what the faults' seeds came to, which makes them less prone to shift as moves go.
+  bool pin_faults();
+  // Takes nodes, kept changes, holds and the like out of the faults.
+  bool simplify_faults();
   // Takes it if it is no longer.
   void adopt(FailingSchedule failing);
 
@@ -41,7 +45,7 @@ class Shrinker {
     return {trials_, scope_, std::move(failing), goes_on_};
   }
 
-  // Takes out single moves, and the seed, until none can go.
+  // Takes out single moves, parts of faults and the seed, until none can go.
   FailingSchedule finish();
 
  private:

@@ -19,6 +19,8 @@ using channel::Output;
 using channel::Peeked;
 
 constexpr size_t kMaxNotes = 1000;
+// In one step, as of a node that tries a full disk again and again.
+constexpr size_t kMaxIncidents = 10'000;
 
 // Boost's own shared memory has a name, which would outlive a killed controller.
 struct AnonymousFile {
@@ -45,6 +47,8 @@ bool is_well_formed(const channel::RecordHeader& header) {
     case Output::kUnlisten: return size == sizeof(channel::Address);
     case Output::kConnect: return size == sizeof(channel::Route);
     case Output::kDatagram: return size >= sizeof(channel::Route);
+    case Output::kDisk: return size >= sizeof(channel::DiskRecord);
+    case Output::kIncident: return size >= sizeof(channel::Incident);
     case Output::kFinish:
     case Output::kClose:
     case Output::kReset: return size == 0;
@@ -116,9 +120,26 @@ void Channel::sleep(std::chrono::nanoseconds at_most) {
   bell.disarm();
 }
 
+void Channel::take(const NodeOutput& output) {
+  if (output.kind == Output::kDisk) {
+    if (!disk_reader_) return;
+    disk_reader_(payload_as<channel::DiskRecord>(output.payload),
+                 output.payload.substr(sizeof(channel::DiskRecord)));
+  } else if (output.kind == Output::kIncident) {
+    if (incidents_.size() == kMaxIncidents) incidents_.pop_back();
+    incidents_.push_back({payload_as<channel::Incident>(output.payload),
+                          std::string(output.payload.substr(sizeof(channel::Incident)))});
+  } else if (output.kind == Output::kUnsupported && notes_.size() < kMaxNotes) {
+    notes_.emplace_back(output.payload);
+  } else {
+    outputs_.add(output);
+  }
+}
+
 StepEnd Channel::await_step(std::chrono::nanoseconds timeout) {
   outputs_.clear();
   notes_.clear();
+  incidents_.clear();
   return await_longer(timeout);
 }
 
@@ -145,12 +166,12 @@ StepEnd Channel::await_longer(std::chrono::nanoseconds timeout) {
       reader_.pop(record);
       return StepEnd::kIdle;
     }
-    if (output.kind == Output::kUnsupported && notes_.size() < kMaxNotes) {
-      notes_.emplace_back(output.payload);
-    } else {
-      outputs_.add(output);
-    }
+    take(output);
     reader_.pop(record);
+    if (output.kind == Output::kIncident &&
+        incidents_.back().kind == channel::Incident::Kind::kStopped) {
+      return StepEnd::kStopped;
+    }
     if (outputs_.bytes().size() > kMaxStepBytes) return StepEnd::kFlooded;
   }
 }

@@ -3,11 +3,13 @@
 
 #include <chrono>
 #include <deque>
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "channel/disk_records.hpp"
 #include "channel/segment.hpp"
 #include "node/outputs.hpp"
 #include "support/descriptor.hpp"
@@ -20,7 +22,12 @@ struct NodeInput {
   std::string_view payload;
 };
 
-enum class StepEnd : uint8_t { kIdle, kEnded, kTimedOut, kFlooded, kCorrupt };
+struct NodeIncident : channel::Incident {
+  // Not safe to print.
+  std::string text;
+};
+
+enum class StepEnd : uint8_t { kIdle, kEnded, kStopped, kTimedOut, kFlooded, kCorrupt };
 
 // The most that one step may write.
 inline constexpr size_t kMaxStepBytes = size_t{256} << 20;
@@ -40,6 +47,10 @@ class Channel {
   [[nodiscard]] int descriptor() const { return file_.get(); }
   [[nodiscard]] channel::Segment& segment() const { return *segment_; }
 
+  // It is called as each such record is read, when the node may be waiting for just that.
+  using DiskReader = std::function<void(const channel::DiskRecord&, std::string_view bytes)>;
+  void set_disk_reader(DiskReader reader) { disk_reader_ = std::move(reader); }
+
   // Never blocks, and wakes nobody: any number of steps can be queued before `await_step`.
   void queue(NodeInput input, bool ends_step);
 
@@ -51,6 +62,8 @@ class Channel {
   [[nodiscard]] std::string_view outputs() const { return outputs_.bytes(); }
   // What the library could not emulate in that step. No part of what the node did.
   [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
+  // What faults did in it. After StepEnd::kStopped, the last says where.
+  [[nodiscard]] const std::vector<NodeIncident>& incidents() const { return incidents_; }
   [[nodiscard]] int64_t deadline_ns() const { return deadline_ns_; }
 
  private:
@@ -62,6 +75,7 @@ class Channel {
 
   void sleep(std::chrono::nanoseconds at_most);
   void drain_backlog();
+  void take(const NodeOutput& output);
 
   Descriptor file_;
   std::unique_ptr<Mapping> mapping_;
@@ -72,6 +86,8 @@ class Channel {
   std::deque<Waiting> backlog_;
   OutputWriter outputs_;
   std::vector<std::string> notes_;
+  std::vector<NodeIncident> incidents_;
+  DiskReader disk_reader_;
   int64_t deadline_ns_ = channel::kNever;
 };
 

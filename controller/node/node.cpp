@@ -31,7 +31,8 @@ constexpr std::chrono::nanoseconds kSlice = std::chrono::milliseconds(200);
 constexpr size_t kTailLines = 15;
 constexpr off_t kTailBytes = 16'384;
 
-channel::Settings settings_for(const NodePlan& plan, const Launch& launch, Restart restart) {
+channel::Settings settings_for(const NodePlan& plan, const Launch& launch, const Restart& restart,
+                               const Disk* disk) {
   const Start& start = launch.start;
   const auto ahead_ns = static_cast<int64_t>(
       start.clocks_differ ? mixed(mixed(start.seed) + plan.number) % kMostAheadNs : 0);
@@ -45,19 +46,8 @@ channel::Settings settings_for(const NodePlan& plan, const Launch& launch, Resta
           .node_count = static_cast<uint32_t>(launch.node_count + (has_programs ? 1 : 0)),
           .pinned_rand = launch.system.pinned_rand.value_or(-1),
           .standard_connection = plan.is_client_program ? kStandardConnection : 0,
-          .skips_syncs = launch.wrapped ? 0U : 1U};
-}
-
-void prepare_folder(const NodePlan& plan) {
-  std::error_code error;
-  fs::remove_all(plan.folder, error);
-  if (error) throw ControlError(fmt::format("cannot empty {}: {}", plan.folder, error.message()));
-  make_folder(plan.folder);
-  for (const auto& [name, text] : plan.files) {
-    const fs::path path = fs::path(plan.folder) / name;
-    make_folder(path.parent_path());
-    write_file(path, text);
-  }
+          .skips_syncs = launch.wrapped ? 0U : 1U,
+          .follows_disk = disk != nullptr ? 1U : 0U};
 }
 
 // LD_PRELOAD is split at spaces and colons, and has no way to quote them.
@@ -76,14 +66,28 @@ std::string preloadable_library(const Scratch& scratch) {
 
 }  // namespace
 
-Node::Node(const NodePlan& plan, const Launch& launch, Restart restart)
+void prepare_folder(const NodePlan& plan) {
+  std::error_code error;
+  fs::remove_all(plan.folder, error);
+  if (error) throw ControlError(fmt::format("cannot empty {}: {}", plan.folder, error.message()));
+  make_folder(plan.folder);
+  for (const auto& [name, text] : plan.files) {
+    const fs::path path = fs::path(plan.folder) / name;
+    make_folder(path.parent_path());
+    write_file(path, text);
+  }
+}
+
+Node::Node(const NodePlan& plan, const Launch& launch, const Restart& restart, Disk* disk)
     : number_(plan.number),
       title_(plan.title),
       warn_(launch.warn),
       program_(controllable_program(plan, launch.system.folder)),
       timeout_(launch.system.timeout_ns),
       is_interruptible_(launch.is_interruptible),
-      channel_(settings_for(plan, launch, restart)) {
+      channel_(settings_for(plan, launch, restart, disk)) {
+  channel_.segment().faults = restart.faults;
+  if (disk != nullptr) channel_.set_disk_reader(std::bind_front(&Disk::take, disk));
   Pipe lifeline;
   const Descriptor nothing(open("/dev/null", O_RDONLY | O_CLOEXEC));
   Spawn spawn{.program = companion_file("met-keeper"),
@@ -96,10 +100,7 @@ Node::Node(const NodePlan& plan, const Launch& launch, Restart restart)
                               {channel::kSweepDescriptor, launch.scratch.hold()}}};
   if (launch.wrapped) spawn.arguments.back() = plan.command.front();
   spawn.arguments.insert(spawn.arguments.end(), plan.command.begin() + 1, plan.command.end());
-  if (!launch.wrapped) {
-    if (restart.count == 0) prepare_folder(plan);
-    spawn.environment.emplace("PWD", plan.folder);
-  }
+  if (!launch.wrapped) spawn.environment.emplace("PWD", plan.folder);
   if (!launch.wrapped || launch.keeps_logs) {
     const std::string path = log_path(plan);
     const int emptying = restart.count == 0 ? O_TRUNC : 0;
@@ -165,7 +166,8 @@ bool Node::await_step() {
   }
   if (end == StepEnd::kIdle) return true;
   require_control(end);
-  if (end == StepEnd::kEnded) return false;
+  has_stopped_ = end == StepEnd::kStopped;
+  if (end == StepEnd::kEnded || has_stopped_) return false;
   const std::string summary =
       end == StepEnd::kFlooded
           ? fmt::format("{} wrote over {} MB in one step", title_, kMaxStepBytes >> 20)

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "node/channel.hpp"
+#include "node/disk/disk.hpp"
 #include "node/scratch.hpp"
 #include "support/process.hpp"
 #include "support/warnings.hpp"
@@ -25,6 +26,7 @@ struct Launch {
   // After Ctrl-C, awaiting a step throws Interrupted.
   bool is_interruptible = false;
   Start start{system.seed};
+  DiskUse disk_use = DiskUse::kNone;
 };
 
 // On which a client program reads and writes. No connection that the network numbers gets this far.
@@ -36,7 +38,13 @@ struct Restart {
   int count = 0;
   // How far its calendar has moved since the first start.
   int64_t elapsed_ns = 0;
+  // Those that it starts under.
+  channel::Faults faults{};
 };
+
+// Empties the node's folder, and writes the files that the system file gives it. Throws
+// ControlError.
+void prepare_folder(const NodePlan& plan);
 
 // Starts a program under a keeper with the library loaded, and waits for the ends of its steps. It
 // tells a crash and a hang, which are the node's failures, from a loss of control, which is ours.
@@ -45,17 +53,19 @@ struct Restart {
 // the whole family.
 class Node {
  public:
-  // Starts it, in an emptied folder unless this is a restart; await the first step. Throws
-  // ControlError.
-  Node(const NodePlan& plan, const Launch& launch, Restart restart = {});
+  // Starts it in its folder; await the first step. `disk`, if any, is told what it does there, and
+  // must outlive it. Throws ControlError.
+  Node(const NodePlan& plan, const Launch& launch, const Restart& restart, Disk* disk);
 
   [[nodiscard]] int number() const { return number_; }
   Channel& channel() { return channel_; }
 
-  // False if the node ended; `channel().outputs()` holds either way. Throws Failed for a hang, and
-  // ControlError if control is lost.
+  // False if the node ended or stopped; `channel().outputs()` holds either way. Throws Failed for a
+  // hang, and ControlError if control is lost.
   bool await_step();
 
+  // At its crash point, where it waits to be killed.
+  [[nodiscard]] bool has_stopped() const { return has_stopped_; }
   // Of a node that has ended.
   [[nodiscard]] int wait_status() const { return channel_.segment().fate_detail; }
   [[nodiscard]] Failure crash() const;
@@ -83,6 +93,7 @@ class Node {
   std::string program_;
   std::chrono::nanoseconds timeout_;
   bool is_interruptible_;
+  bool has_stopped_ = false;
   Channel channel_;
   Descriptor log_;
   // Before `lifeline_`, which must close first for the keeper to end.

@@ -37,6 +37,8 @@ void Coverage::add(const Coverage& other) {
   exhaustive += other.exhaustive;
   sampled += other.sampled;
   was_cut_short |= other.was_cut_short;
+  crash_points = std::max(crash_points, other.crash_points);
+  crash_points_taken += other.crash_points_taken;
   if (other.found_after_ms) {
     found_after_ms = std::min(*other.found_after_ms, found_after_ms.value_or(INT64_MAX));
   }
@@ -54,6 +56,10 @@ Value to_value(const Coverage& coverage) {
   // Left out otherwise, as shards of release 0.1.0 are told apart by this text.
   if (coverage.is_simulation) value.set("simulated", true);
   if (coverage.found_after_ms) value.set("found_after_ms", *coverage.found_after_ms);
+  if (coverage.crash_points != 0) {
+    value.set("crash_points", coverage.crash_points);
+    value.set("crash_points_taken", coverage.crash_points_taken);
+  }
   return value;
 }
 
@@ -73,10 +79,22 @@ Coverage read_coverage(const Field& field) {
           .is_simulation = field.has("simulated") && field["simulated"].boolean(),
           .found_after_ms = field.has("found_after_ms")
                                 ? std::optional(field["found_after_ms"].integer(0, INT64_MAX))
-                                : std::nullopt};
+                                : std::nullopt,
+          .crash_points = static_cast<uint64_t>(field.number_or_zero("crash_points", INT32_MAX)),
+          .crash_points_taken =
+              field.has("crash_points")
+                  ? static_cast<uint64_t>(field["crash_points_taken"].integer(0, INT32_MAX))
+                  : 0};
 }
 
 std::string describe(const Coverage& coverage) {
+  if (coverage.crash_points != 0) {
+    const bool is_whole = coverage.crash_points_taken == coverage.crash_points;
+    return fmt::format("Covered {} the {} of one short run on {}, in {}.\n",
+                       is_whole ? "all" : with_commas(coverage.crash_points_taken) + " of",
+                       counted(coverage.crash_points, "crash point"),
+                       counted(coverage.nodes, "node"), counted(coverage.sampled, "run"));
+  }
   if (coverage.is_simulation) {
     const double seconds = static_cast<double>(coverage.found_after_ms.value_or(0)) / 1000;
     return fmt::format(

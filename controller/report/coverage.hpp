@@ -34,6 +34,9 @@ struct Coverage {
   bool is_simulation = false;
   // Of a simulation: the real time up to its first failure, before any shrinking.
   std::optional<int64_t> found_after_ms;
+  // Of --strategy crash-points: how many its run has, and how many were taken.
+  uint64_t crash_points = 0;
+  uint64_t crash_points_taken = 0;
 
   // Takes in another shard's.
   void add(const Coverage& other);

@@ -7,18 +7,31 @@
 namespace met {
 namespace {
 
-std::vector<Diagram::Outage> outages_in(const Trace& trace, const std::vector<Diagram::Row>& rows) {
+std::vector<Diagram::Outage> outages_in(const Trace& trace, int nodes,
+                                        const std::vector<Diagram::Row>& rows) {
   using Kind = Fault::Kind;
   std::vector<Diagram::Outage> outages;
-  for (size_t row = 0; row < rows.size(); ++row) {
-    const auto* fault = std::get_if<Fault>(trace.steps[rows[row].step].event);
-    if (fault == nullptr || !rows[row].opens_step) continue;
-    const bool begins = fault->kind == Kind::kCrash || fault->kind == Kind::kPause;
-    if (!begins && fault->kind != Kind::kRestart && fault->kind != Kind::kResume) continue;
+  const auto end_outage = [&](int node, size_t row) {
     for (Diagram::Outage& outage : outages) {
-      if (outage.node == fault->node) outage.end_row = std::min(outage.end_row, row);
+      if (outage.node == node) outage.end_row = std::min(outage.end_row, row);
     }
-    if (begins) outages.push_back({fault->node, fault->kind == Kind::kPause, row, rows.size()});
+  };
+  for (size_t row = 0; row < rows.size(); ++row) {
+    // A fault further down in a step is a node's death.
+    const Moment* moment = rows[row].moment;
+    const Fault death{.kind = Kind::kCrash, .node = rows[row].node};
+    const Fault* fault =
+        moment != nullptr && moment->kind == Moment::Kind::kFault && death.node != 0 ? &death
+                                                                                     : nullptr;
+    if (rows[row].opens_step) fault = std::get_if<Fault>(trace.steps[rows[row].step].event);
+    if (fault == nullptr || fault->point) continue;
+    const bool begins = fault->kind == Kind::kCrash || fault->kind == Kind::kPowerLoss ||
+                        fault->kind == Kind::kPause;
+    if (!begins && fault->kind != Kind::kRestart && fault->kind != Kind::kResume) continue;
+    for (const int node : nodes_of(*fault, nodes)) {
+      end_outage(node, row);
+      if (begins) outages.push_back({node, fault->kind == Kind::kPause, row, rows.size()});
+    }
   }
   return outages;
 }
@@ -41,7 +54,7 @@ Diagram::Diagram(const Report& report) : nodes(node_count_of(report)) {
                     .node = failure->node,
                     .text = fmt::format("{}: {}", name_of(failure->verdict), failure->summary)});
   }
-  outages = outages_in(report.trace, rows);
+  outages = outages_in(report.trace, nodes, rows);
 }
 
 const Diagram::Outage* Diagram::outage_of(int node, size_t row) const {

@@ -80,7 +80,7 @@ std::string show_verdict(const Failure& failure, bool colour) {
     text +=
         show_difference(*failure.expected, *failure.actual, expected_title, actual_title, colour);
   }
-  return text + failure.details;
+  return text + failure.details + failure.story;
 }
 
 std::string show_failure(const Trace& trace, const Failure& failure, bool colour) {

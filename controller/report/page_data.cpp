@@ -122,7 +122,7 @@ class PageData {
     Value value = Value::Object{{"step", failure.step + 1},
                                 {"verdict", std::string(name_of(failure.verdict))},
                                 {"summary", failure.summary},
-                                {"details", failure.details}};
+                                {"details", failure.details + failure.story}};
     const bool is_shown_with_node =
         report_.recording.steps[failure.step].unmet.contains(failure.node);
     if (failure.expected && failure.actual && !is_shown_with_node) {

@@ -71,6 +71,7 @@ class RecordingRun {
 
   // A step that is known to hang is not executed, as that would take a whole timeout.
   Report run(const std::optional<Failure>& known) {
+    cluster_.follow_disks(disk_use_of(trace_));
     cluster_.restart();
     executor_.start();
     cluster_.set_observer(&recorder_);

@@ -120,6 +120,17 @@ void Recorder::on_reply(const Reply& reply) {
                       printable(reply_text(client, reply.bytes), kMaxPayloadBytes)));
 }
 
+void Recorder::on_incident(const Incident& incident) {
+  // Delays would drown all else, and the failure's story has them.
+  if (moments_.empty() || incident.kind == Incident::Kind::kDelay) return;
+  const bool ends_node =
+      incident.kind == Incident::Kind::kDeath || incident.kind == Incident::Kind::kExit;
+  add({.kind = ends_node ? Kind::kFault : Kind::kNote,
+       .node = incident.node,
+       .text = incident.text,
+       .replies = incident.lines});
+}
+
 size_t Recorder::key_of(const Message& message) {
   const auto [entry, is_new] = pending_keys_by_id_.emplace(message.id, next_key_);
   if (is_new) {

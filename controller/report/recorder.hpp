@@ -26,6 +26,7 @@ class Recorder : public Observer {
   void on_delivered(const Message& message) override;
   void on_lost(const Message& message) override;
   void on_reply(const Reply& reply) override;
+  void on_incident(const Incident& incident) override;
 
  private:
   size_t key_of(const Message& message);

@@ -37,6 +37,7 @@ Value to_document(const Report& report) {
   if (failure.actual) record.set("actual", *failure.actual);
   if (compares_nodes(failure.verdict)) record.set("first_node", failure.first_node);
   if (!failure.details.empty()) record.set("details", failure.details);
+  if (!failure.story.empty()) record.set("story", failure.story);
   record.set("replay", report.replay);
   record.set("steps_digest", digest_of(*document.find("steps")));
   if (!report.recording.is_sketch) record.set("recording", recording_to_value(report.recording));
@@ -69,6 +70,7 @@ Failure read_failure(const Field& field, const Trace& trace) {
   if (field.has("first_node"))
     failure.first_node = static_cast<int>(field["first_node"].integer(1, kMaxNodes));
   if (field.has("details")) failure.details = safe_lines(field["details"].text());
+  if (field.has("story")) failure.story = safe_lines(field["story"].text());
   return failure;
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "support/text.hpp"
+#include "trace/detail_steps.hpp"
 
 namespace met {
 namespace {
@@ -36,11 +37,42 @@ void read_skew(const Field& step, Fault& fault) {
   fault.skew_ns = step.has("ahead") ? by_ns : -by_ns;
 }
 
+void require_own_changes(const Field& step, const Fault& fault) {
+  const std::vector<int> nodes = nodes_of(fault, kMaxNodes);
+  for (const KeptChanges& kept : fault.keeping.listed) {
+    if (kept.node == 0 || std::ranges::binary_search(nodes, kept.node)) continue;
+    step["keep"].fail(fmt::format(R"("keep" names node {}, which does not lose power)", kept.node));
+  }
+}
+
+void read_fault_of_nodes(const Field& step, Fault& fault) {
+  std::vector<std::string> keys{"event", "node", "expect"};
+  const auto allow = [&](Kind kind, std::initializer_list<const char*> more) {
+    if (fault.kind == kind) keys.insert(keys.end(), more.begin(), more.end());
+  };
+  allow(Kind::kCrash, {"before", "after", "nth"});
+  allow(Kind::kPowerLoss, {"before", "after", "nth", "keep", "seed", "strict"});
+  allow(Kind::kSlowDisk, {"sync_takes"});
+  allow(Kind::kThreadOrder, {"seed", "priorities", "hold", "sites"});
+  step.allow_keys(keys);
+  if (step["node"].value() != "all") set_nodes(fault, read_node_list(step["node"]));
+  fault.point = read_crash_point(step);
+  if (fault.point && fault.node == 0) step.fail("a fault inside a step is of one node");
+  if (fault.kind == Kind::kPowerLoss) fault.keeping = read_keeping(step);
+  require_own_changes(step, fault);
+  if (fault.kind == Kind::kThreadOrder) fault.order = read_thread_order(step);
+  if (fault.kind != Kind::kSlowDisk) return;
+  fault.sync_ns = step["sync_takes"].duration_ns();
+  if (fault.sync_ns == 0) step.fail(R"("sync_takes" is no time. "repair_disk" ends a slow disk)");
+}
+
 }  // namespace
 
 const std::vector<std::string>& fault_names() {
-  static const std::vector<std::string> names{"drop",  "duplicate", "reset", "partition", "heal",
-                                              "crash", "restart",   "pause", "resume",    "skew"};
+  static const std::vector<std::string> names{
+      "drop",         "duplicate", "reset",       "partition",   "heal",         "crash",
+      "restart",      "pause",     "resume",      "skew",        "power_loss",   "slow_disk",
+      "stalled_disk", "full_disk", "failed_sync", "repair_disk", "thread_order", "usual_order"};
   return names;
 }
 
@@ -76,9 +108,12 @@ Fault read_fault(Kind kind, const Field& step) {
     case Kind::kPartition: read_partition(step, fault); break;
     case Kind::kHeal: step.allow_keys({"event", "expect"}); break;
     case Kind::kSkew: read_skew(step, fault); break;
-    default:
+    case Kind::kPause:
+    case Kind::kResume:
       step.allow_keys({"event", "node", "expect"});
       fault.node = static_cast<int>(step["node"].integer(1, kMaxNodes));
+      break;
+    default: read_fault_of_nodes(step, fault);
   }
   return fault;
 }
@@ -97,6 +132,15 @@ Value selection_to_value(const std::string& event, const Delivery& selection) {
 Value fault_to_value(const Fault& fault) {
   Value value = selection_to_value(fault_names()[static_cast<size_t>(fault.kind)], fault.selection);
   if (fault.node != 0) value.set("node", fault.node);
+  if (strikes_nodes(fault.kind) && fault.node == 0) {
+    value.set("node", fault.nodes.empty()
+                          ? Value("all")
+                          : Value(Value::Array(fault.nodes.begin(), fault.nodes.end())));
+  }
+  if (fault.point) add_to_step(*fault.point, value);
+  add_to_step(fault.keeping, value);
+  if (fault.kind == Kind::kSlowDisk) value.set("sync_takes", format_duration(fault.sync_ns));
+  if (fault.kind == Kind::kThreadOrder) add_to_step(fault.order, value);
   if (fault.peer != 0) value.set("peer", fault.peer);
   if (fault.connection != 0) value.set("nth", fault.connection);
   if (!fault.from.empty()) value.set("from", Value::Array(fault.from.begin(), fault.from.end()));

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "support/text.hpp"
+#include "trace/detail_steps.hpp"
 #include "trace/fault_steps.hpp"
 #include "trace/json.hpp"
 
@@ -33,6 +34,25 @@ std::string describe_side(const std::vector<int>& nodes) {
   return (nodes.size() == 1 ? "node " : "nodes ") + joined(numbers, ", ");
 }
 
+std::string describe_fault_of_nodes(const Fault& fault) {
+  const std::string whom =
+      fault.node == 0 && fault.nodes.empty() ? "all nodes" : describe_side(nodes_of(fault, 0));
+  const std::string when = fault.point ? describe(*fault.point) : "";
+  switch (fault.kind) {
+    case Fault::Kind::kPowerLoss:
+      return "cut the power of " + whom + when + describe(fault.keeping);
+    case Fault::Kind::kSlowDisk:
+      return fmt::format("let each sync of {} take {}", whom, format_duration(fault.sync_ns));
+    case Fault::Kind::kStalledDisk: return "stall the disk of " + whom;
+    case Fault::Kind::kFullDisk: return "fill the disk of " + whom;
+    case Fault::Kind::kFailedSync: return "fail the next sync of " + whom;
+    case Fault::Kind::kRepairDisk: return "repair the disk of " + whom;
+    case Fault::Kind::kThreadOrder: return "order the threads of " + whom + describe(fault.order);
+    case Fault::Kind::kUsualOrder: return "run the threads of " + whom + " in their usual order";
+    default: return fault_names()[static_cast<size_t>(fault.kind)] + " " + whom + when;
+  }
+}
+
 std::string describe_fault(const Fault& fault) {
   const std::string& name = fault_names()[static_cast<size_t>(fault.kind)];
   switch (fault.kind) {
@@ -53,7 +73,7 @@ std::string describe_fault(const Fault& fault) {
       return fmt::format("put node {}'s clock {} {}", fault.node,
                          format_duration(std::abs(fault.skew_ns)),
                          fault.skew_ns < 0 ? "behind" : "ahead");
-    default: return fmt::format("{} node {}", name, fault.node);
+    default: return describe_fault_of_nodes(fault);
   }
 }
 
@@ -112,12 +132,44 @@ bool is_across(const Fault& partition, int node) {
                               : std::ranges::count(partition.to, node) != 0;
 }
 
+bool strikes_nodes(Fault::Kind kind) { return kind >= Fault::Kind::kCrash; }
+
+std::vector<int> nodes_of(const Fault& fault, int node_count) {
+  if (!strikes_nodes(fault.kind)) return {};
+  if (fault.node != 0) return {fault.node};
+  std::vector<int> nodes = fault.nodes;
+  for (int node = 1; fault.nodes.empty() && node <= node_count; ++node) nodes.push_back(node);
+  return nodes;
+}
+
+void set_nodes(Fault& fault, std::vector<int> nodes) {
+  fault.node = nodes.size() == 1 ? nodes[0] : 0;
+  fault.nodes = nodes.size() == 1 ? std::vector<int>() : std::move(nodes);
+}
+
+DiskUse disk_use_of(const Fault& fault) {
+  if (fault.keeping.is_strict) return DiskUse::kStrict;
+  const bool is_of_disk =
+      fault.kind >= Fault::Kind::kPowerLoss && fault.kind <= Fault::Kind::kRepairDisk;
+  return is_of_disk || fault.point ? DiskUse::kFollowed : DiskUse::kNone;
+}
+
+DiskUse disk_use_of(const Trace& trace) {
+  DiskUse use = DiskUse::kNone;
+  for (const Step& step : trace.steps) {
+    if (const auto* fault = std::get_if<Fault>(step.event))
+      use = std::max(use, disk_use_of(*fault));
+  }
+  return use;
+}
+
 int highest_node(const Event& event) {
   if (const auto* request = std::get_if<Request>(&event)) return request->node;
   if (const auto* fault = std::get_if<Fault>(&event)) {
     int highest = std::max({fault->node, fault->peer, fault->selection.from, fault->selection.to});
     for (const int node : fault->from) highest = std::max(highest, node);
     for (const int node : fault->to) highest = std::max(highest, node);
+    for (const int node : fault->nodes) highest = std::max(highest, node);
     return highest;
   }
   if (const auto* recover = std::get_if<Recover>(&event)) {

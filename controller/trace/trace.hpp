@@ -12,6 +12,7 @@
 
 #include "support/line_pattern.hpp"
 #include "trace/condition.hpp"
+#include "trace/fault_details.hpp"
 #include "trace/value.hpp"
 
 namespace met {
@@ -80,12 +81,20 @@ struct Fault {
     kPause,
     kResume,
     kSkew,
+    kPowerLoss,
+    kSlowDisk,
+    kStalledDisk,
+    kFullDisk,
+    kFailedSync,
+    kRepairDisk,
+    kThreadOrder,
+    kUsualOrder,
   };
 
   Kind kind = Kind::kHeal;
   // The message to drop or duplicate.
   Delivery selection;
-  // The node to crash, restart, pause, resume or skew, or one end of a reset.
+  // The node that it strikes, or one end of a reset. It is 0 if there are several.
   int node = 0;
   // A reset's other end, and which of their connections by age, from 1; 0 is all.
   int peer = 0;
@@ -96,9 +105,30 @@ struct Fault {
   bool one_way = false;
   // Negative for a clock that falls behind.
   int64_t skew_ns = 0;
-  // Which of an exploration's roles its node must have, from 1. No part of a trace file.
+  // Those several, sorted. With none, and no `node`, a fault of nodes strikes all.
+  std::vector<int> nodes;
+  // A crash or a power loss that has one waits for that call of its node.
+  std::optional<CrashPoint> point;
+  Keeping keeping;
+  // How long a sync takes on a slow disk.
+  int64_t sync_ns = 0;
+  ThreadOrder order;
+
+  // The rest is an exploration's, and no part of a trace file. The role that its node must have,
+  // from 1, and whether a random search may move it inside a step or have it keep some changes.
   int role = 0;
+  bool may_fall_in_step = false;
+  bool may_keep = false;
 };
+
+// Whether it is one of the faults that name the nodes which they strike, and nothing else.
+bool strikes_nodes(Fault::Kind kind);
+// Of such a fault. Any other has none.
+std::vector<int> nodes_of(const Fault& fault, int node_count);
+// They must be sorted, and not none.
+void set_nodes(Fault& fault, std::vector<int> nodes);
+
+DiskUse disk_use_of(const Fault& fault);
 
 // Whether the node is on a partition's other side.
 bool is_across(const Fault& partition, int node);
@@ -213,6 +243,8 @@ struct Trace {
   std::shared_ptr<const TraceStorage> storage;
   std::vector<std::string> warnings;
 };
+
+DiskUse disk_use_of(const Trace& trace);
 
 // A stream of traces, read by one thread at a time.
 class TraceSource {

@@ -52,6 +52,8 @@ struct Failure {
   // The numbers of the requests that show it, where a few do, and the workload's key.
   std::vector<int> requests;
   std::string key;
+  // Safe lines under a heading: what the faults up to it did inside the nodes.
+  std::string story;
 };
 
 // How a cluster reports a failure. It needs a reset afterwards.

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "explore/simulation/lasting_faults.hpp"
+#include "explore/varied_faults.hpp"
+
 namespace met {
 namespace {
 
@@ -9,10 +12,13 @@ namespace {
 constexpr int kMostChangesToSkip = 5;
 // Losses are small faults, and come this many times as often as the others.
 constexpr int kLossesForEachFault = 10;
+// In percent, where faults may fall inside a step.
+constexpr int kRestartsWithCrash = 15;
 
 bool strikes(const Fault& fault, int node) {
   return fault.node == node || fault.peer == node || fault.from == std::vector{node} ||
-         fault.selection.from == node || fault.selection.to == node;
+         fault.selection.from == node || fault.selection.to == node ||
+         std::ranges::count(fault.nodes, node) != 0;
 }
 
 }  // namespace
@@ -61,7 +67,8 @@ std::optional<Fault> FaultPlan::some_fault() {
   std::map<std::string_view, std::vector<Fault>> by_kind;
   for (Fault& fault : all_faults(run_.scope, run_.execution.schedule(), run_.cluster)) {
     const bool is_skewed = fault.kind == Fault::Kind::kSkew && skewed_.contains(fault.node);
-    if (is_skewed || !run_.mix.fault_kinds.contains(kind_name_of(fault))) continue;
+    if (is_skewed || is_lasting(fault) || !run_.mix.fault_kinds.contains(kind_name_of(fault)))
+      continue;
     by_kind[kind_name_of(fault)].push_back(std::move(fault));
   }
   if (by_kind.empty()) return std::nullopt;
@@ -69,7 +76,9 @@ std::optional<Fault> FaultPlan::some_fault() {
   std::vector<Fault> aimed = faults;
   std::erase_if(aimed,
                 [&](const Fault& fault) { return target_ == 0 || !strikes(fault, target_); });
-  return run_.draws.one_of(aimed.empty() ? faults : aimed);
+  const Fault fault = run_.draws.one_of(aimed.empty() ? faults : aimed);
+  Fault form = varied(fault, run_.draws);
+  return run_.execution.allows(form) ? form : fault;
 }
 
 bool FaultPlan::strike() {
@@ -90,19 +99,65 @@ bool FaultPlan::strike() {
   ++injected_;
   last_action_ns_ = run_.now_ns();
   if (fault->kind == Fault::Kind::kSkew) skewed_.insert(fault->node);
-  if (const auto repair = repair_of(*fault)) {
-    Repair planned{*repair, fault->from.empty() ? fault->node : fault->from[0]};
-    // A short one leaves the others no time to notice it. One that lasts until the others serve
-    // without the node suits the system's own timeouts, whatever they are.
-    int64_t length_ns = run_.draws.percent(25) ? mix.moment(run_.draws)
-                                               : mix.around(mix.fault_length_ns, run_.draws);
-    if (repairs_.empty() && run_.cluster.system().workload && run_.draws.percent(50)) {
-      length_ns = mix.in_ticks(run_.scope.simulation->duration_ns / 4);
-      planned.awaits_service_from_ns = run_.now_ns();
-    }
-    repairs_.emplace(run_.now_ns() + length_ns, std::move(planned));
+  for (const Fault& repair : repairs_of(*fault)) {
+    if (!fault->point) plan_repair(repair, fault->from.empty() ? repair.node : fault->from[0]);
   }
-  return run_.execution.take({*fault});
+  if (!run_.execution.take({*fault})) return false;
+  plan_new_restarts();
+  // These do nothing until the node has something to store.
+  const bool waits_for_call = fault->point || fault->kind > Fault::Kind::kPowerLoss;
+  return !waits_for_call || clients_.visit(fault->node, SteadyClients::Purpose::kChange);
+}
+
+void FaultPlan::plan_repair(const Fault& repair, int node) {
+  const Mix& mix = run_.mix;
+  Repair planned{repair, node};
+  // A short one leaves the others no time to notice it. One that lasts until the others serve
+  // without the node suits the system's own timeouts, whatever they are.
+  int64_t length_ns =
+      run_.draws.percent(25) ? mix.moment(run_.draws) : mix.around(mix.fault_length_ns, run_.draws);
+  if (repairs_.empty() && run_.cluster.system().workload && run_.draws.percent(50)) {
+    length_ns = mix.in_ticks(run_.scope.simulation->duration_ns / 4);
+    planned.awaits_service_from_ns = run_.now_ns();
+  }
+  repairs_.emplace(run_.now_ns() + length_ns, std::move(planned));
+}
+
+void FaultPlan::plan_new_restarts() {
+  if (run_.scope.disk_use == DiskUse::kNone) return;
+  std::erase_if(repairs_, [&](const auto& each) {
+    return each.second.awaits_death && run_.cluster.is_down(each.second.node);
+  });
+  for (const Fault& repair : run_.execution.schedule().repairs) {
+    const auto is_planned = [&](const auto& each) {
+      return each.second.fault.kind == repair.kind && each.second.node == repair.node;
+    };
+    if (repair.kind != Fault::Kind::kRestart || std::ranges::any_of(repairs_, is_planned)) continue;
+    if (run_.cluster.is_down(repair.node)) {
+      plan_repair(repair, repair.node);
+      continue;
+    }
+    // A rename may come only with the next snapshot.
+    const int64_t patience_ns = run_.mix.in_ticks(run_.scope.simulation->duration_ns / 8);
+    repairs_.emplace(run_.now_ns() + patience_ns,
+                     Repair{.fault = repair, .node = repair.node, .awaits_death = true});
+  }
+}
+
+// Recovery is code that writes too, and is seldom tested with a second crash.
+bool FaultPlan::arm_for_restart(int node) {
+  std::vector<Fault> faults = run_.scope.faults;
+  std::erase_if(faults, [&](const Fault& fault) {
+    return fault.node != node || !fault.may_fall_in_step ||
+           !run_.mix.fault_kinds.contains(kind_name_of(fault));
+  });
+  if (faults.empty() || !may_inject() || !run_.cluster.is_down(node) ||
+      !run_.draws.percent(kRestartsWithCrash))
+    return true;
+  const Fault fault = varied_inside_step(run_.draws.one_of(faults), run_.draws);
+  if (!run_.execution.allows(fault)) return true;
+  ++injected_;
+  return run_.execution.take({fault});
 }
 
 void FaultPlan::hasten_repairs() {
@@ -127,7 +182,9 @@ bool FaultPlan::repair() {
   if (!run_.execution.allows(fault)) return true;
   // The node gets the operation before it can learn what it has missed.
   const bool comes_back_empty = fault.kind == Fault::Kind::kRestart;
-  if (!comes_back_empty && !clients_.chase(node)) return false;
+  if (comes_back_empty ? !arm_for_restart(node) : !clients_.chase(node)) return false;
+  // The operation may have been the end of it.
+  if (!run_.execution.allows(fault)) return true;
   if (!run_.execution.take({fault})) return false;
   last_action_ns_ = run_.now_ns();
   return !comes_back_empty || clients_.chase(node);
@@ -135,11 +192,13 @@ bool FaultPlan::repair() {
 
 bool FaultPlan::act() {
   const int64_t now_ns = run_.now_ns();
+  plan_new_restarts();
   hasten_repairs();
   while (!repairs_.empty() && repairs_.begin()->first <= now_ns) {
     if (!repair()) return false;
   }
-  if (injected_ >= run_.mix.faults) {
+  plan_new_restarts();
+  if (!may_inject()) {
     stage_ = Stage::kAimed;
     next_ns_ = kNotPlanned;
     return true;

@@ -20,8 +20,7 @@ class FaultPlan {
   [[nodiscard]] int64_t next_action_ns() const;
   // All faults have come and gone, and clients have been served since.
   [[nodiscard]] bool is_over() const {
-    return injected_ >= run_.mix.faults && repairs_.empty() &&
-           clients_.is_served_since(last_action_ns_);
+    return !may_inject() && repairs_.empty() && clients_.is_served_since(last_action_ns_);
   }
   void note_change(int node);
   // Takes the repairs and the fault that are due.
@@ -42,10 +41,20 @@ class FaultPlan {
     int node = 0;
     // It comes soon after clients are served again, having sent after this time.
     std::optional<int64_t> awaits_service_from_ns;
+    // Of a crash point: it is planned anew once the node has reached that.
+    bool awaits_death = false;
   };
 
+  // Lasting faults count against the scope's bound alone.
+  [[nodiscard]] bool may_inject() const {
+    return injected_ < run_.mix.faults &&
+           run_.execution.schedule().used.faults < run_.scope.bounds.faults;
+  }
   void plan_next();
+  void plan_repair(const Fault& repair, int node);
+  void plan_new_restarts();
   void hasten_repairs();
+  bool arm_for_restart(int node);
   bool choose_target();
   bool strike();
   bool repair();

@@ -45,6 +45,8 @@ struct Mix {
   // The most in the run, and whether that ends once they are over and clients are served again.
   int faults = 0;
   bool ends_with_faults = false;
+  // The run ends once this many operations have succeeded.
+  uint64_t enough_successes = UINT64_MAX;
   // From the first fault on, clients only read, so that nothing overwrites what it has done.
   bool reads_after_fault = false;
   // From one fault to the next, and to its repair.

@@ -72,9 +72,11 @@ Likeness likeness_of(const FailingSchedule& failing) {
 }
 
 void shrink_in_layers(Shrinker& shrinker) {
+  shrinker.pin_faults();
   shrinker.join_waits();
   drop_kinds_of_request(shrinker);
   shrinker.remove(is_injection);
+  shrinker.simplify_faults();
 }
 
 void shrink_requests(Shrinker& shrinker) {

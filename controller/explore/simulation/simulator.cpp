@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "explore/simulation/fault_plan.hpp"
+#include "explore/simulation/lasting_faults.hpp"
 
 namespace met {
 namespace {
@@ -10,6 +11,7 @@ namespace {
 // A kind of message is new again once it has not been sent for this part of the longest run.
 constexpr int kMemoriesInRun = 32;
 constexpr int kAdminInShortRuns = 25;
+constexpr int kReadsInCalmRuns = 20;
 
 class Simulator {
  public:
@@ -17,13 +19,16 @@ class Simulator {
       : run_(run),
         changes_(run.cluster, run.scope.simulation->duration_ns / kMemoriesInRun),
         clients_(run, changes_),
-        faults_(run, clients_) {}
+        faults_(run, clients_),
+        lasting_faults_(run) {}
 
   bool run(const std::function<bool()>& goes_on) {
     if (run_.mix.latency.most_ns != 0 && !run_.execution.take({run_.mix.latency})) return false;
     const bool has_clients = run_.scope.bounds.requests != 0;
     while (run_.now_ns() < run_.mix.duration_ns && goes_on()) {
-      if (!react() || !clients_.act() || !faults_.act()) return false;
+      if (!react() || !clients_.act() || !lasting_faults_.act(clients_.is_served_since(0)) ||
+          !faults_.act())
+        return false;
       const bool is_over =
           (has_clients && clients_.is_spent()) || (run_.mix.ends_with_faults && faults_.is_over());
       if (!wait()) return false;
@@ -64,8 +69,8 @@ class Simulator {
   // Until the next action, or the tick after anything that may call for one.
   bool wait() {
     const Mix& mix = run_.mix;
-    const int64_t until_ns =
-        std::min({clients_.next_action_ns(), faults_.next_action_ns(), mix.duration_ns});
+    const int64_t until_ns = std::min({clients_.next_action_ns(), faults_.next_action_ns(),
+                                       lasting_faults_.next_action_ns(), mix.duration_ns});
     const auto has_news = [&] { return changes_.any() || clients_.has_news() || has_new_role(); };
     const int64_t began_ns = run_.now_ns();
     const int64_t wait_ns = std::max(mix.tick_ns, until_ns - run_.now_ns());
@@ -79,6 +84,7 @@ class Simulator {
   Changes changes_;
   SteadyClients clients_;
   FaultPlan faults_;
+  LastingFaults lasting_faults_;
   std::vector<std::vector<bool>> roles_;
 };
 
@@ -110,6 +116,18 @@ bool take_simulated_moves(Execution& execution, Executor& executor, const Scope&
   const bool has_passed = Simulator(run).run(goes_on);
   executor.judge().counter().add(Counter::kVirtualNs, run.now_ns());
   return has_passed;
+}
+
+bool take_calm_moves(Execution& execution, Executor& executor, const Scope& scope, uint64_t seed) {
+  SimulatedRun run{execution, executor, scope, Draws(seed)};
+  Mix& mix = run.mix;
+  mix.faults = 0;
+  mix.enough_successes = scope.simulation->crash_point_operations;
+  mix.duration_ns = mix.in_ticks(scope.simulation->duration_ns);
+  mix.reads = kReadsInCalmRuns;
+  mix.admin = kAdminInShortRuns;
+  mix.key_spread = 100;
+  return Simulator(run).run([] { return true; });
 }
 
 }  // namespace met

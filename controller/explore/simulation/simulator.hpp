@@ -24,4 +24,7 @@ bool take_simulated_moves(Execution& execution, Executor& executor, const Scope&
                           uint64_t seed, const std::function<bool()>& goes_on,
                           const std::optional<Likeness>& like = std::nullopt);
 
+// The same for a short run with no fault, and mostly changes.
+bool take_calm_moves(Execution& execution, Executor& executor, const Scope& scope, uint64_t seed);
+
 }  // namespace met

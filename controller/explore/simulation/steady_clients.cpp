@@ -29,7 +29,9 @@ SteadyClients::SteadyClients(SimulatedRun& run, Changes& changes)
 
 int SteadyClients::some_node() { return run_.draws.one_of(nodes_); }
 
-bool SteadyClients::is_spent() const { return sent_ >= run_.scope.bounds.requests; }
+bool SteadyClients::is_spent() const {
+  return sent_ >= run_.scope.bounds.requests || successes_ >= run_.mix.enough_successes;
+}
 
 int64_t SteadyClients::next_action_ns() const {
   int64_t next_ns = next_request_ns_;
@@ -56,6 +58,7 @@ void SteadyClients::conclude(Client& client) {
   const Request& request = done.request;
   const bool is_ok = done.result.outcome == Operation::Outcome::kOk;
   const bool is_change = request.operation == workload_->change();
+  successes_ += is_ok ? 1 : 0;
   if (is_change) note_acceptance(request.node, is_ok);
   if (is_ok && only_reads()) last_server_ = request.node;
   if (is_ok && is_change) {

@@ -77,6 +77,7 @@ class SteadyClients {
   int last_server_ = 0;
   std::string last_key_;
   uint64_t acknowledged_ = 0;
+  uint64_t successes_ = 0;
   // When the last of each that succeeded was sent.
   int64_t changed_ns_ = 0;
   int64_t read_ns_ = 0;
