@@ -39,6 +39,7 @@ add_subdirectory(keeper)
 add_subdirectory(preload)
 add_subdirectory(controller)
 add_subdirectory(examples/crdt-server)
+add_subdirectory(examples/race)
 add_subdirectory(bench)
 add_subdirectory(packaging)
 

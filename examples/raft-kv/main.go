@@ -22,9 +22,10 @@ const (
 	earlyAck     = "early-ack"
 	falseRefusal = "false-refusal"
 	blindRetry   = "blind-retry"
+	noSync       = "no-sync"
 )
 
-var bugs = []string{"none", localRead, noBarrier, snapshotKey, earlyAck, falseRefusal, blindRetry}
+var bugs = []string{"none", localRead, noBarrier, snapshotKey, earlyAck, falseRefusal, blindRetry, noSync}
 
 const (
 	clientPort = ":8000"
@@ -39,7 +40,7 @@ func must[T any](value T, err error) T {
 }
 
 // A member's id is its host.
-func startRaft(host string, hosts []string, machine raft.FSM) *raft.Raft {
+func startRaft(host string, hosts []string, machine raft.FSM, syncs bool) *raft.Raft {
 	config := raft.DefaultConfig()
 	config.LocalID = raft.ServerID(host)
 	config.LogLevel = "INFO"
@@ -50,7 +51,7 @@ func startRaft(host string, hosts []string, machine raft.FSM) *raft.Raft {
 	config.SnapshotThreshold = 4
 	config.TrailingLogs = 16
 
-	logs := must(raftboltdb.NewBoltStore("raft.db"))
+	logs := must(raftboltdb.New(raftboltdb.Options{Path: "raft.db", NoSync: !syncs}))
 	snapshots := must(raft.NewFileSnapshotStore(".", 1, os.Stderr))
 	transport := must(raft.NewTCPTransport(host+raftPort, nil, 3, 10*time.Second, os.Stderr))
 	if !must(raft.HasExistingState(logs, logs, snapshots)) {
@@ -75,6 +76,7 @@ func main() {
 		log.Fatalf("-bug must be one of: %s", strings.Join(bugs, ", "))
 	}
 	data := &store{values: map[string]string{}, bug: *bug}
-	api := &server{raft: startRaft(*host, strings.Split(*members, ","), data), data: data, bug: *bug}
+	member := startRaft(*host, strings.Split(*members, ","), data, *bug != noSync)
+	api := &server{raft: member, data: data, bug: *bug}
 	log.Fatal(http.ListenAndServe(*host+clientPort, api.routes()))
 }
