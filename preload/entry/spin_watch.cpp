@@ -1,11 +1,14 @@
 #include "entry/spin_watch.hpp"
 
+#include <bit>
+#include <utility>
+
 #include "entry/signal_handlers.hpp"
+#include "entry/spin_probe.hpp"
 #include "entry/trap.hpp"
 #include "kernel/faults/thread_order.hpp"
 #include "kernel/outputs.hpp"
 #include "kernel/tasks/scheduler.hpp"
-#include "kernel/time/clock.hpp"
 
 namespace met::entry {
 namespace {
@@ -14,20 +17,6 @@ using kernel::current_thread;
 using kernel::real;
 using kernel::state;
 
-// Far longer than a compiler or collector of a runtime works without a call, and well within the
-// time that a step may take.
-constexpr timespec kPeriod = {1, 0};
-// For the rest of a step in which a thread has spun. That step will not repeat anyway, and a
-// spinner that holds a lock half of the time may have to be preempted often.
-constexpr timespec kShortPeriod = {0, 1'000'000};
-
-void set_period(kernel::Thread& self, bool is_short) {
-  self.has_short_ticks = is_short;
-  const timespec period = is_short ? kShortPeriod : kPeriod;
-  const itimerspec ticks = {period, period};
-  real(SYS_timer_settime, self.spin_timer, 0, &ticks, nullptr);
-}
-
 void on_tick(int signal, siginfo_t* info, void* raw_context) {
   if (info->si_code != SI_TIMER) {
     on_signal(signal, info, raw_context);
@@ -35,24 +24,34 @@ void on_tick(int signal, siginfo_t* info, void* raw_context) {
   }
   auto& context = *static_cast<ucontext_t*>(raw_context);
   // Anywhere else, this thread has the turn and the virtual kernel is at rest.
-  if (is_library_code(context.uc_mcontext.gregs[REG_RIP])) return;
-  const uint64_t calls_before = current_thread().calls_at_last_tick;
-  current_thread().calls_at_last_tick = state().calls;
-  if (current_thread().has_short_ticks && !state().step.has_spun)
-    return set_period(current_thread(), false);
-  if (calls_before != state().calls) return;
-  // It may be spinning on a thread that a fault holds, and no time passes while it does.
-  kernel::end_holds();
-  // Or on one that waits for a timeout, as Go's does before it tries to stop the spinner again.
-  if (state().step.has_spun)
-    kernel::move_clock_to(kernel::deadline_after(kernel::to_ns(kShortPeriod)));
-  if (!kernel::others_can_run() && !kernel::has_thread_order()) return;
-  state().step.has_spun = true;
-  set_period(current_thread(), true);
+  if (is_library_code(context.uc_mcontext.gregs[REG_RIP]) || is_probed(context)) return;
+  kernel::Thread& self = current_thread();
+  bool& has_spun = state().step.has_spun;
+  const bool is_quiet = std::exchange(self.calls_at_last_tick, state().calls) == state().calls;
+  if (self.has_short_ticks && !has_spun && !kernel::has_thread_order()) {
+    return kernel::set_ticks(self, false);
+  }
+  const uint32_t ticks_before = is_quiet ? self.quiet_ticks : 0;
+  self.quiet_ticks = is_quiet ? ticks_before + 1 + info->si_overrun : 0;
+  if (!is_quiet) return;
+
+  // A fault makes spinning common, as it stops threads where others expect them to go on at once.
+  const bool is_under_fault = kernel::has_thread_order() || !state().held.empty();
+  const bool is_overdue =
+      !self.has_short_ticks || self.quiet_ticks >= kernel::kLongTickNs / kernel::kShortTickNs;
+  if (is_under_fault && !has_spun && (ticks_before == 0 || !is_overdue)) {
+    // Ever more seldom, as it is slow.
+    if (std::bit_width(self.quiet_ticks) != std::bit_width(ticks_before)) start_probe(context);
+    return;
+  }
+  if (!is_under_fault && !has_spun && !kernel::others_can_run()) return;
+  // This step will not repeat anyway, so further spins in it need not take a second each.
+  has_spun = true;
+  kernel::set_ticks(self, true);
   kernel::report_unsupported(
       "a thread ran for a second without a system call while another waited: it was preempted, "
       "so runs may differ");
-  kernel::sys_sched_yield();
+  kernel::make_way_for_others();
   if (kernel::leaves_with_signal()) kernel::raise_due_signal();
 }
 
@@ -68,7 +67,7 @@ void watch_this_thread() {
   sigevent event = {.sigev_signo = kernel::kSpinSignal, .sigev_notify = SIGEV_THREAD_ID};
   event._sigev_un._tid = self.real_id;
   if (real(SYS_timer_create, CLOCK_THREAD_CPUTIME_ID, &event, &self.spin_timer) == 0) {
-    set_period(self, false);
+    kernel::set_ticks(self, false);
   }
 }
 

@@ -24,6 +24,7 @@ struct StepCounters {
   uint32_t futility = 0;
   // A thread has been preempted for making no call. A thread order then pauses.
   bool has_spun = false;
+  uint32_t spins = 0;
   // These two are of a thread order.
   uint32_t choices = 0;
   uint32_t overtakings = 0;

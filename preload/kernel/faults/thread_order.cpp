@@ -12,7 +12,10 @@ namespace {
 
 // Beyond these, further calls of a loop are one site.
 constexpr uint8_t kMostRepeats = 7;
-constexpr uint8_t kMostLightCalls = 31;
+constexpr uint32_t kMostLightCalls = 31;
+// A thread that takes a lock this often with no call is taken to be waiting for what the lock
+// guards.
+constexpr uint32_t kLocksOfSpinner = 10'000;
 // A seed picks one site in this many, or in up to 16 times as many.
 constexpr uint64_t kDensestSites = 8;
 constexpr uint64_t kDensities = 5;
@@ -39,7 +42,7 @@ bool is_picked(Purpose purpose, uint32_t site) {
 // Addresses would tell sites apart better, but differ with each machine's libraries.
 uint32_t enter_site(RecentCalls& recent, long call, bool is_after) {
   if (call < 0) {
-    recent.light_calls = std::min<uint8_t>(recent.light_calls + 1, kMostLightCalls);
+    ++recent.light_calls;
   } else if (!is_after) {
     const bool is_repeated = call == recent.last;
     recent.repeats = is_repeated ? std::min<uint8_t>(recent.repeats + 1, kMostRepeats) : 0;
@@ -49,7 +52,7 @@ uint32_t enter_site(RecentCalls& recent, long call, bool is_after) {
   }
   uint64_t site = is_after ? 1 : 0;
   for (const long part : {call, long{recent.last}, long{recent.other}, long{recent.repeats},
-                          long{recent.light_calls}}) {
+                          long{std::min(recent.light_calls, kMostLightCalls)}}) {
     site = mix(site + static_cast<uint64_t>(part));
   }
   return static_cast<uint32_t>(site % channel::kSites) + 1;
@@ -102,7 +105,12 @@ void pass_switch_point(long call, bool is_after) {
     self.recent_calls = {faults().threads.seed};
     self.priority_site = 0;
   }
+  if (!self.has_short_ticks) set_ticks(self, true);
   const uint32_t site = enter_site(self.recent_calls, call, is_after);
+  if (call == channel::kLockCall && self.recent_calls.light_calls % kLocksOfSpinner == 0) {
+    ++state().calls;
+    return make_way_for_others();
+  }
   Incident incident = {Incident::Kind::kHeld, is_after, static_cast<int32_t>(call)};
   if (const int64_t length_ns = hold_ns(self, site); length_ns != 0) {
     incident.site = site;

@@ -1,5 +1,6 @@
 #include "kernel/tasks/scheduler.hpp"
 
+#include "kernel/base/real.hpp"
 #include "kernel/faults/thread_order.hpp"
 #include "kernel/inputs.hpp"
 #include "kernel/tasks/lifecycle.hpp"
@@ -123,10 +124,21 @@ void wake_held() {
   for (Thread& thread : state().held) wake(thread);
 }
 
-void end_holds() {
+void make_way_for_others() {
+  ++state().step.spins;
   for (Thread& thread : state().held) {
     if (thread.deadline_ns != kNever) wake(thread, Woken::kTimeout);
   }
+  if (!others_can_run()) move_clock_to(deadline_after(kPollingPauseNs));
+  yield();
+}
+
+void set_ticks(Thread& thread, bool are_short) {
+  thread.has_short_ticks = are_short;
+  thread.quiet_ticks = 0;
+  const timespec period = to_timespec(are_short ? kShortTickNs : kLongTickNs);
+  const itimerspec ticks = {period, period};
+  real(SYS_timer_settime, thread.spin_timer, 0, &ticks, nullptr);
 }
 
 void await_first_turn(Thread& thread) {

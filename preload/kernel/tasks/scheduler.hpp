@@ -27,8 +27,15 @@ void hold_until(Deadline deadline_ns) {
 
 // Makes the held threads look at their deadlines again.
 void wake_held();
-// Ends at once each hold that has an end.
-void end_holds();
+// For a thread that spins. It may be waiting for one that is runnable, held, or asleep, and no time
+// passes while it does. So holds end, and the clock moves a little if nobody can run even then.
+void make_way_for_others();
+
+// Of the real timer that looks for spinning. The long one is far longer than a compiler or
+// collector of a runtime works without a call, and well within the time that a step may take.
+inline constexpr int64_t kLongTickNs = 1'000'000'000;
+inline constexpr int64_t kShortTickNs = 4'000'000;
+void set_ticks(Thread& thread, bool are_short);
 
 // Lets another runnable thread have the turn, of which there must be one.
 void wait_in_line();

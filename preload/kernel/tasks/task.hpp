@@ -53,7 +53,7 @@ struct RecentCalls {
   int32_t other = 0;
   uint8_t repeats = 0;
   // Locks and reads of the clock since the last call.
-  uint8_t light_calls = 0;
+  uint32_t light_calls = 0;
 };
 
 enum class Woken : uint8_t { kEvent, kTimeout, kSignal };
@@ -96,6 +96,8 @@ struct Thread : Timer {
   // The real timer that finds the thread spinning, and State::calls when it last looked.
   int spin_timer = -1;
   uint64_t calls_at_last_tick = 0;
+  // Those in a row that have found no new call.
+  uint32_t quiet_ticks = 0;
   bool has_short_ticks = false;
 
   // These three are for a thread order. Its priority was last drawn at that site.
