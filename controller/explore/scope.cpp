@@ -18,7 +18,7 @@ constexpr Bounds kDefaultBounds{.requests = 4, .faults = 1, .waits = 2, .events 
 // In one simulated run.
 constexpr int kSimulatedRequests = 3000;
 constexpr int kSimulatedFaults = 200;
-constexpr int kCrashPointOperations = 20;
+constexpr int kCrashPointOperations = 10;
 
 // The bound on requests, faults or waits.
 struct BoundInUse {

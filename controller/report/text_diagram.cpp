@@ -86,7 +86,7 @@ std::string text_diagram(const Report& report, bool colour) {
     text += stands_out ? fmt::format("\033[{}m{}\033[0m\n", is_fault ? "33" : "1;31", line)
                        : line + "\n";
   }
-  return text + list_pending(diagram);
+  return text + list_pending(diagram) + (report.failure ? report.failure->story : "");
 }
 
 }  // namespace met

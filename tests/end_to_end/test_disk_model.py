@@ -71,7 +71,7 @@ def zeroing(start, end):
 
 
 class Model:
-    """A sync copies what it covers. On ext4 any sync also copies all names, and commits all sizes."""
+    """A sync copies what it covers. On ext4 any sync also commits all names and sizes."""
 
     def __init__(self, is_strict):
         self.is_strict = is_strict
@@ -79,11 +79,11 @@ class Model:
         self.folders = [self.root]
         self.committed = {}
 
-    def walk(self, folder=None, path=PurePosixPath()):
+    def walk(self, folder=None, path=""):
         for name, inode in sorted((folder or self.root).live.items()):
-            yield str(path / name), inode
+            yield path + name, inode
             if isinstance(inode, Folder):
-                yield from self.walk(inode, path / name)
+                yield from self.walk(inode, f"{path}{name}/")
 
     def of_type(self, kind):
         return [(name, inode) for name, inode in self.walk() if isinstance(inode, kind)]

@@ -60,6 +60,8 @@ Texts seeds() {
           "step\ninspect 1\ndiff 1 2\ncontinue\nhistory\ngoto 1\nuntil message e\nsave 'a b' bare",
           "send 2 inspect\nexpect reply {\"a\": [1]}\nexpect state 1 null\nrun 1.5s\nhelp run\n# c",
           "partition 1 2 one-way\nheal\npause 2\nskew 1 behind 5s\nresume 2\nreset 1 2 1",
+          "power_loss all keep 1,2 strict\nrestart 1,2\ncrash 1 before sync,send nth 2\nunsynced 1",
+          "thread_order 1 7 1ms\nslow_disk 2 1s\nfull_disk all\nrepair_disk 1\nusual_order 1",
           "crash 2\nrestart 2\nadvance 1h\nsettle\nlog 1\nhold 1\nquit"};
 }
 

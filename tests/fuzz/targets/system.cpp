@@ -96,7 +96,8 @@ Texts seeds() {
     "peers": [{"port": 1, "framing": {"width": 2, "offset": 1, "counts": "all"}}, {"lossy": true}],
     "inspect": {"requests": {"a": ["x", {"bytes": "\\x00"}]}, "select": "/a", "ignore": ["/**/b"]},
     "explore": {"requests": [{"send": ["a", ["${earlier}", 2]], "nodes": 1}], "run": ["1s"],
-      "faults": ["drop", "reset", "one_way_partition", {"kind": "skew", "by": "1s", "nodes": [2]}],
+      "faults": ["drop", "reset", "one_way_partition", {"kind": "skew", "by": "1s", "nodes": [2]},
+        {"kind": "power_loss", "strict": true, "in_step": false}, {"kind": "thread_order", "hold": "1ms"}],
       "checks": {"always": {"at": "/a", "at_least": 0}}, "bounds": {"events": 9}}})");
   all.emplace_back(R"({"variables": {"n": 2, "on": true, "t": "1s", "k": "a/b"}, "command": "s",
     "nodes": "${n}", "timeout": "${t}", "may_exit": "${on}", "inspect": {"request": "i", "setup": ["a"]},

@@ -48,6 +48,9 @@ Texts seeds() {
     {"event": "request", "node": 1, "send": ["a", {"bytes": "\\x00"}], "reply_must": {"differs": 1}},
     {"event": "drop", "message": 1, "nth": 2}, {"event": "reset", "node": 1, "peer": 2, "nth": 1},
     {"event": "partition", "from": [1], "to": 2, "one_way": true}, {"event": "pause", "node": 3},
+    {"event": "power_loss", "node": "all", "keep": [1, {"node": 2, "change": 3, "sectors": [1]}]},
+    {"event": "power_loss", "node": 1, "after": ["sync"], "nth": 2, "keep": "some", "seed": 1},
+    {"event": "thread_order", "node": [1, 2], "seed": 1, "hold": "1s", "sites": [7]},
     {"event": "skew", "node": 2, "behind": "5s", "expect": {"later_replies": {"1": []},
      "states": {"all": 1, "2": {}}, "among": [1, 2], "agree": true, "checker": true}}]})");
   return all;

@@ -84,7 +84,7 @@ Event random_event(std::mt19937& random, int number) {
   Delivery selection{up_to(3), up_to(3), up_to(3), std::string(up_to(1), 'x'), 1 + up_to(2)};
   std::string bytes(up_to(4), ' ');
   for (char& letter : bytes) letter = static_cast<char>(random());
-  switch (up_to(9)) {
+  switch (up_to(13)) {
     case 0: return Request{.number = number, .node = 1 + up_to(2), .words = {"a b", bytes}};
     case 1:
       return Request{.number = number,
@@ -101,6 +101,23 @@ Event random_event(std::mt19937& random, int number) {
     case 6: return Fault{.kind = Fault::Kind::kPartition, .from = {1, 3}, .one_way = up_to(1) == 0};
     case 7: return Fault{.kind = Fault::Kind(5 + up_to(3)), .node = 1 + up_to(2)};
     case 8: return Fault{.kind = Fault::Kind::kSkew, .node = 2, .skew_ns = up_to(20) - 10};
+    case 9:
+      return Fault{
+          .kind = Fault::Kind::kPowerLoss,
+          .node = 2,
+          .point = CrashPoint{static_cast<uint8_t>(1 + up_to(kAnyCall - 1)), up_to(1) == 0,
+                              1 + up_to(2)},
+          .keeping = {
+              .kind = Keeping::Kind(1 + up_to(1)), .seed = random(), .is_strict = up_to(1) == 0}};
+    case 10:
+      return Fault{.kind = Fault::Kind::kPowerLoss,
+                   .nodes = {1, 3},
+                   .keeping = {.listed = {{0, 1, 1 + up_to(1)}, {3, 4, 4, {2, 3}}}}};
+    case 11: return Fault{.kind = Fault::Kind::kSlowDisk, .sync_ns = 1 + up_to(9)};
+    case 12:
+      return Fault{.kind = Fault::Kind::kThreadOrder,
+                   .node = 1,
+                   .order = {random(), up_to(1) == 0, 1 + up_to(1), std::vector<int>(up_to(1), 9)}};
     default: return Settle{};
   }
 }
