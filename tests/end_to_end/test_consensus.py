@@ -9,6 +9,7 @@ from places import ROOT
 from results import result_in
 
 RAFT = ROOT / "examples" / "raft-kv" / "system.json"
+DISK = RAFT.with_name("disk.json")
 ETCD = ROOT / "examples" / "etcd" / "workload.json"
 BUGS = [
     "local-read",
@@ -41,13 +42,36 @@ def test_each_planted_bug_is_found_shrunk_and_replayed(met, tmp_path, bug):
 
 @pytest.mark.parametrize(
     ("system", "program"),
-    [(RAFT, "raft-kv"), (RAFT.with_name("full.json"), "raft-kv"), (ETCD, "etcd-client")],
-    ids=["raft-kv", "raft-kv in full", "etcd"],
+    [
+        (RAFT, "raft-kv"),
+        (RAFT.with_name("full.json"), "raft-kv"),
+        (DISK, "raft-kv"),
+        (ETCD, "etcd-client"),
+    ],
+    ids=["raft-kv", "raft-kv in full", "raft-kv and its disk", "etcd"],
 )
 def test_a_correct_system_raises_no_alarm(met, tmp_path, system, program):
     require_go_example(program)
     met("explore", system, "--samples", 16, "--json", "result.json")
     assert result_in(tmp_path)["warnings"] == []
+
+
+def test_etcd_bears_faults_inside_its_nodes_and_repeats(met, tmp_path):
+    require_go_example("etcd-client")
+    faults = "power_loss,crash_in_step,slow_disk,thread_order"
+    for name in ("one.json", "other.json"):
+        met("explore", ETCD, "--faults", faults, "--samples", 8, "--json", name)
+    one, other = result_in(tmp_path, "one.json"), result_in(tmp_path, "other.json")
+    assert one["warnings"] == [] and one["steps_executed"] == other["steps_executed"]
+
+
+def test_raft_with_no_syncs_loses_an_acknowledged_write(met, tmp_path):
+    require_go_example("raft-kv")
+    flags = ("--set", "bug=no-sync", "--set", "keeps_part=false")
+    met("explore", DISK, *flags, *UNTIL_FOUND, status=1)
+    failure = saved_failure(tmp_path)[1]["failure"]
+    assert "not linearizable" in failure["summary"] and "raft.db" in failure["story"]
+    assert_reproduces(met, tmp_path, DISK, *flags)
 
 
 def test_the_serializable_reads_of_etcd_are_stale(met, tmp_path):

@@ -16,6 +16,11 @@ from prompt import PROMPT, Terminal
 
 # These differ with the machine and its number of cores.
 VARYING = r"[\d.]+ (?:s|ms|min)\b|[\d,]+ (?:steps? executed|traces? audited|random schedules?)"
+GO_EXAMPLES = {
+    "examples/raft-kv": "raft-kv",
+    "examples/etcd/workload": "etcd-client",
+    "language=go": "race-go",
+}
 
 
 def commands_of(page):
@@ -81,8 +86,9 @@ def project(tmp_path, monkeypatch, graphs):
 @pytest.mark.parametrize("page", [page for page in PAGES if commands_of(page)], ids=str)
 def test_the_commands_of(page, project, monkeypatch):
     for block, command in commands_of(page):
-        if example := re.search(r"examples/(raft-kv|etcd/workload)", command.line):
-            require_go_example("raft-kv" if example[1] == "raft-kv" else "etcd-client")
+        for words, program in GO_EXAMPLES.items():
+            if words in command.line:
+                require_go_example(program)
         # Each command has a shell of its own, so a variable is kept for those that follow.
         if assignment := re.fullmatch(r"(\w+)=([\w./-]+)", command.line):
             monkeypatch.setenv(*assignment.groups())
