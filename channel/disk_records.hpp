@@ -26,13 +26,19 @@ struct DiskRecord {
     kUnnamed,
     // A name. What has it is new to the folder.
     kCreate,
-    // A name. What has it may have others in the folder.
+    // A name. What has it comes from outside, unless it has another name in the folder.
+    kMoveIn,
+    // A name, for a file of the folder that may have had none.
     kLink,
+    // A struct stat, of a file that is about to lose a name.
+    kStatus,
     // A name.
     kRemove,
     // Two names, with a zero byte between them.
     kRename,
     kExchange,
+    // The range is about to be written, so what a mapping has changed there came first.
+    kWriteStart,
     // The thread's next sync covers only what has happened up to here.
     kSyncStart,
     // Of the range, or with a `length` of 0 of the whole file or folder. The inode 0 is all.

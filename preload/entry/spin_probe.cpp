@@ -30,31 +30,38 @@ struct Probe {
   uint32_t steps = 0;
   uint32_t loop_steps = 0;
   uint64_t first_state = 0;
+  // Of the registers at each instruction of the last round, and of this one so far.
+  uint64_t last_round = 0;
+  uint64_t round = 0;
   uint64_t place = 0;
   uint64_t chosen_place = UINT64_MAX;
 } probe;
+
+uint64_t with_bytes(uint64_t digest, const void* start, size_t bytes) {
+  for (size_t at = 0; at + sizeof digest <= bytes; at += sizeof digest) {
+    uint64_t word = 0;
+    std::memcpy(&word, static_cast<const char*>(start) + at, sizeof word);
+    digest = mix(digest + word);
+  }
+  return digest;
+}
+
+uint64_t with_registers(uint64_t digest, const ucontext_t& context) {
+  const mcontext_t& machine = context.uc_mcontext;
+  digest = with_bytes(digest, machine.gregs, (REG_EFL + 1) * sizeof(greg_t));
+  return with_bytes(digest, machine.fpregs->_xmm, sizeof machine.fpregs->_xmm);
+}
 
 uint64_t digest_of_state(const ucontext_t& context) {
   constexpr uintptr_t kPageBytes = 4096;
   constexpr uintptr_t kRedZoneBytes = 128;
   constexpr uintptr_t kFrameBytes = 1024;
-  uint64_t digest = 0;
-  const auto add = [&](const void* start, size_t bytes) {
-    for (size_t at = 0; at + sizeof digest <= bytes; at += sizeof digest) {
-      uint64_t word = 0;
-      std::memcpy(&word, static_cast<const char*>(start) + at, sizeof word);
-      digest = mix(digest + word);
-    }
-  };
-  const greg_t* registers = context.uc_mcontext.gregs;
-  add(registers, (REG_RIP + 1) * sizeof *registers);
-  add(context.uc_mcontext.fpregs->_xmm, sizeof context.uc_mcontext.fpregs->_xmm);
   // Within the one page that is sure to be there.
-  const auto top = static_cast<uintptr_t>(registers[REG_RSP]);
+  const auto top = static_cast<uintptr_t>(context.uc_mcontext.gregs[REG_RSP]);
   const uintptr_t page = top / kPageBytes * kPageBytes;
   const uintptr_t start = std::max(page, top - kRedZoneBytes);
-  add(reinterpret_cast<void*>(start), std::min(page + kPageBytes, top + kFrameBytes) - start);
-  return digest;
+  return with_bytes(with_registers(0, context), reinterpret_cast<void*>(start),
+                    std::min(page + kPageBytes, top + kFrameBytes) - start);
 }
 
 // A call ends the silence, and a thread that saved its flags would take the trap flag with it.
@@ -77,16 +84,23 @@ bool follow_step(const ucontext_t& context, bool& has_arrived) {
   // Each spin of a step ends elsewhere, so that one which holds a lock does not always keep it.
   const uint64_t place = mix(probe.place + kernel::state().step.spins);
   ++probe.steps;
+  probe.round = with_registers(probe.round, context);
   if (probe.stage == Probe::Stage::kFindsLoop) {
-    if (probe.steps == kPlaceInstructions) probe.first_state = digest_of_state(context);
+    if (probe.steps == kPlaceInstructions) {
+      probe.first_state = digest_of_state(context);
+      probe.round = 0;
+    }
     if (probe.steps <= kPlaceInstructions || digest_of_state(context) != probe.first_state) {
       return probe.steps < kLongestLoop;
     }
     probe.loop_steps = std::exchange(probe.steps, 0) - kPlaceInstructions;
+    probe.last_round = std::exchange(probe.round, 0);
     probe.stage = Probe::Stage::kChoosesPlace;
   } else if (probe.stage == Probe::Stage::kChoosesPlace) {
     probe.chosen_place = std::min(probe.chosen_place, place);
-    if (probe.steps == probe.loop_steps) probe.stage = Probe::Stage::kGoesThere;
+    if (probe.steps != probe.loop_steps) return true;
+    probe.stage = Probe::Stage::kGoesThere;
+    return probe.round == probe.last_round;
   } else {
     has_arrived = place == probe.chosen_place;
   }
@@ -113,7 +127,7 @@ void on_step(int signal, siginfo_t* info, void* raw_context) {
   }
   end_probe(context);
   if (!has_arrived) return;
-  current_thread().quiet_ticks = 0;
+  kernel::set_ticks(current_thread(), true);
   kernel::make_way_for_others();
   if (kernel::leaves_with_signal()) kernel::raise_due_signal();
 }

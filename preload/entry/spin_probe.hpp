@@ -1,9 +1,11 @@
 // Finds out whether a thread that makes no call is spinning, by taking its instructions one at a
-// time. A spinner comes back to the very same registers and stack, and a computation does not.
+// time. A spinner comes back to the same registers and stack, and its next round has the same
+// registers at every instruction. A computation does not, even if it keeps its progress on the
+// heap.
 //
 // A spinner is then stopped at a place in its loop that depends on the loop alone. So the run
-// repeats, whenever the probe happened to start. It assumes that a loop which changes neither its
-// registers nor its stack changes nothing else that matters.
+// repeats, whenever the probe happened to start. It assumes that a loop which never has a new value
+// in a register changes nothing that matters.
 #pragma once
 
 #include <ucontext.h>

@@ -28,15 +28,15 @@ void on_tick(int signal, siginfo_t* info, void* raw_context) {
   kernel::Thread& self = current_thread();
   bool& has_spun = state().step.has_spun;
   const bool is_quiet = std::exchange(self.calls_at_last_tick, state().calls) == state().calls;
-  if (self.has_short_ticks && !has_spun && !kernel::has_thread_order()) {
+  // A fault makes spinning common, as it stops threads where others expect them to go on at once.
+  const bool is_under_fault = kernel::has_thread_order() || !state().held.empty();
+  if (self.has_short_ticks && !has_spun && !is_under_fault) {
     return kernel::set_ticks(self, false);
   }
   const uint32_t ticks_before = is_quiet ? self.quiet_ticks : 0;
   self.quiet_ticks = is_quiet ? ticks_before + 1 + info->si_overrun : 0;
   if (!is_quiet) return;
 
-  // A fault makes spinning common, as it stops threads where others expect them to go on at once.
-  const bool is_under_fault = kernel::has_thread_order() || !state().held.empty();
   const bool is_overdue =
       !self.has_short_ticks || self.quiet_ticks >= kernel::kLongTickNs / kernel::kShortTickNs;
   if (is_under_fault && !has_spun && (ticks_before == 0 || !is_overdue)) {

@@ -36,6 +36,8 @@ struct FollowedDisk {
   // Whether any process has ever had such a shared mapping of a file there.
   bool has_writable_mappings = false;
   bool has_read_only_mappings = false;
+  // The inode of each.
+  Vector<uint64_t> failed_syncs;
   Text<PATH_MAX> folder;
 };
 

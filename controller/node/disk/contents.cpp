@@ -73,20 +73,25 @@ uint64_t Contents::durable_size() const {
   return has_copy_ ? size_of(open_or_throw(path_, O_RDONLY)) : 0;
 }
 
+void Contents::revive(ByteRange range) {
+  const ByteRange pages = pages_of(range);
+  const auto first = dropped_pages_.lower_bound(pages.start / kPageBytes);
+  const auto end = dropped_pages_.lower_bound(pages.end / kPageBytes);
+  if (first == end) return;
+  dropped_pages_.erase(first, end);
+  split_at(pages);
+  for (ContentChange& earlier : changes_) earlier.is_dropped &= !lies_in(earlier, pages);
+}
+
 void Contents::add(ContentChange change) {
-  if (has_dropped_ && change.kind != ChangeKind::kResize) {
-    // Its pages are dirty again, with all that they hold.
-    const ByteRange pages = pages_of(change.range);
-    split_at(pages);
-    for (ContentChange& earlier : changes_) earlier.is_dropped &= !lies_in(earlier, pages);
-  }
+  if (change.kind != ChangeKind::kResize) revive(change.range);
   counted_ += sizeof change + change.bytes.size();
   memory_ += sizeof change + change.bytes.size();
   changes_.push_back(std::move(change));
 }
 
 bool Contents::can_extend(uint64_t offset) const {
-  return !has_dropped_ && !changes_.empty() && changes_.back().is_write() &&
+  return dropped_pages_.empty() && !changes_.empty() && changes_.back().is_write() &&
          changes_.back().range.end == offset;
 }
 
@@ -114,9 +119,9 @@ std::string Contents::expected_bytes(ByteRange range) const {
   return bytes;
 }
 
-void Contents::find_mapped_writes(ByteRange range, uint64_t& next_serial) {
-  if (!mapped_.is_open()) return;
-  for_each_piece(mapped_, pages_of(range), [&](ByteRange piece, std::string_view actual) {
+void Contents::find_mapped_writes(const Descriptor& real_file, ByteRange range,
+                                  uint64_t& next_serial) {
+  for_each_piece(real_file, pages_of(range), [&](ByteRange piece, std::string_view actual) {
     const std::string expected = expected_bytes(piece);
     bool is_in_run = false;
     for (size_t at = 0; at < actual.size(); at += kSectorBytes) {
@@ -146,18 +151,25 @@ void Contents::sync(ByteRange range, uint64_t before) {
   split_at(pages);
   std::vector<ContentChange> rest;
   for (ContentChange& change : changes_) {
-    const bool is_resize = change.kind == ChangeKind::kResize;
-    if (change.serial >= before || change.is_dropped || (!is_resize && !lies_in(change, pages))) {
+    if (change.serial >= before || change.is_dropped ||
+        (change.is_write() && !lies_in(change, pages))) {
       rest.push_back(std::move(change));
       continue;
     }
     keep(change, change.range);
-    if (!is_resize) continue;
-    // What it has cut off must not come back when an earlier write is synced later.
+    if (change.is_write()) continue;
+    // What it has taken away must not come back when an earlier write is synced later.
     split_changes(rest, change.range.start);
+    split_changes(rest, change.range.end);
     std::erase_if(rest,
                   [&](const ContentChange& earlier) { return lies_in(earlier, change.range); });
   }
+  // The last page is written whole if the file goes on beyond it.
+  const auto lies_beyond = [&](const ContentChange& change) {
+    return change.is_write() && change.serial < before && change.range.start >= pages.end;
+  };
+  if (copy_.is_open() && std::ranges::any_of(rest, lies_beyond) && size_of(copy_) < pages.end)
+    resize(copy_, pages.end);
   changes_ = std::move(rest);
   recount();
 }
@@ -168,18 +180,12 @@ void Contents::fail_sync(ByteRange range, uint64_t before) {
   for (ContentChange& change : changes_) {
     change.is_dropped |= change.is_write() && change.serial < before && lies_in(change, pages);
   }
-  // Pages that were written again while the sync ran are dirty still.
-  std::vector<ContentChange> all = std::exchange(changes_, {});
-  has_dropped_ = false;
-  for (ContentChange& change : all) {
-    if (change.serial >= before) {
-      add(std::move(change));
-    } else {
-      has_dropped_ |= change.is_dropped;
-      changes_.push_back(std::move(change));
-    }
-  }
   recount();
+  std::vector<ByteRange> written_meanwhile;
+  for (const ContentChange& change : changes_) {
+    if (change.is_write() && change.serial >= before) written_meanwhile.push_back(change.range);
+  }
+  for (const ByteRange written : written_meanwhile) revive(written);
 }
 
 void Contents::keep(const ContentChange& change, ByteRange part) {
@@ -200,7 +206,12 @@ void Contents::recount() {
   memory_ -= std::exchange(counted_, 0);
   for (const ContentChange& change : changes_) counted_ += sizeof change + change.bytes.size();
   memory_ += counted_;
-  has_dropped_ = std::ranges::any_of(changes_, &ContentChange::is_dropped);
+  dropped_pages_.clear();
+  for (const ContentChange& change : changes_) {
+    const ByteRange pages = change.is_dropped ? pages_of(change.range) : ByteRange{0, 0};
+    for (uint64_t at = pages.start; at < pages.end; at += kPageBytes)
+      dropped_pages_.insert(at / kPageBytes);
+  }
 }
 
 }  // namespace met

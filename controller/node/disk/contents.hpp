@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -52,19 +53,17 @@ class Contents {
 
   // The oldest first.
   [[nodiscard]] const std::vector<ContentChange>& changes() const { return changes_; }
+  [[nodiscard]] size_t memory() const { return counted_; }
   void add(ContentChange change);
   // Whether bytes at that offset can be added to the last change.
   [[nodiscard]] bool can_extend(uint64_t offset) const;
   void extend(std::string_view bytes);
 
-  // From now on it can change unseen. `file` is the real one.
-  void note_mapping(Descriptor file) { mapped_ = std::move(file); }
-  void end_mapping() { mapped_.close(); }
-  // Adds a change for each run of sectors in the range that a mapping has changed.
-  void find_mapped_writes(ByteRange range, uint64_t& next_serial);
+  // Adds a change for each run of sectors in the range in which the real file is not as expected.
+  void find_mapped_writes(const Descriptor& real_file, ByteRange range, uint64_t& next_serial);
 
   // Each is of the pages of the range, and of the changes before that serial number. A sync makes
-  // the size durable too.
+  // the size and the holes durable too.
   void sync(ByteRange range, uint64_t before);
   void fail_sync(ByteRange range, uint64_t before);
 
@@ -78,16 +77,18 @@ class Contents {
   // What the file would hold with no mapping.
   [[nodiscard]] std::string expected_bytes(ByteRange range) const;
   const Descriptor& copy();
+  // A write makes its pages dirty again, with all that they hold.
+  void revive(ByteRange range);
   void recount();
 
   std::string path_;
   size_t& memory_;
   size_t counted_ = 0;
   bool has_copy_ = false;
-  bool has_dropped_ = false;
   // Open only while it is written, as a node may have more files than we may have descriptors.
   Descriptor copy_;
-  Descriptor mapped_;
+  // The numbers of the pages that have a dropped change.
+  std::set<uint64_t> dropped_pages_;
   std::vector<ContentChange> changes_;
 };
 

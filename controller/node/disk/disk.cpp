@@ -4,8 +4,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
+#include <ranges>
 
 #include "node/disk/change_text.hpp"
+#include "node/outputs.hpp"
+#include "support/errors.hpp"
 #include "support/text.hpp"
 
 namespace met {
@@ -15,6 +19,7 @@ using RecordKind = channel::DiskRecord::Kind;
 
 // Linux does not let dirty pages pile up without end either.
 constexpr size_t kMaxUnsyncedBytes = size_t{512} << 20U;
+constexpr size_t kKeptOutsideFiles = 100;
 constexpr size_t kNamedOutsideFiles = 5;
 // No call moves more.
 constexpr uint64_t kLongestCopyBytes = uint64_t{1} << 31U;
@@ -22,6 +27,8 @@ constexpr uint64_t kLongestCopyBytes = uint64_t{1} << 31U;
 ByteRange range_of(const channel::DiskRecord& record) {
   return record.length == 0 ? ByteRange() : ByteRange{record.offset, record.offset + record.length};
 }
+
+bool exists(const std::string& path) { return access(path.c_str(), F_OK) == 0; }
 
 bool touches(const NameChange& change, const Inode* folder) {
   return std::ranges::any_of(
@@ -37,30 +44,64 @@ void Disk::take(const channel::DiskRecord& record, std::string_view bytes) {
   switch (record.kind) {
     case RecordKind::kUnnamed: return tree_.add_unnamed(record.inode);
     case RecordKind::kCreate:
-    case RecordKind::kLink: return note(tree_.add(bytes, record.kind == RecordKind::kCreate));
-    case RecordKind::kRemove: return note(tree_.remove(bytes));
+    case RecordKind::kMoveIn:
+    case RecordKind::kLink:
+    case RecordKind::kRemove:
     case RecordKind::kRename:
-    case RecordKind::kExchange: {
-      const std::vector<std::string_view> names = split(bytes, '\0');
-      return note(tree_.rename(names.front(), names.back(), record.kind == RecordKind::kExchange));
-    }
+    case RecordKind::kExchange: return change_names(record, bytes);
     case RecordKind::kSyncStart:
     case RecordKind::kSync:
     case RecordKind::kFailedSync: return sync(record);
-    case RecordKind::kOutside:
-      if (outside_.size() < kNamedOutsideFiles) outside_.emplace(bytes);
-      return;
+    case RecordKind::kOutside: return note_outside(bytes);
     default: break;
   }
-  // One that has lost its last name can never be read again after a power loss.
+  // There is none once its removal is durable.
   Inode* file = tree_.find(record.inode);
-  if (file != nullptr && file->contents) change_contents(*file, record, bytes);
+  if (file == nullptr) return;
+  if (record.kind == RecordKind::kStatus) {
+    file->status = payload_as<struct stat>(bytes);
+  } else if (file->contents) {
+    change_contents(*file, record, bytes);
+  }
+}
+
+void Disk::note_outside(std::string_view path) {
+  if (outside_.size() == kKeptOutsideFiles) std::erase_if(outside_, std::not_fn(exists));
+  if (outside_.size() < kKeptOutsideFiles) outside_.emplace(path);
 }
 
 Descriptor Disk::open_source(const Inode& file, std::string_view source) const {
   // A process that has changed its user shows its descriptors to no other.
   Descriptor direct(open(std::string(source).c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
-  return direct.is_open() ? std::move(direct) : open_or_throw(tree_.path_of(file), O_RDONLY);
+  return direct.is_open() ? std::move(direct) : tree_.open(file);
+}
+
+void Disk::find_mapped_writes(Inode& file, ByteRange range) {
+  if (!file.is_mapped) return;
+  const Descriptor named = tree_.open(file);
+  const Descriptor& real_file = named.is_open() ? named : file.unnamed_file;
+  if (real_file.is_open()) file.contents->find_mapped_writes(real_file, range, next_serial_);
+}
+
+void Disk::limit_memory() {
+  if (tree_.memory() <= kMaxUnsyncedBytes) return;
+  std::vector<Inode*> files = tree_.inodes();
+  std::erase_if(files, [](const Inode* file) { return !file->contents; });
+  // Temporary files go first, as nobody will look for what they held.
+  std::ranges::sort(files, std::greater(), [](const Inode* file) {
+    return std::pair(file->links == 0, file->contents->memory());
+  });
+  for (Inode* file : files) {
+    if (tree_.memory() <= kMaxUnsyncedBytes / 2) return;
+    if (file->links == 0 && !file->name.empty() && file->contents->durable_size() == 0) {
+      file->contents->forget_changes();
+      continue;
+    }
+    warn_(fmt::format(
+        "{} has over {} MB that it has not synced, so its largest such files were taken for synced",
+        plan_.title, kMaxUnsyncedBytes >> 20U));
+    file->contents->sync({}, next_serial_);
+  }
 }
 
 void Disk::change_contents(Inode& file, const channel::DiskRecord& record, std::string_view bytes) {
@@ -78,24 +119,42 @@ void Disk::change_contents(Inode& file, const channel::DiskRecord& record, std::
       }
       [[fallthrough]];
     case RecordKind::kWrite: add_write(std::string(bytes)); break;
-    case RecordKind::kCopy:
-      add_write(
-          read_range(open_source(file, bytes),
-                     {record.offset, record.offset + std::min(record.length, kLongestCopyBytes)}));
+    case RecordKind::kCopy: {
+      const Descriptor source = open_source(file, bytes);
+      if (!source.is_open()) {
+        throw ControlError(
+            plan_.title +
+            " has copied bytes into a file that cannot be read, so its disk cannot be followed");
+      }
+      add_write(read_range(
+          source, {record.offset, record.offset + std::min(record.length, kLongestCopyBytes)}));
       break;
+    }
     case RecordKind::kZero: contents.add({kZero, next_serial_++, range_of(record)}); break;
     case RecordKind::kResize:
       contents.add({kResize, next_serial_++, {.start = record.length}});
       break;
-    default: contents.note_mapping(open_source(file, bytes));
+    case RecordKind::kWriteStart: find_mapped_writes(file, range_of(record)); break;
+    default:
+      if (!std::exchange(file.is_mapped, true) && file.name.empty())
+        file.unnamed_file = open_source(file, bytes);
   }
-  if (tree_.memory() <= kMaxUnsyncedBytes) return;
-  warn_(fmt::format("{} has over {} MB that it has not synced, so some of it was taken for synced",
-                    plan_.title, kMaxUnsyncedBytes >> 20U));
-  sync({RecordKind::kSync});
+  limit_memory();
 }
 
-void Disk::note(NameChange change) {
+void Disk::change_names(const channel::DiskRecord& record, std::string_view bytes) {
+  using enum FileTree::Origin;
+  const std::vector<std::string_view> names = split(bytes, '\0');
+  has_lost_folder_ |= std::ranges::count(names, ".") != 0;
+  NameChange change;
+  switch (record.kind) {
+    case RecordKind::kCreate: change = tree_.add(bytes, kNew); break;
+    case RecordKind::kMoveIn: change = tree_.add(bytes, kOutside); break;
+    case RecordKind::kLink: change = tree_.add(bytes, kInside); break;
+    case RecordKind::kRemove: change = tree_.remove(bytes); break;
+    default:
+      change = tree_.rename(names.front(), names.back(), record.kind == RecordKind::kExchange);
+  }
   if (change.entries.empty()) return;
   change.serial = next_serial_++;
   names_.push_back(std::move(change));
@@ -107,7 +166,7 @@ void Disk::sync(const channel::DiskRecord& record) {
   std::erase_if(files, [](const Inode* file) { return file == nullptr || !file->contents; });
   const auto started = sync_starts_.extract(record.thread);
   for (Inode* file : files) {
-    if (started.empty()) file->contents->find_mapped_writes(range_of(record), next_serial_);
+    if (started.empty()) find_mapped_writes(*file, range_of(record));
   }
   const uint64_t before = started.empty() ? next_serial_ : started.mapped();
   if (record.kind == RecordKind::kSyncStart) {
@@ -115,7 +174,10 @@ void Disk::sync(const channel::DiskRecord& record) {
     return;
   }
   if (record.kind == RecordKind::kFailedSync) {
-    for (Inode* file : files) file->contents->fail_sync(range_of(record), before);
+    // To store the same bytes again makes a mapped page dirty, and that cannot be seen.
+    for (Inode* file : files) {
+      if (!file->is_mapped) file->contents->fail_sync(range_of(record), before);
+    }
     return;
   }
   for (Inode* file : files) file->contents->sync(range_of(record), before);
@@ -128,26 +190,27 @@ void Disk::sync(const channel::DiskRecord& record) {
 void Disk::sync_names(const Inode* folder, uint64_t before) {
   if (names_.empty()) return;
   std::vector<const NameChange*> synced;
-  for (auto change = names_.rbegin(); change != names_.rend(); ++change) {
-    if (change->serial >= before) continue;
-    const auto needs_it = [&](const NameChange* later) { return later->needs(*change); };
-    if (folder == nullptr || touches(*change, folder) || std::ranges::any_of(synced, needs_it)) {
-      synced.push_back(&*change);
+  for (const NameChange& change : std::views::reverse(names_)) {
+    if (change.serial >= before) continue;
+    const auto needs_it = [&](const NameChange* later) { return later->needs(change); };
+    if (folder == nullptr || touches(change, folder) || std::ranges::any_of(synced, needs_it)) {
+      synced.push_back(&change);
     }
   }
+  if (synced.empty()) return;
   std::set<uint64_t> serials;
-  for (auto change = synced.rbegin(); change != synced.rend(); ++change) {
-    (*change)->make_durable();
-    serials.insert((*change)->serial);
+  for (const NameChange* change : std::views::reverse(synced)) {
+    change->make_durable();
+    serials.insert(change->serial);
   }
   std::erase_if(names_, [&](const NameChange& change) { return serials.contains(change.serial); });
 }
 
 void Disk::end_life() {
   for (Inode* inode : tree_.inodes()) {
-    if (!inode->contents) continue;
-    if (inode->links != 0) inode->contents->find_mapped_writes({}, next_serial_);
-    inode->contents->end_mapping();
+    inode->unnamed_file.close();
+    find_mapped_writes(*inode, {});
+    inode->is_mapped = false;
   }
   tree_.forget_unnamed();
   sync_starts_.clear();
@@ -180,6 +243,11 @@ std::vector<Unsynced> Disk::unsynced(bool is_strict) const {
 }
 
 DiskLoss Disk::lose_power(const Keeping& keeping) {
+  if (has_lost_folder_) {
+    throw ControlError(plan_.title +
+                       " has moved or replaced its own folder, so it is not known what a power "
+                       "loss would leave. Give it a folder inside that one");
+  }
   tree_.adopt_unknown();
   std::vector<Unsynced> changes = unsynced(keeping.is_strict);
   DiskLoss loss{.is_as_asked = choose_survivors(changes, keeping, plan_.number)};
@@ -221,7 +289,9 @@ std::vector<std::string> Disk::describe_unsynced(bool is_strict) const {
 }
 
 void Disk::warn_of_outside_writes() const {
-  for (const std::string& path : outside_) {
+  // Those that are gone were temporary.
+  for (const std::string& path :
+       outside_ | std::views::filter(exists) | std::views::take(kNamedOutsideFiles)) {
     warn_(
         fmt::format("{} wrote to {}, which is outside its folder, so no fault of the disk reaches "
                     "it. Files that must outlast a power loss belong under ${{folder}}",

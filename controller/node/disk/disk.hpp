@@ -53,7 +53,10 @@ class Disk {
  private:
   void change_contents(Inode& file, const channel::DiskRecord& record, std::string_view bytes);
   [[nodiscard]] Descriptor open_source(const Inode& file, std::string_view source) const;
-  void note(NameChange change);
+  void find_mapped_writes(Inode& file, ByteRange range);
+  void limit_memory();
+  void change_names(const channel::DiskRecord& record, std::string_view bytes);
+  void note_outside(std::string_view path);
   void sync(const channel::DiskRecord& record);
   void sync_names(const Inode* folder, uint64_t before);
   [[nodiscard]] std::vector<Unsynced> unsynced(bool is_strict) const;
@@ -71,6 +74,7 @@ class Disk {
   // By thread: the first change that its running sync does not cover.
   std::map<int32_t, uint64_t> sync_starts_;
   std::set<std::string> outside_;
+  bool has_lost_folder_ = false;
 };
 
 }  // namespace met

@@ -1,7 +1,9 @@
 #include "node/disk/file_copy.hpp"
 
 #include <fcntl.h>
+#include <linux/limits.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 
 #include <algorithm>
 
@@ -72,6 +74,18 @@ void for_each_piece(const Descriptor& file, ByteRange range,
     const ByteRange piece{static_cast<uint64_t>(data), std::min({hole, end, data + kPieceBytes})};
     visit(piece, read_range(file, piece));
     start = piece.end;
+  }
+}
+
+void copy_extended_attributes(const std::string& from, const std::string& to) {
+  const ssize_t list_bytes = llistxattr(from.c_str(), nullptr, 0);
+  if (list_bytes <= 0) return;
+  std::string names(list_bytes, '\0');
+  std::string value(XATTR_SIZE_MAX, '\0');
+  llistxattr(from.c_str(), names.data(), names.size());
+  for (size_t at = 0; at < names.size(); at = names.find('\0', at) + 1) {
+    const ssize_t size = lgetxattr(from.c_str(), &names[at], value.data(), value.size());
+    if (size >= 0) lsetxattr(to.c_str(), &names[at], value.data(), size, 0);
   }
 }
 

@@ -27,6 +27,8 @@ uint64_t size_of(const Descriptor& file);
 // In pieces of a megabyte at most. It passes over holes.
 void for_each_piece(const Descriptor& file, ByteRange range,
                     const std::function<void(ByteRange piece, std::string_view bytes)>& visit);
+// Those that can be read and set. It does not throw.
+void copy_extended_attributes(const std::string& from, const std::string& to);
 // Holes stay holes, as logs are often allocated far ahead.
 void copy_contents(const Descriptor& from, const Descriptor& to);
 

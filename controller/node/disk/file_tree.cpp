@@ -1,5 +1,6 @@
 #include "node/disk/file_tree.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -47,6 +48,15 @@ NameChange made_live(std::string text, std::vector<Entry> entries) {
   return {.text = std::move(text), .entries = std::move(entries)};
 }
 
+// A name that the file has below the folder, or none.
+std::string search(const Inode& folder, const Inode& wanted) {
+  for (const auto& [entry, child] : folder.live) {
+    if (child.get() == &wanted) return name_in(folder.name, entry);
+    if (std::string name = search(*child, wanted); !name.empty()) return name;
+  }
+  return "";
+}
+
 bool moves_folder(const NameChange& change) {
   return change.entries.size() > 1 && std::ranges::any_of(change.entries, [](const Entry& entry) {
            return entry.after && entry.after->is_folder();
@@ -76,22 +86,23 @@ FileTree::FileTree(std::string folder, std::string copies)
   std::error_code error;
   std::filesystem::remove_all(copies_, error);
   if (mkdir(copies_.c_str(), 0700) != 0) throw ControlError(with_errno("cannot make " + copies_));
-  root_ = adopt("", true);
+  root_ = adopt("", Origin::kNew);
   if (!root_) throw ControlError(with_errno("cannot read " + folder_));
   root_->links = 1;
 }
 
 FileTree::~FileTree() {
-  // A live list and a durable one can hold each other's folders.
-  std::vector<std::shared_ptr<Inode>> all;
-  for (Inode* inode : inodes()) all.push_back(inode->shared_from_this());
-  for (const auto& inode : all) inode->durable.clear();
+  // A live list and a durable one can hold each other's folders. Each round may destroy many.
+  for (auto each = by_id_.begin(); each != by_id_.end();) {
+    const uint64_t id = each->first;
+    std::exchange(each->second->durable, {}).clear();
+    each = by_id_.upper_bound(id);
+  }
 }
 
 Inode* FileTree::find(uint64_t number) const {
   const auto found = by_number_.find(number);
-  if (found == by_number_.end()) return nullptr;
-  return found->second->links != 0 || unnamed_.contains(number) ? found->second : nullptr;
+  return found != by_number_.end() ? found->second : nullptr;
 }
 
 std::vector<Inode*> FileTree::inodes() const {
@@ -99,35 +110,52 @@ std::vector<Inode*> FileTree::inodes() const {
   return {all.begin(), all.end()};
 }
 
-std::string FileTree::path_of(const Inode& inode) const { return name_in(folder_, inode.name); }
+Descriptor FileTree::open(const Inode& inode) const {
+  if (inode.links == 0) return {};
+  // Its last name may be gone, and an earlier one left.
+  const bool has_last_name = entry_at(inode.name).before.get() == &inode;
+  const std::string path = name_in(folder_, has_last_name ? inode.name : search(*root_, inode));
+  const auto try_open = [&] {
+    return Descriptor(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+  };
+  Descriptor file = try_open();
+  struct stat status{};
+  if (file.is_open() || errno != EACCES || stat(path.c_str(), &status) != 0) return file;
+  chmod(path.c_str(), status.st_mode | S_IRUSR);
+  file = try_open();
+  chmod(path.c_str(), status.st_mode);
+  return file;
+}
 
-std::shared_ptr<Inode> FileTree::create(mode_t mode, uint64_t number) {
+std::shared_ptr<Inode> FileTree::create(const struct stat& status) {
   const uint64_t id = ++last_id_;
   std::shared_ptr<Inode> inode(new Inode(), [this, id](Inode* gone) {
     by_id_.erase(id);
-    const auto known = by_number_.find(gone->number);
+    const auto known = by_number_.find(gone->status.st_ino);
     if (known != by_number_.end() && known->second == gone) by_number_.erase(known);
     delete gone;
   });
-  inode->mode = mode;
-  inode->number = number;
-  if (S_ISREG(mode)) inode->contents.emplace(fmt::format("{}/{}", copies_, id), memory_);
-  unnamed_.erase(number);
-  by_id_[id] = by_number_[number] = inode.get();
+  inode->status = status;
+  if (S_ISREG(status.st_mode)) inode->contents.emplace(fmt::format("{}/{}", copies_, id), memory_);
+  unnamed_.erase(status.st_ino);
+  by_id_[id] = by_number_[status.st_ino] = inode.get();
   return inode;
 }
 
-std::shared_ptr<Inode> FileTree::adopt(const std::string& name, bool is_new) {
+std::shared_ptr<Inode> FileTree::adopt(const std::string& name, Origin origin) {
   const std::string path = name_in(folder_, name);
   struct stat status{};
   if (lstat(path.c_str(), &status) != 0) return nullptr;
-  if (Inode* known = is_new ? nullptr : find(status.st_ino)) {
+  // The number of one with no name may be that of another file by now.
+  Inode* known = origin != Origin::kNew ? find(status.st_ino) : nullptr;
+  if (known != nullptr && (known->links != 0 || origin == Origin::kInside)) {
     std::shared_ptr<Inode> linked = known->shared_from_this();
-    linked->mode = status.st_mode;
+    linked->status = status;
+    linked->unnamed_file.close();
     unnamed_.erase(status.st_ino);
     return linked;
   }
-  std::shared_ptr<Inode> inode = create(status.st_mode, status.st_ino);
+  std::shared_ptr<Inode> inode = create(status);
   inode->name = name;
   std::error_code gone;
   if (S_ISLNK(status.st_mode)) inode->target = std::filesystem::read_symlink(path, gone);
@@ -148,7 +176,7 @@ void FileTree::adopt_unknown_entries(Inode& folder, const std::string& name) {
   for (const std::string& entry : entries) {
     if (const auto known = folder.live.find(entry); known != folder.live.end()) {
       if (known->second->is_folder()) adopt_unknown_entries(*known->second, name_in(name, entry));
-    } else if (const auto inode = adopt(name_in(name, entry), false)) {
+    } else if (const auto inode = adopt(name_in(name, entry), Origin::kOutside)) {
       ++inode->links;
       folder.live[entry] = inode;
       folder.durable.try_emplace(entry, inode);
@@ -170,12 +198,13 @@ Entry FileTree::entry_at(std::string_view name) const {
   return entry;
 }
 
-NameChange FileTree::add(std::string_view name, bool is_new) {
+NameChange FileTree::add(std::string_view name, Origin origin) {
   Entry entry = entry_at(name);
   if (!entry.folder) return {};
-  entry.after = adopt(std::string(name), is_new);
+  entry.after = adopt(std::string(name), origin);
   if (!entry.after || entry.after == entry.before) return {};
-  return made_live(fmt::format("the {} {}", is_new ? "creation of" : "new name", printable(name)),
+  return made_live(fmt::format("the {} {}", origin == Origin::kNew ? "creation of" : "new name",
+                               printable(name)),
                    {std::move(entry)});
 }
 
@@ -188,7 +217,7 @@ NameChange FileTree::remove(std::string_view name) {
 NameChange FileTree::rename(std::string_view from, std::string_view to, bool exchanges) {
   Entry source = entry_at(from);
   Entry destination = entry_at(to);
-  if (!source.before) return add(to, false);
+  if (!source.before) return add(to, Origin::kOutside);
   if (!destination.folder) return remove(from);
   // Linux does nothing for two names of one file.
   if (source.before == destination.before) return {};
@@ -201,7 +230,10 @@ NameChange FileTree::rename(std::string_view from, std::string_view to, bool exc
 }
 
 void FileTree::add_unnamed(uint64_t number) {
-  std::shared_ptr<Inode> inode = create(S_IFREG | S_IRUSR | S_IWUSR, number);
+  struct stat status{};
+  status.st_ino = number;
+  status.st_mode = S_IFREG;
+  std::shared_ptr<Inode> inode = create(status);
   unnamed_[number] = std::move(inode);
 }
 

@@ -18,16 +18,19 @@ namespace met {
 struct Inode : std::enable_shared_from_this<Inode> {
   using Entries = std::map<std::string, std::shared_ptr<Inode>>;
 
-  [[nodiscard]] bool is_folder() const { return S_ISDIR(mode); }
+  [[nodiscard]] bool is_folder() const { return S_ISDIR(status.st_mode); }
 
-  mode_t mode = 0;
-  // Linux's, which a later file may get too.
-  uint64_t number = 0;
+  // As it was last seen. A later file may get its number too.
+  struct stat status{};
   // How many names it has now, and the last one that it was given.
   int links = 0;
   std::string name;
-  // Each is for one type: a regular file, a symbolic link, and a folder.
+  // The rest is for a regular file, a symbolic link, or a folder.
   std::optional<Contents> contents;
+  // In this life of the node, so that its contents can change with no call.
+  bool is_mapped = false;
+  // Only for one that is mapped before it has a name, by which it could be opened.
+  Descriptor unnamed_file;
   std::string target;
   Entries live;
   Entries durable;
@@ -60,23 +63,26 @@ struct NameChange {
 // of. Names are relative to the node's folder. Methods throw ControlError.
 class FileTree {
  public:
+  enum class Origin : uint8_t { kNew, kOutside, kInside };
+
   // Takes all that is in the folder for durable. `copies` is a folder of its own.
   FileTree(std::string folder, std::string copies);
   FileTree(const FileTree&) = delete;
   FileTree& operator=(const FileTree&) = delete;
   ~FileTree();
 
-  // Null if no file in the folder has that number now.
+  // The last file of the folder to have that number, also if it has lost its name, or null.
   [[nodiscard]] Inode* find(uint64_t number) const;
   // All, the oldest first, with those that have no name now.
   [[nodiscard]] std::vector<Inode*> inodes() const;
   // The bytes of all files' unsynced changes.
   [[nodiscard]] size_t memory() const { return memory_; }
-  [[nodiscard]] std::string path_of(const Inode& inode) const;
+  // For reading, by one of its names, whatever its mode. It is not open if it has none.
+  [[nodiscard]] Descriptor open(const Inode& inode) const;
 
   // Each follows a call that has been made, in the live lists. It gives the change, which has no
-  // entries if nothing has changed. With `is_new`, the file can have no other name.
-  NameChange add(std::string_view name, bool is_new);
+  // entries if nothing has changed.
+  NameChange add(std::string_view name, Origin origin);
   NameChange remove(std::string_view name);
   NameChange rename(std::string_view from, std::string_view to, bool exchanges);
   // For O_TMPFILE. It is kept until it gets a name, or until `forget_unnamed`.
@@ -92,9 +98,9 @@ class FileTree {
  private:
   class Restoration;
 
-  std::shared_ptr<Inode> create(mode_t mode, uint64_t number);
+  std::shared_ptr<Inode> create(const struct stat& status);
   // Takes the real file, and all below it, for durable. Null if it is not there.
-  std::shared_ptr<Inode> adopt(const std::string& name, bool is_new);
+  std::shared_ptr<Inode> adopt(const std::string& name, Origin origin);
   void adopt_unknown_entries(Inode& folder, const std::string& name);
   // With no folder if the name leads nowhere.
   [[nodiscard]] NameChange::Entry entry_at(std::string_view name) const;

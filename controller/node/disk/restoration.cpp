@@ -1,8 +1,10 @@
 // The part of FileTree that rewrites the real folder.
 #include <fcntl.h>
 
+#include <array>
 #include <filesystem>
 #include <set>
+#include <tuple>
 
 #include "node/disk/file_tree.hpp"
 #include "support/errors.hpp"
@@ -37,12 +39,12 @@ class FileTree::Restoration {
     if (!is_done) throw ControlError(with_errno("cannot apply a power loss to " + path));
   }
 
-  // Notes where each file will be and which mode it has by now, and lets us empty each folder.
+  // Notes where each file will be and its status by now, and lets us empty each folder.
   void open_up(Inode& inode, const std::string& path, const std::string& old_path) {
     struct stat status{};
     if (old_paths_.contains(&inode) || lstat(path.c_str(), &status) != 0) return;
-    if ((status.st_mode & S_IFMT) != (inode.mode & S_IFMT)) return;
-    inode.mode = status.st_mode;
+    if ((status.st_mode & S_IFMT) != (inode.status.st_mode & S_IFMT)) return;
+    inode.status = status;
     old_paths_[&inode] = old_path;
     if (inode.is_folder()) chmod(path.c_str(), S_IRWXU);
     for (const auto& [entry, child] : inode.live) {
@@ -50,22 +52,32 @@ class FileTree::Restoration {
     }
   }
 
-  void place_file(const Inode& inode, const std::string& path) {
-    const auto old = old_paths_.find(&inode);
-    if (old != old_paths_.end() && !stale_.contains(&inode)) {
-      return require(::rename(old->second.c_str(), path.c_str()) == 0, path);
-    }
-    if (S_ISLNK(inode.mode)) return require(symlink(inode.target.c_str(), path.c_str()) == 0, path);
-    if (inode.contents) {
-      inode.contents->copy_to(open_or_throw(path, O_WRONLY | O_CREAT | O_EXCL));
-    } else {
-      require(mknod(path.c_str(), inode.mode, 0) == 0, path);
-    }
-    chmod(path.c_str(), inode.mode);
+  // As far as this user may, which is as far as the node could set them.
+  void give_attributes(const Inode& inode, const std::string& path) {
+    const struct stat& status = inode.status;
+    if (const auto old = old_paths_.find(&inode); old != old_paths_.end())
+      copy_extended_attributes(old->second, path);
+    std::ignore = lchown(path.c_str(), status.st_uid, status.st_gid);
+    if (!S_ISLNK(status.st_mode)) chmod(path.c_str(), status.st_mode);
+    const std::array times{status.st_atim, status.st_mtim};
+    utimensat(AT_FDCWD, path.c_str(), times.data(), AT_SYMLINK_NOFOLLOW);
   }
 
-  void place_folder(Inode& folder, const std::string& path) {
-    require(mkdir(path.c_str(), S_IRWXU) == 0, path);
+  void make_again(Inode& inode, const std::string& path) {
+    if (inode.is_folder()) {
+      require(mkdir(path.c_str(), S_IRWXU) == 0, path);
+      fill(inode);
+    } else if (inode.contents) {
+      inode.contents->copy_to(open_or_throw(path, O_WRONLY | O_CREAT | O_EXCL));
+    } else if (S_ISLNK(inode.status.st_mode)) {
+      require(symlink(inode.target.c_str(), path.c_str()) == 0, path);
+    } else {
+      require(mknod(path.c_str(), inode.status.st_mode, inode.status.st_rdev) == 0, path);
+    }
+    give_attributes(inode, path);
+  }
+
+  void fill(Inode& folder) {
     for (const auto& [entry, child] : folder.durable) {
       // A folder has one name, however its renames were cut.
       if (child->is_folder() && child->links != 0) continue;
@@ -73,19 +85,22 @@ class FileTree::Restoration {
       place(*child, name_in(folder.name, entry));
     }
     folder.durable = folder.live;
-    chmod(path.c_str(), folder.mode);
   }
 
   void place(Inode& inode, const std::string& name) {
     const std::string path = name_in(tree_.folder_, name);
-    if (inode.links++ != 0)
-      return require(link(tree_.path_of(inode).c_str(), path.c_str()) == 0, path);
+    if (inode.links++ != 0) {
+      return require(link(name_in(tree_.folder_, inode.name).c_str(), path.c_str()) == 0, path);
+    }
     inode.name = name;
-    inode.is_folder() ? place_folder(inode, path) : place_file(inode, path);
-    struct stat status{};
-    require(lstat(path.c_str(), &status) == 0, path);
-    inode.number = status.st_ino;
-    tree_.by_number_[inode.number] = &inode;
+    const auto old = old_paths_.find(&inode);
+    if (old == old_paths_.end() || inode.is_folder() || stale_.contains(&inode)) {
+      make_again(inode, path);
+    } else {
+      require(::rename(old->second.c_str(), path.c_str()) == 0, path);
+    }
+    require(lstat(path.c_str(), &inode.status) == 0, path);
+    tree_.by_number_[inode.status.st_ino] = &inode;
   }
 
   FileTree& tree_;

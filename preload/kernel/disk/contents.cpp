@@ -24,7 +24,16 @@ long change_open_file(const Call& call, int descriptor, bool needs_space, Change
   return change_disk(call, channel::kWriteCall, needs_space, with_name, change);
 }
 
-void tell_written(uint64_t inode, uint64_t offset, Buffers& buffers, size_t size) {
+// Space can be reserved beyond a file's end.
+bool outgrows(const struct stat& status, uint64_t end) {
+  constexpr uint64_t kBlockBytes = 512;
+  const auto size = static_cast<uint64_t>(status.st_size);
+  const uint64_t reserved = status.st_blocks * kBlockBytes;
+  // The rest of its last block does not count, as the size of that depends on the file system.
+  return end > size && (end > reserved || reserved < size + status.st_blksize);
+}
+
+void tell_written(uint64_t inode, uint64_t offset, Buffers buffers, size_t size) {
   for (size_t done = 0; done < size; done += kPieceBytes) {
     const size_t piece = std::min(size - done, kPieceBytes);
     const DiskRecord record = {
@@ -53,7 +62,8 @@ uint64_t tell_new_size(int descriptor, const struct stat& before) {
 long sync_written(const Call& call, int descriptor, DiskRecord range, long result) {
   range.kind = DiskRecord::Kind::kSync;
   range.length = static_cast<uint64_t>(result);
-  const long error = sync_followed(call, range, FolderPath(FolderPath::Open{descriptor}).name());
+  const long error =
+      sync_followed(call, range, FolderPath(FolderPath::Open{descriptor}).name(), descriptor);
   return error != 0 ? error : result;
 }
 
@@ -71,13 +81,19 @@ long follow_write(const Call& call) {
   if (offset < 0) offset = real(SYS_lseek, descriptor, 0, SEEK_CUR);
 
   iovec single;
-  Buffers buffers = buffers_of(call, single);
-  const bool grows = offset + buffers.remaining() > static_cast<size_t>(status.st_size);
-  const long result = change_open_file(call, descriptor, grows && buffers.remaining() != 0, [&] {
-    const long written = serve_call(call);
-    if (written > 0) tell_written(status.st_ino, offset, buffers, written);
-    return written;
-  });
+  // Only where it must be, as Linux has not yet checked the pointers.
+  const bool needs_size = faults().disk.is_full || state().disk.has_writable_mappings;
+  const size_t size = needs_size ? buffers_of(call, single).remaining() : 0;
+  const long result =
+      change_open_file(call, descriptor, size != 0 && outgrows(status, offset + size), [&] {
+        if (size != 0 && state().disk.has_writable_mappings) {
+          show_disk({DiskRecord::Kind::kWriteStart, 0, status.st_ino, static_cast<uint64_t>(offset),
+                     size});
+        }
+        const long written = serve_call(call);
+        if (written > 0) tell_written(status.st_ino, offset, buffers_of(call, single), written);
+        return written;
+      });
   const bool syncs = (flags & O_DSYNC) != 0 || (own_flags & (RWF_DSYNC | RWF_SYNC)) != 0;
   if (result <= 0 || !syncs) return result;
   return sync_written(call, descriptor,
@@ -128,7 +144,11 @@ long follow_truncate(const Call& call) {
   const char* path = call.arguments[0];
   const FolderPath file(FolderPath::Target{AT_FDCWD, path});
   struct stat status = {};
-  if (!file.is_inside() || real(SYS_stat, path, &status) != 0) return serve_call(call);
+  if (real(SYS_stat, path, &status) != 0) return serve_call(call);
+  if (!file.is_inside()) {
+    tell_outside(file);
+    return serve_call(call);
+  }
   return change_disk(call, channel::kWriteCall, false, known_name(file.name()), [&] {
     const long result = serve_call(call);
     if (result == 0 && call.arguments[1].value != status.st_size) {
@@ -155,6 +175,8 @@ long follow_fallocate(const Call& call) {
     if ((mode & (FALLOC_FL_COLLAPSE_RANGE | FALLOC_FL_INSERT_RANGE)) != 0) {
       show_open_file({DiskRecord::Kind::kCopy, 0, status.st_ino, offset, size - offset},
                      descriptor);
+      // ext4 writes the file out first, and then moves its blocks and sets its size as one.
+      show_disk({.kind = DiskRecord::Kind::kSync, .inode = status.st_ino});
     } else if ((mode & (FALLOC_FL_PUNCH_HOLE | FALLOC_FL_ZERO_RANGE)) != 0 && offset < old_size) {
       tell_disk(
           {DiskRecord::Kind::kZero, 0, status.st_ino, offset, std::min(length, old_size - offset)});

@@ -14,20 +14,19 @@ long follow_send(const Call& call) {
 }
 
 long follow_naming(const Call& call) {
-  using enum DiskRecord::Kind;
   const auto& [a, b, c, d, e, f] = call.arguments;
   switch (call.number) {
     case SYS_open: return follow_open(call, AT_FDCWD, a, b);
     case SYS_creat: return follow_open(call, AT_FDCWD, a, O_CREAT | O_WRONLY | O_TRUNC);
     case SYS_openat: return follow_open(call, a, b, c);
     case SYS_mkdir:
-    case SYS_mknod: return follow_creation(call, AT_FDCWD, a, kCreate);
+    case SYS_mknod: return follow_creation(call, AT_FDCWD, a);
     case SYS_mkdirat:
-    case SYS_mknodat: return follow_creation(call, a, b, kCreate);
-    case SYS_symlink: return follow_creation(call, AT_FDCWD, b, kCreate);
-    case SYS_symlinkat: return follow_creation(call, b, c, kCreate);
-    case SYS_link: return follow_creation(call, AT_FDCWD, b, kLink);
-    case SYS_linkat: return follow_creation(call, c, d, kLink);
+    case SYS_mknodat: return follow_creation(call, a, b);
+    case SYS_symlink: return follow_creation(call, AT_FDCWD, b);
+    case SYS_symlinkat: return follow_creation(call, b, c);
+    case SYS_link: return follow_link(call, {AT_FDCWD, a, AT_FDCWD, b, 0});
+    case SYS_linkat: return follow_link(call, {a, b, c, d, e});
     case SYS_unlink:
     case SYS_rmdir: return follow_removal(call, AT_FDCWD, a);
     case SYS_unlinkat: return follow_removal(call, a, b);
@@ -66,6 +65,7 @@ long follow_call(const Call& call) {
     case SYS_mprotect:
     case SYS_pkey_mprotect: return follow_mprotect(call);
     case SYS_msync: return follow_msync(call);
+    case SYS_madvise: return follow_madvise(call);
     default: return follow_naming(call);
   }
 }

@@ -5,6 +5,7 @@
 // With no fault, each call gives what it would give without this layer, and no other thread runs.
 #pragma once
 
+#include <fcntl.h>
 #include <sys/stat.h>
 
 #include "kernel/disk/records.hpp"
@@ -27,7 +28,8 @@ long follow_truncate(const Call& call);
 long follow_fallocate(const Call& call);
 
 long follow_open(const Call& call, int folder, const char* path, int flags);
-long follow_creation(const Call& call, int folder, const char* path, DiskRecord::Kind kind);
+long follow_creation(const Call& call, int folder, const char* path,
+                     DiskRecord::Kind kind = DiskRecord::Kind::kCreate);
 long follow_removal(const Call& call, int folder, const char* path);
 struct Renaming {
   int from_folder;
@@ -37,14 +39,18 @@ struct Renaming {
   unsigned flags;
 };
 long follow_rename(const Call& call, const Renaming& renaming);
+long follow_link(const Call& call, const Renaming& linking);
 
 // fsync, fdatasync, syncfs and sync.
 long follow_sync(const Call& call);
-// Of what the record names, as a part of that call. Gives 0 or EIO.
-long sync_followed(const Call& call, DiskRecord record, std::string_view name);
+// Of what the record names, as a part of that call. Gives 0 or EIO. The descriptor may be -1.
+long sync_followed(const Call& call, DiskRecord record, std::string_view name, int descriptor = -1);
+// A descriptor is not told of syncs that failed before it was opened.
+void note_opened(long descriptor);
 
 long follow_mmap(const Call& call);
 long follow_mprotect(const Call& call);
 long follow_msync(const Call& call);
+long follow_madvise(const Call& call);
 
 }  // namespace met::kernel

@@ -12,17 +12,6 @@ void append(ByteQueue& bytes, std::string_view text) {
   std::copy(text.begin(), text.end(), bytes.extend(text.size()));
 }
 
-void report_unfollowed(std::string_view reason) {
-  report_unsupported(Text<>() << "a call on a file could not be followed, as " << reason
-                              << ". What a power loss leaves of that file may be wrong");
-}
-
-// What is in memory alone, or has no name, is not meant to last.
-bool is_on_a_disk(std::string_view path, const struct stat& status) {
-  return status.st_nlink != 0 && !path.starts_with("/dev/") && !path.starts_with("/proc/") &&
-         !path.starts_with("/sys/") && !is_standard_stream(status);
-}
-
 // Null for a descriptor that is no file or folder.
 Descriptor* placed_descriptor(int number, struct stat& status) {
   if (role_of(number) != Role::kPlain || real(SYS_fstat, number, &status) != 0) return nullptr;
@@ -47,8 +36,9 @@ FolderPath::FolderPath(Entry entry) {
   while (name.ends_with('/')) name.remove_suffix(1);
   const size_t parent_bytes = name.rfind('/') + 1;
   ByteQueue parent;
-  append(parent, {name.data(), parent_bytes});
-  append(parent, {".", 2});
+  append(parent, std::string_view(name.begin(), name.begin() + parent_bytes));
+  append(parent, ".");
+  *parent.extend(1) = '\0';
   name.remove_prefix(parent_bytes);
   resolve(entry.folder, parent.front());
   if (bytes_.empty()) return;
@@ -76,10 +66,24 @@ void FolderPath::resolve(int folder, const char* path) {
 
 bool FolderPath::is_inside() const { return is_in_node_folder(whole()); }
 
-std::string_view FolderPath::name() const {
-  std::string_view rest = whole();
-  take_prefix(rest, state().disk.folder);
-  return take_prefix(rest, "/") ? rest : ".";
+std::string_view FolderPath::name() const { return name_in_node_folder(whole()); }
+
+std::string_view name_in_node_folder(std::string_view path) {
+  take_prefix(path, state().disk.folder);
+  return take_prefix(path, "/") ? path : ".";
+}
+
+void report_unfollowed(std::string_view reason) {
+  report_unsupported(Text<>() << "a call on a file could not be followed, as " << reason
+                              << ". What a power loss leaves of that file may be wrong");
+}
+
+void tell_outside(const FolderPath& path) {
+  const std::string_view whole = path.whole();
+  if (!whole.empty() && !whole.starts_with("/dev/") && !whole.starts_with("/proc/") &&
+      !whole.starts_with("/sys/")) {
+    tell_disk({DiskRecord::Kind::kOutside}, whole);
+  }
 }
 
 void learn_node_folder() {
@@ -101,8 +105,10 @@ bool is_followed_for_writing(int descriptor, struct stat& status) {
   if (known == nullptr || !S_ISREG(status.st_mode)) return false;
   if (known->place != Place::kOutside) return known->place == Place::kInside;
   known->place = Place::kToldOutside;
-  const FolderPath path(FolderPath::Open{descriptor});
-  if (is_on_a_disk(path.whole(), status)) tell_disk({DiskRecord::Kind::kOutside}, path.whole());
+  const bool is_writable = (real(SYS_fcntl, descriptor, F_GETFL) & O_ACCMODE) != O_RDONLY;
+  if (is_writable && status.st_nlink != 0 && !is_standard_stream(status)) {
+    tell_outside(FolderPath(FolderPath::Open{descriptor}));
+  }
   return false;
 }
 

@@ -47,6 +47,11 @@ class FolderPath {
 void learn_node_folder();
 
 bool is_in_node_folder(std::string_view path);
+std::string_view name_in_node_folder(std::string_view path);
+
+void report_unfollowed(std::string_view reason);
+// For a file outside that is changed, unless it is in memory alone.
+void tell_outside(const FolderPath& path);
 
 // Whether the descriptor is of a file or a folder inside. If so, fills in the status.
 bool is_followed(int descriptor, struct stat& status);

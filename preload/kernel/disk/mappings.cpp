@@ -16,10 +16,11 @@ std::string_view take_field(std::string_view& text, char separator) {
   return field;
 }
 
-uint64_t from_hex(std::string_view digits) {
+uint64_t from_digits(std::string_view digits, uint64_t base) {
   uint64_t number = 0;
-  for (const char digit : digits)
-    number = number * 16 + (digit <= '9' ? digit - '0' : digit - 'a' + 10);
+  for (const char digit : digits) {
+    number = number * base + (digit <= '9' ? digit - '0' : digit - 'a' + 10);
+  }
   return number;
 }
 
@@ -28,24 +29,36 @@ uint64_t from_hex(std::string_view digits) {
 template <typename Visit>
 long for_each_mapping(uint64_t start, uint64_t size, Visit visit) {
   ByteQueue list;
-  read_whole_file("/proc/thread-self/maps", list);
+  if (read_whole_file("/proc/thread-self/maps", list) != 0) {
+    report_unfollowed("its process could not read its mappings in /proc");
+  }
   for (std::string_view rest(list.front(), list.size()); !rest.empty();) {
     std::string_view line = take_field(rest, '\n');
-    const uint64_t low = from_hex(take_field(line, '-'));
+    const uint64_t low = from_digits(take_field(line, '-'), 16);
     const uint64_t first = std::max(start, low);
-    const uint64_t end = std::min(start + size, from_hex(take_field(line, ' ')));
+    const uint64_t end = std::min(start + size, from_digits(take_field(line, ' '), 16));
     if (!take_field(line, ' ').ends_with('s') || first >= end) continue;
-    const uint64_t offset = from_hex(take_field(line, ' ')) + (first - low);
+    DiskRecord record = {.offset = from_digits(take_field(line, ' '), 16) + (first - low),
+                         .length = end - first};
+    take_field(line, ' ');
+    record.inode = from_digits(take_field(line, ' '), 10);
     line.remove_prefix(std::min(line.find('/'), line.size()));
     if (!is_in_node_folder(line)) continue;
-    // The inode in the list is not that of stat on every file system.
-    const_cast<char*>(line.data())[line.size()] = '\0';
-    struct stat status = {};
-    if (real(SYS_stat, line.data(), &status) != 0) continue;
-    const DiskRecord record = {.inode = status.st_ino, .offset = offset, .length = end - first};
-    if (const long error = visit(record, line.data())) return error;
+    ByteQueue path;
+    std::ranges::copy(line, path.extend(line.size()));
+    *path.extend(1) = '\0';
+    // The list's inode is not that of stat on every file system, but its name may be gone.
+    if (struct stat status = {}; real(SYS_stat, path.front(), &status) == 0)
+      record.inode = status.st_ino;
+    if (const long error = visit(record, line)) return error;
   }
   return 0;
+}
+
+void show_mapping(DiskRecord record, std::string_view path) {
+  state().disk.has_writable_mappings = true;
+  record.kind = DiskRecord::Kind::kMap;
+  show_disk(record, path);
 }
 
 }  // namespace
@@ -73,10 +86,8 @@ long follow_mprotect(const Call& call) {
     return result;
   }
   return for_each_mapping(call.arguments[0], call.arguments[1],
-                          [](DiskRecord record, const char* path) {
-                            state().disk.has_writable_mappings = true;
-                            record.kind = DiskRecord::Kind::kMap;
-                            show_disk(record, path);
+                          [](const DiskRecord& record, std::string_view path) {
+                            show_mapping(record, path);
                             return 0L;
                           });
 }
@@ -88,11 +99,24 @@ long follow_msync(const Call& call) {
   if (const long error = real(SYS_msync, call.arguments[0], call.arguments[1], flags & ~MS_SYNC)) {
     return error;
   }
-  return for_each_mapping(
-      call.arguments[0], call.arguments[1], [&](DiskRecord record, const char* path) {
-        record.kind = DiskRecord::Kind::kSync;
-        return sync_followed(call, record, FolderPath(FolderPath::Target{AT_FDCWD, path}).name());
-      });
+  return for_each_mapping(call.arguments[0], call.arguments[1],
+                          [&](DiskRecord record, std::string_view path) {
+                            // It may have been mapped while it lay outside.
+                            show_mapping(record, path);
+                            record.kind = DiskRecord::Kind::kSync;
+                            return sync_followed(call, record, name_in_node_folder(path));
+                          });
+}
+
+long follow_madvise(const Call& call) {
+  const long result = serve_call(call);
+  if (result != 0 || static_cast<int>(call.arguments[2]) != MADV_REMOVE) return result;
+  return for_each_mapping(call.arguments[0], call.arguments[1],
+                          [](DiskRecord record, std::string_view /*path*/) {
+                            record.kind = DiskRecord::Kind::kZero;
+                            tell_disk(record);
+                            return 0L;
+                          });
 }
 
 }  // namespace met::kernel

@@ -1,6 +1,10 @@
 // The calls that make changes durable. None waits for the real disk.
+#include <utility>
+
 #include "kernel/disk/disk_calls.hpp"
 #include "kernel/disk/folder_path.hpp"
+#include "kernel/files/descriptors.hpp"
+#include "kernel/files/real_files.hpp"
 #include "kernel/system_call.hpp"
 #include "kernel/tasks/scheduler.hpp"
 #include "kernel/time/clock.hpp"
@@ -27,12 +31,29 @@ void await_disk(DiskRecord record, Incident incident, std::string_view name) {
 
 bool has_sync_fault() {
   const channel::DiskFaults& disk = faults().disk;
-  return faults().crash.calls != 0 || disk.sync_ns != 0 || disk.is_stalled || disk.fails_next_sync;
+  return faults().crash.calls != 0 || disk.sync_ns != 0 || disk.is_stalled ||
+         disk.fails_next_sync || !state().disk.failed_syncs.empty();
+}
+
+// Linux tells of a failed sync once on each descriptor that had the file open.
+bool learns_of_failure(int descriptor, uint64_t inode) {
+  const Vector<uint64_t>& failed = state().disk.failed_syncs;
+  if (failed.empty() || descriptor_at(descriptor).role != Role::kPlain) return false;
+  uint16_t& seen = current_process().descriptors[descriptor].failures_seen;
+  const uint16_t first = std::exchange(seen, static_cast<uint16_t>(failed.size()));
+  return std::find(failed.begin() + first, failed.end(), inode) != failed.end();
 }
 
 }  // namespace
 
-long sync_followed(const Call& call, DiskRecord record, std::string_view name) {
+void note_opened(long descriptor) {
+  const size_t failures = state().disk.failed_syncs.size();
+  if (failures != 0 && role_of(static_cast<int>(descriptor)) == Role::kPlain) {
+    current_process().descriptors[descriptor].failures_seen = static_cast<uint16_t>(failures);
+  }
+}
+
+long sync_followed(const Call& call, DiskRecord record, std::string_view name, int descriptor) {
   return change_disk(call, channel::kSyncCall, false, known_name(name), [&] {
     const Incident incident = {.kind = Incident::Kind::kFailedSync,
                                .call = static_cast<int32_t>(call.number)};
@@ -43,10 +64,13 @@ long sync_followed(const Call& call, DiskRecord record, std::string_view name) {
     if (fails) {
       faults().disk.fails_next_sync = false;
       record.kind = DiskRecord::Kind::kFailedSync;
-      report_incident(incident, name);
+      if (state().disk.failed_syncs.size() < UINT16_MAX)
+        state().disk.failed_syncs.push_back(record.inode);
     }
     tell_of_sync(record);
-    return fails ? -EIO : 0L;
+    if (!learns_of_failure(descriptor, record.inode) && !fails) return 0L;
+    report_incident(incident, name);
+    return long{-EIO};
   });
 }
 
@@ -64,7 +88,7 @@ long follow_sync(const Call& call) {
   if (!is_followed(descriptor, status)) return 0;
   const DiskRecord record = {.kind = DiskRecord::Kind::kSync, .inode = status.st_ino};
   if (!has_sync_fault()) return sync_followed(call, record, "");
-  return sync_followed(call, record, FolderPath(FolderPath::Open{descriptor}).name());
+  return sync_followed(call, record, FolderPath(FolderPath::Open{descriptor}).name(), descriptor);
 }
 
 }  // namespace met::kernel

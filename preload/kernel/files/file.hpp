@@ -57,6 +57,8 @@ struct Descriptor {
   Role role = Role::kUnknown;
   // It is known only if `placed_at` equals FollowedDisk::crossings.
   Place place = Place::kOutside;
+  // How many of FollowedDisk::failed_syncs it has been told of, or was opened after.
+  uint16_t failures_seen = 0;
   uint32_t placed_at = 0;
 };
 

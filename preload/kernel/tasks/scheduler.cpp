@@ -129,6 +129,12 @@ void make_way_for_others() {
   for (Thread& thread : state().held) {
     if (thread.deadline_ns != kNever) wake(thread, Woken::kTimeout);
   }
+  if (!others_can_run() && !state().held.empty()) {
+    // A stalled disk lasts until some later step.
+    enlist(state().pollers);
+    block(Wait::kQueue);
+    return;
+  }
   if (!others_can_run()) move_clock_to(deadline_after(kPollingPauseNs));
   yield();
 }
