@@ -15,7 +15,7 @@ class Executor::View {
 
   [[nodiscard]] int node_count() const { return cluster_.node_count(); }
   [[nodiscard]] bool is_running(int node) const {
-    return (is_lenient_ || cluster_.has_held_thread(node)) && has_inspection(node)
+    return (is_lenient_ || cluster_.is_held_up(node)) && has_inspection(node)
                ? cluster_.try_inspect(node) != nullptr
                : cluster_.is_running(node);
   }

@@ -28,8 +28,18 @@ Recovery::Recovery(Executor& executor, const Recover& event)
       cluster_(executor.cluster()),
       workload_(cluster_.system().workload),
       event_(event) {
+  for (int node = 1; node <= cluster_.node_count(); ++node) {
+    if (cluster_.is_running(node)) running_.push_back(node);
+  }
   if (workload_) nodes_ = nodes_of(*workload_, cluster_.node_count());
   std::erase_if(nodes_, [&](int node) { return !cluster_.is_running(node); });
+}
+
+void Recovery::restart_stopped_nodes() {
+  for (const int node : running_) {
+    if (!cluster_.is_ended_by_fault(node)) continue;
+    executor_.execute(Fault{.kind = Fault::Kind::kRestart, .node = node}, nullptr, {});
+  }
 }
 
 void Recovery::run() {
@@ -44,6 +54,7 @@ void Recovery::run() {
   int64_t began_ns = cluster_.now_ns();
   for (int64_t pause_ns = 0;;) {
     executor_.execute(PassTime{pause_ns, true}, nullptr, {});
+    restart_stopped_nodes();
     const int64_t elapsed_ns = cluster_.now_ns() - began_ns;
     const bool is_last_try = elapsed_ns >= event_.within_ns;
     const bool had_changed = has_changed_;

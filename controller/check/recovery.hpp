@@ -30,6 +30,8 @@ class Recovery {
   void run();
 
  private:
+  // As a supervisor would, since a node may take a while to stop over a failed call.
+  void restart_stopped_nodes();
   // Each says what is still amiss, if anything.
   std::optional<Failure> try_all(bool is_last_try);
   std::optional<Failure> try_to_agree(bool is_last_try);
@@ -44,6 +46,8 @@ class Recovery {
   const Recover& event_;
   // Those that take clients, with the last that served one first.
   std::vector<int> nodes_;
+  // All that were running as it began.
+  std::vector<int> running_;
   bool has_changed_ = false;
 };
 

@@ -61,6 +61,8 @@ void Story::count(const Incident& incident) {
     }
     if (incident.is_as_asked && !incident.kept.empty())
       counter_.add(counter_.fault_slot(kKeepName));
+  } else if (incident.kind == Incident::Kind::kExit) {
+    counter_.add(counter_.fault_slot("exit_after_failed_call"));
   } else if (const auto waiting = waiting_.extract({incident.node, incident.fault})) {
     counter_.add(waiting.mapped());
   }

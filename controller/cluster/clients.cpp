@@ -117,9 +117,13 @@ void Clients::take_replies(Connection& connection, int cause, std::vector<Reply>
   connection.received.erase(0, connection.received.size() - rest.size());
 }
 
-std::vector<uint32_t> Clients::end_step(int cause, std::vector<Reply>& replies) {
+std::vector<uint32_t> Clients::end_step(int cause, bool has_cut_short,
+                                        std::vector<Reply>& replies) {
   std::vector<uint32_t> to_close;
   for (Connection& connection : all_) {
+    if (has_cut_short && settings_->protocol == ClientSettings::Protocol::kRaw &&
+        !connection.ended_by)
+      continue;
     try {
       take_replies(connection, cause, replies);
     } catch (const FramingError& error) {

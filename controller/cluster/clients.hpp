@@ -50,7 +50,9 @@ class Clients {
   // Appends the replies that are whole, after a step with that cause. Returns the connections that
   // the node has finished with, for the client to close too. Throws ControlError, and Failed for a
   // flood.
-  std::vector<uint32_t> end_step(int cause, std::vector<Reply>& replies);
+  // A raw reply is all that a step writes, so it does not end with one that a fault
+  // `has_cut_short`.
+  std::vector<uint32_t> end_step(int cause, bool has_cut_short, std::vector<Reply>& replies);
 
  private:
   struct Sent {

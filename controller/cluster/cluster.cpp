@@ -285,9 +285,9 @@ bool Cluster::is_down(int node) const { return deployment_->has_ended(node); }
 
 bool Cluster::is_paused(int node) const { return deployment_->is_paused(node); }
 
-bool Cluster::has_held_thread(int node) const {
-  return deployment_->faults_of(node).has_held_thread;
-}
+bool Cluster::is_held_up(int node) const { return deployment_->is_held_up(node); }
+
+bool Cluster::is_ended_by_fault(int node) const { return deployment_->is_ended_by_fault(node); }
 
 bool Cluster::has_fault_inside(int node) const {
   const channel::Faults& faults = deployment_->faults_of(node);

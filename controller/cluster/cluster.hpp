@@ -124,8 +124,11 @@ class Cluster {
   [[nodiscard]] bool is_down(int node) const;
   [[nodiscard]] bool is_paused(int node) const;
   [[nodiscard]] bool is_running(int node) const { return !is_down(node) && !is_paused(node); }
-  // Whether one of its threads waits for a sync or is held back, so that it may not answer.
-  [[nodiscard]] bool has_held_thread(int node) const;
+  // Whether it may not answer, as a fault holds one of its threads or has just failed one of its
+  // calls.
+  [[nodiscard]] bool is_held_up(int node) const;
+  // Whether it is down for having reached a crash point, or having exited over a failed call.
+  [[nodiscard]] bool is_ended_by_fault(int node) const;
   // Whether any fault is set that acts inside its steps.
   [[nodiscard]] bool has_fault_inside(int node) const;
   // How many more calls take it to its crash point, or 0 if it has none.

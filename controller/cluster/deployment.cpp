@@ -70,7 +70,7 @@ void Deployment::launch(Member& target, const Restart& restart) {
     target.disk = std::make_unique<Disk>(plan, launch_.disk_use, launch_.warn);
   }
   target.node = std::make_unique<Node>(plan, launch_, restart, target.disk.get());
-  target.ended = false;
+  target.ended = target.is_ended_by_fault = false;
 }
 
 void Deployment::start() {
@@ -112,14 +112,6 @@ void Deployment::step(int number, int cause, const NodeInput& input) {
   finish_step(target, cause, input);
 }
 
-// A raw reply is all that a step writes, so a part of one would pass for the whole.
-bool Deployment::is_cut_reply(Member& target, const NodeOutput& output) {
-  return target.node->has_stopped() &&
-         target.plan->client.protocol == ClientSettings::Protocol::kRaw &&
-         target.node->channel().incidents().back().call_kind == channel::kSendCall &&
-         target.clients.has(output.connection);
-}
-
 void Deployment::finish_step(Member& target, int cause, const NodeInput& input) {
   const int number = target.plan->number;
   ++target.steps;
@@ -130,7 +122,7 @@ void Deployment::finish_step(Member& target, int cause, const NodeInput& input) 
   if (is_program) {
     await_program(*target.node);
   } else {
-    target.ended = !target.node->await_step();
+    target.ended = !await_node(target);
   }
   const std::string_view outputs = target.node->channel().outputs();
   if (observer_ != nullptr && !is_program) observer_->on_step(number, cause, input, outputs);
@@ -143,14 +135,14 @@ void Deployment::finish_step(Member& target, int cause, const NodeInput& input) 
   bool only_data = !target.ended;
   for_each_output(outputs, [&](const NodeOutput& output) {
     only_data &= output.kind == Output::kData || output.kind == Output::kDatagram;
-    if (is_cut_reply(target, output)) return;
     if (!target.clients.absorb(output)) network_.absorb(number, cause, output);
   });
   network_.end_step(cause);
   if (target.ended) network_.remove_node(number);
 
+  const bool is_cut_short = target.node->has_stopped() || faults_of(target).has_held_thread;
   const size_t known = late_replies_.size();
-  for (const uint32_t connection : target.clients.end_step(cause, late_replies_)) {
+  for (const uint32_t connection : target.clients.end_step(cause, is_cut_short, late_replies_)) {
     client_closings_.push_back({number, cause, Input::kFinish, connection});
   }
   for (size_t i = known; i < late_replies_.size(); ++i) {

@@ -104,6 +104,12 @@ class Deployment {
   // For those that act inside the node's steps. All but a crash point outlast a restart.
   [[nodiscard]] const channel::Faults& faults_of(int number) const;
   void change_faults(int number, const std::function<void(channel::Faults&)>& change);
+  // Whether it may be waiting for a thread that a fault holds, or to try a failed call again.
+  [[nodiscard]] bool is_held_up(int number) const;
+  // Whether it is down for having reached a crash point, or having exited over a failed call.
+  [[nodiscard]] bool is_ended_by_fault(int number) const {
+    return members_[number - 1].is_ended_by_fault;
+  }
   // While it is set, no fault acts in the node's steps.
   void set_inspecting(int number, bool is_inspecting) {
     faults_of(member(number)).is_inspection = is_inspecting;
@@ -152,14 +158,14 @@ class Deployment {
     channel::Faults faults{};
     std::optional<Fault> armed;
     uint32_t countdown_before_event = 0;
-    // In this life, by a fault.
-    bool has_had_failed_call = false;
+    // When a fault last made one of its calls fail, in this life.
+    std::optional<int64_t> failed_call_ns;
+    bool is_ended_by_fault = false;
   };
 
   Member& member(int number) { return members_[number - 1]; }
   void launch(Member& target, const Restart& restart);
   void step(int number, int cause, const NodeInput& input);
-  static bool is_cut_reply(Member& target, const NodeOutput& output);
   void finish_step(Member& target, int cause, const NodeInput& input);
   // A step, and all the prompt inputs that follow from it.
   void run(int number, int cause, const NodeInput& input);
@@ -177,6 +183,8 @@ class Deployment {
   void report(Incident incident);
   // Of its last step. True if it has ended or stopped, and a fault is the reason.
   bool take_incidents_of(Member& target);
+  [[nodiscard]] bool has_just_failed_call(const Member& target) const;
+  bool await_node(Member& target);
   void end_by_fault(Member& target);
   void kill(Member& target);
   static void note_end(Member& target);

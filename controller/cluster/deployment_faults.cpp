@@ -1,11 +1,29 @@
 // The part of Deployment that applies faults.
 #include <fmt/core.h>
+#include <sys/wait.h>
+
+#include <algorithm>
+#include <array>
+#include <csignal>
 
 #include "cluster/deployment.hpp"
 #include "cluster/incident_text.hpp"
 #include "support/process.hpp"
 
 namespace met {
+namespace {
+
+// In which a node may answer a failed call by shutting down, or by waiting to try again.
+constexpr int64_t kReactionNs = 30'000'000'000;
+
+// An exit or an abort, and no fault of the processor.
+bool is_deliberate(int wait_status) {
+  return !WIFSIGNALED(wait_status) ||
+         std::ranges::count(std::array{SIGSEGV, SIGBUS, SIGILL, SIGFPE}, WTERMSIG(wait_status)) ==
+             0;
+}
+
+}  // namespace
 
 static_assert(kMaxSite == channel::kSites);
 static_assert(calls_named({"write"}) == channel::kWriteCall &&
@@ -87,7 +105,7 @@ void Deployment::note_end(Member& target) {
   target.faults.crash = {};
   target.faults.has_held_thread = target.faults.is_inspection = false;
   target.armed.reset();
-  target.has_had_failed_call = false;
+  target.failed_call_ns.reset();
 }
 
 void Deployment::kill(Member& target) {
@@ -146,19 +164,39 @@ void Deployment::change_faults(int number, const std::function<void(channel::Fau
   run(number, 0, {channel::Input::kFaults});
 }
 
+bool Deployment::has_just_failed_call(const Member& target) const {
+  return target.failed_call_ns && now_ns_ - *target.failed_call_ns <= kReactionNs;
+}
+
+bool Deployment::is_held_up(int number) const {
+  return faults_of(number).has_held_thread || has_just_failed_call(members_[number - 1]);
+}
+
+bool Deployment::await_node(Member& target) {
+  try {
+    return target.node->await_step();
+  } catch (const Failed&) {
+    take_incidents_of(target);
+    throw;
+  }
+}
+
 bool Deployment::take_incidents_of(Member& target) {
   for (const NodeIncident& reported : target.node->channel().incidents()) {
     if (reported.kind == channel::Incident::Kind::kStopped) continue;
     Incident incident = incident_of(target.plan->number, reported);
-    target.has_had_failed_call |= incident.kind == Incident::Kind::kFailedCall;
+    if (incident.kind == Incident::Kind::kFailedCall) target.failed_call_ns = now_ns_;
     report(std::move(incident));
   }
-  return target.ended && (target.node->has_stopped() || target.has_had_failed_call);
+  return target.ended &&
+         (target.node->has_stopped() ||
+          (has_just_failed_call(target) && is_deliberate(target.node->wait_status())));
 }
 
 void Deployment::end_by_fault(Member& target) {
   const int number = target.plan->number;
   const std::optional<Fault> armed = target.armed;
+  target.is_ended_by_fault = true;
   if (!target.node->has_stopped() || !armed) {
     // To stop is a right answer to a disk that fails.
     report({.kind = Incident::Kind::kExit,

@@ -85,6 +85,11 @@ bool Inspector::open(Deployment& deployment, int node) {
   for (const RequestWords& words : plan.inspect_setup) {
     const auto reply = send(words);
     if (reply && !is_refusal(plan.client, *reply)) continue;
+    // So that the next inspection starts the set-up again.
+    if (const auto waiting = deployment.clients(node).waiting_connection_of(own);
+        waiting && deployment.is_held_up(node)) {
+      deployment.close(node, *waiting);
+    }
     throw Failed(
         {.node = node,
          .summary = fmt::format(R"(node {} {} the inspection's set-up request "{}"{})", node,
@@ -134,10 +139,10 @@ std::shared_ptr<const State> Inspector::inspect(Deployment& deployment, int node
   if (const auto replies = collect_replies(deployment, node, 0)) {
     return keep_state(deployment, node, *replies);
   }
-  if (deployment.faults_of(node).has_held_thread) {
-    throw Failed({.node = node,
-                  .summary = fmt::format(
-                      "node {} cannot be inspected, as a fault holds one of its threads", node)});
+  if (deployment.is_held_up(node)) {
+    throw Failed(
+        {.node = node,
+         .summary = fmt::format("node {} cannot be inspected, as a fault holds it up", node)});
   }
   throw Failed({.verdict = Verdict::kHang,
                 .node = node,

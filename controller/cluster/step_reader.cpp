@@ -42,7 +42,7 @@ bool StepReader::absorb(int node, std::optional<Request> request, std::string_vi
       if (!clients.absorb(output)) network_->absorb(node, 0, output);
     });
     network_->end_step(0);
-    clients.end_step(0, replies_);
+    clients.end_step(0, false, replies_);
   } catch (const ControlError&) {
     return false;
   } catch (const Failed&) {

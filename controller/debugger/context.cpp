@@ -74,7 +74,7 @@ std::string DebugContext::free_text_in(Arguments& arguments, std::string_view wh
 }
 
 bool DebugContext::is_running(int node) const {
-  return cluster.is_running(node) && !cluster.has_held_thread(node);
+  return cluster.is_running(node) && !cluster.is_held_up(node);
 }
 
 std::shared_ptr<const State> DebugContext::state_of(int node) {

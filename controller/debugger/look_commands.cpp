@@ -89,7 +89,7 @@ std::string condition_of(const DebugContext& context, int node) {
   if (const int port = context.exposed.port_of(node)) {
     facts.push_back(fmt::format("exposed at 127.0.0.1:{}", port));
   }
-  if (context.cluster.has_held_thread(node)) facts.emplace_back("a fault holds a thread");
+  if (context.cluster.is_held_up(node)) facts.emplace_back("held up by a fault");
   if (context.held.contains(node)) facts.emplace_back("held");
   return joined(facts, ", ");
 }

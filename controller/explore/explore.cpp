@@ -79,6 +79,7 @@ class Exploration {
     }
     result_.coverage = {.nodes = scope_.nodes,
                         .bounds = scope_.bounds,
+                        .has_varied_faults = !scope_.simulation && has_varied_faults(),
                         .is_simulation = scope_.simulation.has_value()};
     result_.identity = identity_of(system_, options_.overrides, {}, false);
     result_.programs = digest_of_programs(system_);
@@ -107,13 +108,6 @@ class Exploration {
     if (strategy_ == "exhaustive" && options_.seed != ExploreOptions().seed) {
       warn(
           R"(--seed picks random schedules, and --strategy exhaustive takes none. The nodes have the system file's "seed")");
-    }
-    if (strategy_ == "exhaustive" && has_varied_faults()) {
-      warn(
-          "--strategy exhaustive takes each fault in one form: a power loss between steps that "
-          "keeps nothing, "
-          "a crash before the next sync, the slowest disk and one thread order. The other "
-          "strategies vary them");
     }
     if (!options_.final_states.empty() && scope_.inspected.empty()) {
       warn(R"(--final-states has no states to write, as the system file has no "inspect")");

@@ -86,8 +86,8 @@ std::vector<Fault> repairs_of(const Fault& fault) {
 
 void ScheduleState::note_nodes(const Cluster& cluster) {
   for (int node = 1; node <= cluster.node_count(); ++node) {
-    const bool is_down = cluster.is_down(node) && !cluster.system().may_exit;
-    if ((is_down || cluster.calls_until_crash(node) != 0) && !needs(Kind::kRestart, node)) {
+    if ((cluster.is_ended_by_fault(node) || cluster.calls_until_crash(node) != 0) &&
+        !needs(Kind::kRestart, node)) {
       repairs.push_back({.kind = Kind::kRestart, .node = node});
     }
   }

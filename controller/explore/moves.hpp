@@ -29,8 +29,8 @@ std::vector<Fault> repairs_of(const Fault& fault);
 struct ScheduleState {
   // `is_void` is for a request that was turned away, and so uses up nothing but its number.
   void advance(const Move& move, bool is_void);
-  // After a move: a node that has ended over a failed call, or that has restarted towards a crash
-  // point, needs a restart too.
+  // After a move: a node that a fault has ended inside a step, or that has restarted towards a
+  // crash point, needs a restart too.
   void note_nodes(const Cluster& cluster);
   [[nodiscard]] bool needs(Fault::Kind repair, int node) const;
   // Null if the node's state is not watched, or it gives none now.

@@ -188,6 +188,15 @@ void read_crash_points(const Field& section, const ScopeOverrides& overrides, co
                  "--strategy crash-points applies only crashes and power losses. Leave the other "
                  "faults out with --faults");
   }
+  const auto is_limited = [](const Fault& fault) {
+    return fault.role != 0 ||
+           (fault.kind == Fault::Kind::kPowerLoss && fault.node != 0 && !fault.may_fall_in_step);
+  };
+  if (std::ranges::any_of(scope.faults, is_limited)) {
+    section.warn(
+        scope.warnings,
+        R"(--strategy crash-points takes every point, whatever a fault's "role" and "in_step" say)");
+  }
   scope.drops = scope.duplicates = false;
   scope.disk_use = std::max(scope.disk_use, DiskUse::kFollowed);
   const bool is_bounded =
@@ -220,6 +229,20 @@ void read_short_schedules(const Field& section, const ScopeOverrides& overrides,
   if (section.has("refusals")) read_refusals(section["refusals"], system, scope);
   if (scope.delivers_in_order && (scope.drops || scope.duplicates)) {
     section["deliveries"].fail(R"(to drop or duplicate a message, "deliveries" must be "each")");
+  }
+}
+
+void warn_of_excluded_requests(const Field& section, Scope& scope) {
+  const auto can_delay = [](const Fault& fault) { return fault.kind > Fault::Kind::kPowerLoss; };
+  const auto needs_reply = [](const RequestPattern& pattern) {
+    return pattern.base.accepted || pattern.base.reply;
+  };
+  if (scope.bounds.faults != 0 && std::ranges::any_of(scope.faults, can_delay) &&
+      std::ranges::any_of(scope.requests, needs_reply)) {
+    section["requests"].warn(
+        scope.warnings,
+        R"(a request with "accepted" or "reply" must be answered at once, so it is not sent to a node whose disk or )"
+        R"(threads are under a fault. "reply_must" holds whenever the reply comes)");
   }
 }
 
@@ -290,6 +313,7 @@ Scope read_scope(const System& system, const ScopeOverrides& overrides) {
     scope.workload_role = reader.role_in(workload);
   }
   read_checks(section, reader);
+  warn_of_excluded_requests(section, scope);
   return scope;
 }
 

@@ -54,6 +54,7 @@ Value to_value(const Coverage& coverage) {
       {"sampled", coverage.sampled},
       {"cut_short", coverage.was_cut_short}};
   // Left out otherwise, as shards of release 0.1.0 are told apart by this text.
+  if (coverage.has_varied_faults) value.set("varied_faults", true);
   if (coverage.is_simulation) value.set("simulated", true);
   if (coverage.found_after_ms) value.set("found_after_ms", *coverage.found_after_ms);
   if (coverage.crash_points != 0) {
@@ -76,6 +77,7 @@ Coverage read_coverage(const Field& field) {
           .exhaustive = static_cast<uint64_t>(field["exhaustive"].integer(0, INT64_MAX)),
           .sampled = static_cast<uint64_t>(field["sampled"].integer(0, INT64_MAX)),
           .was_cut_short = field["cut_short"].boolean(),
+          .has_varied_faults = field.has("varied_faults") && field["varied_faults"].boolean(),
           .is_simulation = field.has("simulated") && field["simulated"].boolean(),
           .found_after_ms = field.has("found_after_ms")
                                 ? std::optional(field["found_after_ms"].integer(0, INT64_MAX))
@@ -104,8 +106,11 @@ std::string describe(const Coverage& coverage) {
   }
   const Bounds full = coverage.bounds.in_round(coverage.full_rounds);
   std::string text = fmt::format(
-      "Covered fully: {}.\n",
-      coverage.full_rounds != 0 ? "every schedule " + describe_bounds(full, coverage) : "nothing");
+      "Covered fully: {}{}.\n",
+      coverage.full_rounds != 0 ? "every schedule " + describe_bounds(full, coverage) : "nothing",
+      coverage.full_rounds != 0 && coverage.has_varied_faults
+          ? ", each fault in only one of its forms"
+          : "");
   const std::string all = describe_bounds(coverage.bounds, coverage);
   if (coverage.sampled != 0) {
     text +=

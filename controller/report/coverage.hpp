@@ -30,6 +30,8 @@ struct Coverage {
   uint64_t sampled = 0;
   // Some schedule could have gone on past the bound on events.
   bool was_cut_short = false;
+  // The exhaustive search took only one of the forms that some fault has.
+  bool has_varied_faults = false;
   // What was sampled are long simulated runs.
   bool is_simulation = false;
   // Of a simulation: the real time up to its first failure, before any shrinking.

@@ -167,6 +167,81 @@ def test_a_mapping_that_is_made_writable_is_followed(run):
     )
 
 
+def test_an_msync_counts_after_its_file_has_changed_its_name(run):
+    run(DOTS, call("store_by_other_name", "f", "a", "x"), reboot(), holds("x" + "." * 2047, "a"))
+
+
+def test_a_store_is_kept_with_a_later_write_to_its_sector(run):
+    steps = [call("store", "f", 0, "x", 1, False), call("write", "f", 1, "y", 1)]
+    run(DOTS, steps, reboot(keep=[1]), holds("x" + "." * 2047))
+
+
+def test_a_sync_counts_for_a_file_whose_removal_is_lost(run):
+    steps = [call("hold", 1, "f"), call("through", 1, "write", "x"), call("unlink", "f")]
+    run(DOTS, steps, call("through", 1, "fsync"), reboot(strict=True), holds("x" + "." * 2047))
+
+
+def test_a_file_from_outside_is_not_taken_for_a_closed_one_with_no_name(run, tmp_path):
+    outside = str(tmp_path / "outside")
+    steps = [
+        call("hold", 1, ".", os.O_TMPFILE),
+        call("through", 1, "write", "scratch"),
+        call("hold", 1, "f"),
+    ]
+    steps += [
+        call("create", outside),
+        call("write", outside, 0, "x", 2),
+        call("rename", outside, "a"),
+    ]
+    run(DOTS, steps, call("sync", "a"), call("write", "a", 2, "y", 1), reboot(), holds("xx", "a"))
+
+
+def test_what_is_made_again_has_its_owner_mode_time_and_attributes(run, tmp_path):
+    try:
+        os.setxattr(tmp_path, "user.mark", b"x")
+    except OSError:
+        pytest.skip("this file system has no extended attributes")
+    owner = os.getuid() or 1234
+    steps = [
+        call("mkdir", "d"),
+        call("create", "a"),
+        call("sync", "."),
+        call("write", "f", 0, "x", 1),
+    ]
+    for name in "adf":
+        steps += [
+            call("chmod", name, 0o750),
+            call("chown", name, owner, -1),
+            call("set_time", name, 7),
+        ]
+    steps += [call("mark", "d"), call("mark", "f"), call("unlink", "a")]
+    expected = {
+        "a": ["0o100750", []],
+        "d": ["0o40750", ["user.mark"]],
+        "f": ["0o100750", ["user.mark"]],
+    }
+    run(
+        DOTS,
+        steps,
+        reboot(),
+        [
+            call("attributes", name, gives=[mode, owner, 7, marks])
+            for name, (mode, marks) in expected.items()
+        ],
+    )
+
+
+def test_a_node_that_replaces_its_folder_gets_no_verdict(run):
+    done = run(call("rename", "../node1", "../moved"), event("power_loss"), status=3)
+    assert "has moved or replaced its own folder" in done.stderr
+
+
+def test_temporary_files_do_not_push_out_what_is_unsynced(run):
+    temporary = [["create", "a"], ["write", "a", 0, "x", 1 << 20], ["unlink", "a"]]
+    steps = [call("write", "f", 0, "x", 1), call("repeat", 600, *temporary)]
+    assert run(DOTS, steps, reboot(), holds("." * 2048), timeout="5m").stderr == ""
+
+
 def test_a_write_outside_the_folder_is_named_and_kept(run, tmp_path):
     outside = tmp_path / "outside"
     outside.touch()
@@ -312,6 +387,37 @@ def test_what_a_failed_sync_had_to_write_is_lost_unless_its_page_is_written_agai
     ]
     steps += [call("sync", "f"), holds(sectors("bbbbbbbbcbbbbbbb"))]
     run(DOTS, steps, reboot(), holds(sectors("aaaaaaaacbbbbbbb")))
+
+
+def test_a_failed_sync_is_told_on_each_descriptor_that_was_open(run):
+    steps = [call("hold", 1, "f"), event("failed_sync"), call("sync", "f", gives="EIO")]
+    steps += [call("through", 1, "fsync", gives="EIO"), call("through", 1, "fsync")]
+    run(DOTS, steps, call("sync", "f"))
+
+
+@pytest.mark.parametrize(
+    "ending", [[call("segfault")], [call("exit_in", 60), run_for("2m")]], ids=["segfault", "late"]
+)
+def test_a_failed_call_excuses_no_segfault_and_no_late_exit(run, ending):
+    done = run(event("full_disk"), call("create", "a", gives="ENOSPC"), ending, status=1)
+    assert "crash at step" in done.stdout
+
+
+def test_a_recovery_restarts_a_node_that_is_slow_to_stop(run, tmp_path):
+    steps = [
+        event("full_disk"),
+        call("create", "a", gives="ENOSPC"),
+        call("exit_in", 2),
+        event("repair_disk"),
+    ]
+    # Only a restart makes the file.
+    recover = {"event": "recover", "within": "1m", "state_must": {"equals": True}}
+    system = {
+        "inspect": [json.dumps(["access", "a", os.F_OK])],
+        "files": {"at-start": json.dumps([["create", "a"]])},
+    }
+    run(call("unlink", "a"), steps, recover, **system)
+    assert result_in(tmp_path)["checked"]["faults"]["exit_after_failed_call"] == 1
 
 
 def test_to_exit_is_no_crash_only_after_a_failed_call(run):

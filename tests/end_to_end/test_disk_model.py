@@ -21,22 +21,20 @@ class File:
 
     def __init__(self):
         self.live, self.durable, self.journal = bytearray(), bytearray(), []
-        # How far unsynced writes reach. Each has its range.
-        self.written = []
+        self.is_written = False
 
     def write(self, offset, payload):
         put(self.live, offset, payload)
-        self.written.append((offset, offset + len(payload)))
+        self.is_written = True
 
     def sync(self):
-        self.durable, self.journal, self.written = bytearray(self.live), [], []
+        self.durable, self.journal, self.is_written = bytearray(self.live), [], False
 
     def sync_range(self, start, end):
         self.durable = self.with_journal(len(self.journal))
         self.journal = []
         start, end = start // PAGE * PAGE, -(-end // PAGE) * PAGE
-        reach = max(min(last, end) for first, last in self.written if first < end and last > start)
-        put(self.durable, start, self.live[start : min(end, max(reach, len(self.durable)))])
+        put(self.durable, start, self.live[start:end])
 
     def with_journal(self, count):
         contents = bytearray(self.durable)
@@ -151,8 +149,6 @@ class Calls:
     def journal(self, file, change):
         change(file.live)
         file.journal.append(change)
-        file.written = [(first, min(last, len(file.live))) for first, last in file.written]
-        file.written = [(first, last) for first, last in file.written if first < last]
 
     def synced_range(self, file, start, end):
         file.sync_range(start, end)
@@ -214,7 +210,7 @@ class Calls:
 
     def punch(self, name, file):
         # Only where all is synced, as a range is then made durable before any write to it.
-        if file.written:
+        if file.is_written:
             return None
         offset, _, size = self.payload(file)
         self.journal(file, zeroing(offset, min(offset + size, len(file.live))))

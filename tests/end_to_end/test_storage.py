@@ -128,6 +128,34 @@ def test_shards_share_the_points(met, tmp_path):
     assert "Covered 2 of the" in done.stdout and result_in(tmp_path)["partial"]
 
 
+def test_a_run_with_no_change_has_no_points_worth_a_verdict(met, tmp_path):
+    system = with_faults(tmp_path, "redis.json", ["power_loss"], duration="1ms")
+    done = met("explore", system, "--strategy", "crash-points", status=3)
+    assert "no change succeeded in the run" in done.stderr
+
+
+def test_nodes_lose_power_together_at_each_point(met, tmp_path):
+    system = json.loads(
+        with_faults(
+            tmp_path, "redis.json", [{"kind": "power_loss", "keeps_part": False}]
+        ).read_text()
+    )
+    system["workload"]["nodes"] = [1]
+    (tmp_path / "redis.json").write_text(json.dumps({**system, "nodes": 2}))
+    met("explore", "redis.json", *EACH_POINT, "--requests", 2)
+    result = result_in(tmp_path)
+    assert result["checked"]["faults"]["restart"] == 3 * result["coverage"]["crash_points"]
+
+
+def test_a_node_that_may_exit_is_restarted_after_a_fault(met, tmp_path):
+    system = json.loads(
+        with_faults(tmp_path, "redis.json", ["crash_in_step", "failed_sync"]).read_text()
+    )
+    (tmp_path / "redis.json").write_text(json.dumps({**system, "may_exit": True}))
+    met("explore", "redis.json", "--samples", 6, "--json", "result.json")
+    assert result_in(tmp_path)["checked"]["faults"]["exit_after_failed_call"]
+
+
 def test_sqlite_bears_every_fault_of_its_disk(met, tmp_path):
     kinds = ["crash_in_step", "slow_disk", "stalled_disk", "full_disk", "failed_sync"]
     system = with_faults(tmp_path, "sqlite.json", kinds, duration="10s")
@@ -165,7 +193,7 @@ def test_an_exhaustive_search_says_that_it_does_not(met, tmp_path):
     inspect = {"request": [json.dumps(["read", "a"])], "format": "reply"}
     system = write_system(tmp_path, inspect=inspect, explore=CREATE_THEN_WRITE)
     done = met("explore", system, "--strategy", "exhaustive", "--faults", "power_loss")
-    assert "takes each fault in one form" in done.stderr
+    assert "each fault in only one of its forms" in done.stdout
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import json
 
 import pytest
 from explored import SAVING, saved_failure
-from file_calls import event, write_trace
+from file_calls import call, event, write_system, write_trace
 from go_examples import require_go_example
 from places import BUILD, ROOT
 from results import result_in
@@ -94,6 +94,34 @@ def test_a_thread_that_spins_on_a_held_one_makes_way_and_the_run_repeats(met, tm
         steps += [event("thread_order", seed=seed, hold="0s"), spin()]
     trace = write_trace(tmp_path / "a.trace.json", steps)
     assert met("run", threads_system(tmp_path), trace).stderr == ""
+
+
+def test_a_thread_can_spin_until_a_stalled_disk_is_repaired(met, tmp_path):
+    waits = {"event": "request", "node": 1, "send": "spin"}
+    repair = event("repair_disk", expect={"later_replies": {"1": ["synced"]}})
+    trace = write_trace(tmp_path / "a.trace.json", event("stalled_disk"), waits, repair)
+    assert met("run", threads_system(tmp_path), trace).stderr == ""
+
+
+def test_an_interpreter_that_computes_is_not_taken_for_a_spinner(met, tmp_path):
+    steps = [event("thread_order", seed=1, hold="0s"), *[call("burn", 3_000_000, gives=0)] * 3]
+    met("run", write_system(tmp_path), write_trace(tmp_path / "a.trace.json", steps))
+
+
+def test_a_hold_does_not_cut_a_raw_reply(met, tmp_path):
+    steps = []
+    for seed in range(100):
+        steps += [
+            event("thread_order", seed=seed, priorities=False),
+            {"event": "request", "node": 1, "send": "halves"},
+        ]
+        steps += [event("usual_order")]
+    system = json.loads(threads_system(tmp_path).read_text())
+    system = written(tmp_path, {**system, "client": "raw"})
+    write_trace(tmp_path / "a.trace.json", steps)
+    said = met("debug", system, "a.trace.json", input="step\n" * len(steps)).stdout
+    replies = [line.partition(": ")[2] for line in said.splitlines() if " answers " in line]
+    assert replies == ["one two"] * 100 and "was held" in said
 
 
 def test_one_that_counts_as_it_spins_is_preempted_and_that_is_said(met, tmp_path):

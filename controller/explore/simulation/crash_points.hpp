@@ -34,9 +34,11 @@ class CrashPoints {
     size_t lost_sectors = 0;
   };
 
+  void require_successes() const;
   void count_points();
-  Outcome execute(const Fault& fault);
-  void keep_parts(Fault fault, const Outcome& plain, uint64_t seed);
+  // A fault of several nodes comes as soon as the point's own node has died.
+  Outcome execute(Fault fault, const Point& point);
+  void keep_parts(Fault fault, const Outcome& plain, size_t index);
 
   Explorer& explorer_;
   uint64_t node_seed_;

@@ -45,11 +45,7 @@ class FaultPlan {
     bool awaits_death = false;
   };
 
-  // Lasting faults count against the scope's bound alone.
-  [[nodiscard]] bool may_inject() const {
-    return injected_ < run_.mix.faults &&
-           run_.execution.schedule().used.faults < run_.scope.bounds.faults;
-  }
+  [[nodiscard]] bool may_inject() const { return injected_ < run_.mix.faults; }
   void plan_next();
   void plan_repair(const Fault& repair, int node);
   void plan_new_restarts();

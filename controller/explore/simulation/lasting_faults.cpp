@@ -21,15 +21,15 @@ LastingFaults::LastingFaults(SimulatedRun& run) : run_(run) {
 }
 
 bool LastingFaults::act(bool has_served) {
-  if (kinds_.empty() || (next_ns_ == kNotPlanned ? !has_served : next_ns_ > run_.now_ns()))
+  if (kinds_.empty() || run_.mix.faults == 0 ||
+      (next_ns_ == kNotPlanned ? !has_served : next_ns_ > run_.now_ns()))
     return true;
   next_ns_ = run_.now_ns() +
              run_.mix.around(run_.scope.simulation->duration_ns / kDrawsInLongestRun, run_.draws);
   for (const Fault::Kind kind : kinds_) {
     std::vector<Fault> faults = all_faults(run_.scope, run_.execution.schedule(), run_.cluster);
     std::erase_if(faults, [&](const Fault& each) { return each.kind != kind; });
-    if (faults.empty() || run_.execution.schedule().used.faults >= run_.scope.bounds.faults)
-      continue;
+    if (faults.empty()) continue;
     // One event for all the nodes that the file gives the same limit.
     Fault fault = run_.draws.one_of(faults);
     std::set<int> nodes;

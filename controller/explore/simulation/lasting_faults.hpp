@@ -8,7 +8,8 @@ namespace met {
 bool is_lasting(const Fault& fault);
 
 // They last to the end of the run, beneath the other faults, since most bugs that need one also
-// need a crash or an election. They are drawn anew now and then, so one run meets many orders.
+// need a crash or an election. They are drawn anew now and then, so one run meets many orders, and
+// do not count against its bound on faults.
 class LastingFaults {
  public:
   explicit LastingFaults(SimulatedRun& run);

@@ -16,10 +16,12 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 libc = ctypes.CDLL(None, use_errno=True)
 AT_FDCWD = -100
+handles = {}
 later = []
 
 
@@ -140,6 +142,38 @@ def sync(name, way="fsync"):
         os.close(number)
 
 
+def hold(handle, name, flags=0):
+    handles[handle] = opened(name, flags)
+
+
+def through(handle, function, *arguments):
+    """Calls a function of `os` on a file that `hold` has opened."""
+    words = [each.encode() if isinstance(each, str) else each for each in arguments]
+    getattr(os, function)(handles[handle].fileno(), *words)
+
+
+def store_by_other_name(name, other, letter):
+    """Maps the file, gives it another name in place of its own, and then stores and syncs."""
+    with opened(name) as file, mmap.mmap(file.fileno(), 0) as mapping:
+        os.link(name, other)
+        os.unlink(name)
+        mapping[:1] = letter.encode()
+        mapping.flush()
+
+
+def attributes(name):
+    status = os.stat(name)
+    return [oct(status.st_mode), status.st_uid, int(status.st_mtime), os.listxattr(name)]
+
+
+def set_time(name, seconds):
+    os.utime(name, (seconds, seconds))
+
+
+def mark(name):
+    os.setxattr(name, "user.mark", b"x")
+
+
 def exchange(one, other):
     checked(libc.renameat2(AT_FDCWD, one.encode(), AT_FDCWD, other.encode(), 2))
 
@@ -178,6 +212,22 @@ def in_thread(*call):
 
 def from_threads():
     return later
+
+
+def segfault():
+    ctypes.string_at(0)
+
+
+def exit_in(seconds):
+    threading.Timer(seconds, os._exit, [3]).start()
+
+
+def burn(rounds):
+    """Computes with no call, and gives the virtual time that has passed."""
+    began = time.monotonic_ns()
+    for _ in range(rounds):
+        pass
+    return time.monotonic_ns() - began
 
 
 def or_exit(*call):

@@ -1,5 +1,6 @@
 // Answers "go" with the order in which three new threads ran, and "spin" once a thread's sync has
-// ended, for which it waits with no call. After "spin+" it counts meanwhile.
+// ended, for which it waits with no call. After "spin+" it counts meanwhile. It answers "halves" in
+// two writes.
 //
 // Usage: thread_turns PORT
 #include <fcntl.h>
@@ -24,6 +25,11 @@ static void* take_turn(void* letter) {
 static void* sync_folder(void* unused) {
   fsync(open(".", O_RDONLY));
   has_synced = 1;
+  return unused;
+}
+
+static void* wait_for_ever(void* unused) {
+  pause();
   return unused;
 }
 
@@ -52,8 +58,14 @@ int main(int count, char** arguments) {
                                       .sin_addr = {htonl(INADDR_LOOPBACK)}};
   if (bind(listener, (const struct sockaddr*)&address, sizeof address) != 0) return 1;
   listen(listener, 1);
+  pthread_t idle;
+  pthread_create(&idle, NULL, wait_for_ever, NULL);
   const int client = accept(listener, NULL, NULL);
   for (char line[16]; read(client, line, sizeof line) > 0;) {
+    if (strncmp(line, "halves", 6) == 0) {
+      if (write(client, "one ", 4) < 0 || write(client, "two", 3) < 0) return 1;
+      continue;
+    }
     const char* reply = answer(line);
     if (write(client, reply, strlen(reply)) < 0) return 1;
   }
