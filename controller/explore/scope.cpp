@@ -233,11 +233,10 @@ void read_short_schedules(const Field& section, const ScopeOverrides& overrides,
 }
 
 void warn_of_excluded_requests(const Field& section, Scope& scope) {
-  const auto can_delay = [](const Fault& fault) { return fault.kind > Fault::Kind::kPowerLoss; };
   const auto needs_reply = [](const RequestPattern& pattern) {
     return pattern.base.accepted || pattern.base.reply;
   };
-  if (scope.bounds.faults != 0 && std::ranges::any_of(scope.faults, can_delay) &&
+  if (scope.bounds.faults != 0 && std::ranges::any_of(scope.faults, slows_or_fails_calls) &&
       std::ranges::any_of(scope.requests, needs_reply)) {
     section["requests"].warn(
         scope.warnings,

@@ -147,6 +147,13 @@ void set_nodes(Fault& fault, std::vector<int> nodes) {
   fault.nodes = nodes.size() == 1 ? std::vector<int>() : std::move(nodes);
 }
 
+bool slows_or_fails_calls(const Fault& fault) {
+  using enum Fault::Kind;
+  const Fault::Kind kind = fault.kind;
+  return kind == kSlowDisk || kind == kStalledDisk || kind == kFullDisk || kind == kFailedSync ||
+         kind == kThreadOrder;
+}
+
 DiskUse disk_use_of(const Fault& fault) {
   if (fault.keeping.is_strict) return DiskUse::kStrict;
   const bool is_of_disk =

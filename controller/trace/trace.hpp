@@ -128,6 +128,8 @@ std::vector<int> nodes_of(const Fault& fault, int node_count);
 // They must be sorted, and not none.
 void set_nodes(Fault& fault, std::vector<int> nodes);
 
+// Whether it is a state of a node's disk or threads, which lasts until it is repaired.
+bool slows_or_fails_calls(const Fault& fault);
 DiskUse disk_use_of(const Fault& fault);
 
 // Whether the node is on a partition's other side.

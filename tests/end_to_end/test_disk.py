@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 
 import pytest
 from file_calls import call, event, reboot, write_system, write_trace
@@ -240,6 +241,22 @@ def test_temporary_files_do_not_push_out_what_is_unsynced(run):
     temporary = [["create", "a"], ["write", "a", 0, "x", 1 << 20], ["unlink", "a"]]
     steps = [call("write", "f", 0, "x", 1), call("repeat", 600, *temporary)]
     assert run(DOTS, steps, reboot(), holds("." * 2048), timeout="5m").stderr == ""
+
+
+def test_more_files_can_be_kept_than_can_be_open(met, tmp_path):
+    calls = [
+        each
+        for name in map(str, range(1100))
+        for each in (["create", name], ["write", name, 0, "x", 1])
+    ]
+    steps = [call("each", *calls, gives=None), *reboot(keep=[{"change": 1, "to": len(calls)}])]
+    trace = write_trace(tmp_path / "a.trace.json", steps, holds("x", "1099"))
+    met(
+        "run",
+        write_system(tmp_path),
+        trace,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (1024, 1024)),
+    )
 
 
 def test_a_write_outside_the_folder_is_named_and_kept(run, tmp_path):

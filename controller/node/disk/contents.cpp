@@ -156,7 +156,7 @@ void Contents::sync(ByteRange range, uint64_t before) {
       rest.push_back(std::move(change));
       continue;
     }
-    keep(change, change.range);
+    write_to_copy(change, change.range);
     if (change.is_write()) continue;
     // What it has taken away must not come back when an earlier write is synced later.
     split_changes(rest, change.range.start);
@@ -188,7 +188,12 @@ void Contents::fail_sync(ByteRange range, uint64_t before) {
   for (const ByteRange written : written_meanwhile) revive(written);
 }
 
-void Contents::keep(const ContentChange& change, ByteRange part) {
+void Contents::keep(const ContentChange& change, const std::vector<ByteRange>& parts) {
+  for (const ByteRange part : parts) write_to_copy(change, part);
+  copy_.close();
+}
+
+void Contents::write_to_copy(const ContentChange& change, ByteRange part) {
   if (change.kind == ChangeKind::kResize) return resize(copy(), change.range.start);
   if (change.kind == ChangeKind::kZero) return make_zero(copy(), part);
   write_at(copy(), part.start,

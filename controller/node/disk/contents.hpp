@@ -67,8 +67,8 @@ class Contents {
   void sync(ByteRange range, uint64_t before);
   void fail_sync(ByteRange range, uint64_t before);
 
-  // For a power loss: makes that part of one change durable. `forget_changes` then ends it.
-  void keep(const ContentChange& change, ByteRange part);
+  // For a power loss: makes those parts of one change durable. `forget_changes` then ends it.
+  void keep(const ContentChange& change, const std::vector<ByteRange>& parts);
   void forget_changes();
 
  private:
@@ -77,6 +77,8 @@ class Contents {
   // What the file would hold with no mapping.
   [[nodiscard]] std::string expected_bytes(ByteRange range) const;
   const Descriptor& copy();
+  void write_to_copy(const ContentChange& change, ByteRange part);
+
   // A write makes its pages dirty again, with all that they hold.
   void revive(ByteRange range);
   void recount();

@@ -261,12 +261,13 @@ DiskLoss Disk::lose_power(const Keeping& keeping) {
     if (change.names != nullptr) {
       if (change.is_whole()) change.names->make_durable();
     } else if (change.is_whole()) {
-      change.file->contents->keep(*change.content, change.content->range);
+      change.file->contents->keep(*change.content, {change.content->range});
     } else {
       stale.push_back(change.file);
-      for (const int sector : change.kept) {
-        change.file->contents->keep(*change.content, change.content->part_in(sector));
-      }
+      std::vector<ByteRange> parts(change.kept.size());
+      std::ranges::transform(change.kept, parts.begin(),
+                             [&](int sector) { return change.content->part_in(sector); });
+      change.file->contents->keep(*change.content, parts);
     }
   }
   for (Inode* inode : tree_.inodes()) {

@@ -157,7 +157,7 @@ class Rig {
     network_.end_step(1);
     if (how == StepEnd::kEnded) end(node);
     std::vector<Reply> replies;
-    target.clients.end_step(1, replies);
+    target.clients.end_step(1, false, replies);
     for (const Reply& reply : replies) is_refusal(clients_.at(node - 1), reply.bytes);
   }
 
