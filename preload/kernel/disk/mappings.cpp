@@ -1,56 +1,35 @@
-// Shared mappings of files. Linux keeps the list of them, which follows munmap, mremap and fork.
+// Shared mappings of files.
 #include <fcntl.h>
 #include <sys/mman.h>
 
 #include "kernel/disk/disk_calls.hpp"
 #include "kernel/disk/folder_path.hpp"
-#include "kernel/files/real_files.hpp"
+#include "kernel/files/memory_map.hpp"
 #include "kernel/system_call.hpp"
 
 namespace met::kernel {
 namespace {
 
-std::string_view take_field(std::string_view& text, char separator) {
-  const std::string_view field(text.begin(), std::find(text.begin(), text.end(), separator));
-  text.remove_prefix(std::min(field.size() + 1, text.size()));
-  return field;
-}
-
-uint64_t from_digits(std::string_view digits, uint64_t base) {
-  uint64_t number = 0;
-  for (const char digit : digits) {
-    number = number * base + (digit <= '9' ? digit - '0' : digit - 'a' + 10);
-  }
-  return number;
-}
-
 // Calls `visit(record, path)` for each part of the addresses that is a shared mapping of a file in
 // the node's folder, until that gives an error. The record has the inode and the range in the file.
 template <typename Visit>
 long for_each_mapping(uint64_t start, uint64_t size, Visit visit) {
-  ByteQueue list;
-  if (read_whole_file("/proc/thread-self/maps", list) != 0) {
-    report_unfollowed("its process could not read its mappings in /proc");
-  }
-  for (std::string_view rest(list.front(), list.size()); !rest.empty();) {
-    std::string_view line = take_field(rest, '\n');
-    const uint64_t low = from_digits(take_field(line, '-'), 16);
-    const uint64_t first = std::max(start, low);
-    const uint64_t end = std::min(start + size, from_digits(take_field(line, ' '), 16));
-    if (!take_field(line, ' ').ends_with('s') || first >= end) continue;
-    DiskRecord record = {.offset = from_digits(take_field(line, ' '), 16) + (first - low),
+  MemoryMap map;
+  if (!map.is_readable()) report_unfollowed("its process could not read its mappings in /proc");
+  while (const auto mapping = map.next_shared()) {
+    const uint64_t first = std::max(start, mapping->start);
+    const uint64_t end = std::min(start + size, mapping->end);
+    if (first >= end || !is_in_node_folder(mapping->path)) continue;
+    DiskRecord record = {.offset = mapping->offset + (first - mapping->start),
                          .length = end - first};
-    take_field(line, ' ');
-    record.inode = from_digits(take_field(line, ' '), 10);
-    line.remove_prefix(std::min(line.find('/'), line.size()));
-    if (!is_in_node_folder(line)) continue;
+    record.inode = mapping->inode;
     ByteQueue path;
-    std::ranges::copy(line, path.extend(line.size()));
+    std::ranges::copy(mapping->path, path.extend(mapping->path.size()));
     *path.extend(1) = '\0';
     // The list's inode is not that of stat on every file system, but its name may be gone.
     if (struct stat status = {}; real(SYS_stat, path.front(), &status) == 0)
       record.inode = status.st_ino;
-    if (const long error = visit(record, line)) return error;
+    if (const long error = visit(record, mapping->path)) return error;
   }
   return 0;
 }

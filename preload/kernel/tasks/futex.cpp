@@ -2,6 +2,9 @@
 
 #include <sys/prctl.h>
 
+#include <utility>
+
+#include "kernel/files/memory_map.hpp"
 #include "kernel/outputs.hpp"
 #include "kernel/tasks/identity.hpp"
 #include "kernel/tasks/scheduler.hpp"
@@ -12,13 +15,59 @@ namespace {
 
 constexpr uintptr_t kPageBytes = 4096;
 
-bool shares_memory(const Thread& thread) {
-  return thread.process->address_space == current_process().address_space;
+FutexKey key_of(const uint32_t* word, bool shared) {
+  if (!shared) return {};
+  MemoryMap map;
+  if (!map.is_readable()) return {FutexKey::Kind::kUnknown};
+  const auto address = reinterpret_cast<uintptr_t>(word);
+  while (const auto mapping = map.next_shared()) {
+    if (address < mapping->start || address >= mapping->end) continue;
+    return {FutexKey::Kind::kInFile, mapping->device, mapping->inode,
+            mapping->offset + (address - mapping->start)};
+  }
+  return {};
 }
 
-long wait(const uint32_t* word, uint32_t bits, int64_t deadline_ns) {
+// A word of the current process. Its key is slow to find, so that waits until it is needed.
+class Futex {
+ public:
+  // A waiter is only maybe on it if one of the two processes cannot read its mappings.
+  enum class Match : uint8_t { kNo, kYes, kMaybe };
+
+  Futex(const uint32_t* word, bool shared) : word_(word), shared_(shared) {}
+
+  void assign_to(Thread& waiter) {
+    waiter.futex = word_;
+    waiter.futex_key = key();
+  }
+
+  Match match(const Thread& waiter) {
+    using enum FutexKey::Kind;
+    const uintptr_t distance =
+        reinterpret_cast<uintptr_t>(waiter.futex) - reinterpret_cast<uintptr_t>(word_);
+    if (distance == 0 && waiter.process->address_space == current_process().address_space)
+      return Match::kYes;
+    if (distance % kPageBytes != 0 || waiter.futex_key.kind == kPrivate || key().kind == kPrivate)
+      return Match::kNo;
+    if (waiter.futex_key.kind == kUnknown || key().kind == kUnknown) return Match::kMaybe;
+    return waiter.futex_key == key() ? Match::kYes : Match::kNo;
+  }
+
+ private:
+  const FutexKey& key() {
+    if (!std::exchange(has_key_, true)) key_ = key_of(word_, shared_);
+    return key_;
+  }
+
+  const uint32_t* word_;
+  bool shared_;
+  bool has_key_ = false;
+  FutexKey key_;
+};
+
+long wait(Futex futex, uint32_t bits, int64_t deadline_ns) {
   Thread& self = current_thread();
-  self.futex = word;
+  futex.assign_to(self);
   self.futex_bits = bits;
   state().futex_waiters.push_back(self);
   switch (block(Wait::kFutex, deadline_ns)) {
@@ -28,19 +77,17 @@ long wait(const uint32_t* word, uint32_t bits, int64_t deadline_ns) {
   }
 }
 
-// Another process may have a shared word at any address with the same place in its page. All such
-// waiters are woken, which is safe as a futex may always wake for nothing.
 long wake_waiters(const uint32_t* word, bool shared, long limit, uint32_t bits = ~0U) {
+  Futex futex(word, shared);
   long woken = 0;
   for (Thread& thread : state().futex_waiters) {
     if ((thread.futex_bits & bits) == 0) continue;
-    const uintptr_t distance =
-        reinterpret_cast<uintptr_t>(thread.futex) - reinterpret_cast<uintptr_t>(word);
-    if (shares_memory(thread) ? distance == 0 && woken < limit
-                              : shared && distance % kPageBytes == 0) {
-      woken += shares_memory(thread) ? 1 : 0;
-      wake(thread);
-    }
+    const Futex::Match match = futex.match(thread);
+    // To wake one in doubt is safe, as a futex may always wake for nothing.
+    if (match == Futex::Match::kMaybe) wake(thread);
+    if (match != Futex::Match::kYes || woken == limit) continue;
+    ++woken;
+    wake(thread);
   }
   return woken;
 }
@@ -48,9 +95,11 @@ long wake_waiters(const uint32_t* word, bool shared, long limit, uint32_t bits =
 long requeue(const uint32_t* word, bool shared, int wakes, int moves, const uint32_t* target) {
   if (wakes < 0 || moves < 0) return -EINVAL;
   long count = wake_waiters(word, shared, wakes);
+  Futex from(word, shared);
+  Futex to(target, shared);
   for (Thread& thread : state().futex_waiters) {
-    if (thread.futex != word || !shares_memory(thread) || moves-- <= 0) continue;
-    thread.futex = target;
+    if (from.match(thread) != Futex::Match::kYes || moves-- <= 0) continue;
+    to.assign_to(thread);
     ++count;
   }
   return count;
@@ -80,13 +129,13 @@ bool operate(uint32_t& word, uint32_t code) {
 }
 
 // The lock of a priority-inheriting mutex. It holds the real id, which is the one that libc has.
-long lock(uint32_t* word, bool waits, int64_t deadline_ns) {
+long lock(uint32_t* word, bool shared, bool waits, int64_t deadline_ns) {
   const auto self = static_cast<uint32_t>(current_thread().real_id);
   while ((*word & FUTEX_TID_MASK) != 0) {
     if ((*word & FUTEX_TID_MASK) == self) return -EDEADLK;
     if (!waits) return -EAGAIN;
     *word |= FUTEX_WAITERS;
-    const long result = wait(word, FUTEX_BITSET_MATCH_ANY, deadline_ns);
+    const long result = wait({word, shared}, FUTEX_BITSET_MATCH_ANY, deadline_ns);
     // libc would take any other answer to a signal for having got the lock.
     if (result != 0) return result == -ETIMEDOUT ? result : kRestartAlways;
   }
@@ -110,8 +159,10 @@ long wait_or_lock(uint32_t* word, int operation, uint32_t value, const timespec*
   const int64_t deadline_ns =
       command == FUTEX_WAIT ? deadline_after(time_ns)
                             : deadline_at(realtime ? CLOCK_REALTIME : CLOCK_MONOTONIC, time_ns);
-  if (command == FUTEX_LOCK_PI || command == FUTEX_LOCK_PI2) return lock(word, true, deadline_ns);
-  return *word == value ? wait(word, bits, deadline_ns) : -EAGAIN;
+  const bool shared = (operation & FUTEX_PRIVATE_FLAG) == 0;
+  if (command == FUTEX_LOCK_PI || command == FUTEX_LOCK_PI2)
+    return lock(word, shared, true, deadline_ns);
+  return *word == value ? wait({word, shared}, bits, deadline_ns) : -EAGAIN;
 }
 
 long wake_and_operate(uint32_t* word, bool shared, int wakes, int second_wakes, uint32_t* second,
@@ -177,7 +228,7 @@ long sys_futex(uint32_t* word, int operation, uint32_t value, Argument timeout, 
     case FUTEX_CMP_REQUEUE:
       return *word == third ? requeue(word, shared, count, timeout, second) : -EAGAIN;
     case FUTEX_WAKE_OP: return wake_and_operate(word, shared, count, timeout, second, third);
-    case FUTEX_TRYLOCK_PI: return lock(word, false, kNever);
+    case FUTEX_TRYLOCK_PI: return lock(word, shared, false, kNever);
     case FUTEX_UNLOCK_PI: return unlock(word, shared);
     case FUTEX_WAIT_REQUEUE_PI:
     case FUTEX_CMP_REQUEUE_PI: return refuse("futex with priority-inheriting requeue", -ENOSYS);

@@ -13,6 +13,7 @@
 namespace met::kernel {
 
 struct Process;
+struct CallFilter;
 
 // Bit N - 1 stands for signal N.
 using SignalSet = uint64_t;
@@ -56,6 +57,19 @@ struct RecentCalls {
   uint32_t light_calls = 0;
 };
 
+// What tells one futex from another, as in Linux: a word of shared memory by its place in a file,
+// whoever has mapped it where, and any other by its address.
+struct FutexKey {
+  enum class Kind : uint8_t { kPrivate, kInFile, kUnknown };
+
+  Kind kind = Kind::kPrivate;
+  uint64_t device = 0;
+  uint64_t inode = 0;
+  uint64_t offset = 0;
+
+  friend bool operator==(const FutexKey&, const FutexKey&) = default;
+};
+
 enum class Woken : uint8_t { kEvent, kTimeout, kSignal };
 
 // Its Timer is the timeout of the call that it is blocked in.
@@ -75,11 +89,16 @@ struct Thread : Timer {
   File* file_in_use = nullptr;
 
   const uint32_t* futex = nullptr;
+  FutexKey futex_key;
   uint32_t futex_bits = 0;
   uint32_t* word_cleared_at_exit = nullptr;
   void* robust_list = nullptr;
 
+  // The newest of its seccomp filters.
+  const CallFilter* filter = nullptr;
+
   SignalSet blocked = 0;
+
   // What a call with a mask of its own, such as ppoll, has replaced.
   SignalSet saved_blocked = 0;
   bool restores_blocked = false;
