@@ -6,6 +6,7 @@
 
 #include "kernel/files/paths.hpp"
 #include "kernel/files/real_files.hpp"
+#include "kernel/net/socket_tables.hpp"
 #include "kernel/random.hpp"
 #include "kernel/tasks/identity.hpp"
 #include "kernel/time/clock.hpp"
@@ -27,6 +28,8 @@ class Rewrite {
     return piece;
   }
 
+  // The last part of the path, which must outlive this.
+  [[nodiscard]] std::string_view name() const { return name_; }
   [[nodiscard]] std::string_view rest() const { return rest_; }
   [[nodiscard]] std::string_view result() const { return {result_.front(), result_.size()}; }
 
@@ -39,6 +42,9 @@ class Rewrite {
 
   // Returns 0 or an error.
   long read(const char* path) {
+    name_ = path;
+    name_.remove_prefix(name_.rfind('/') + 1);
+
     const long error = read_whole_file(path, real_);
     rest_ = {real_.front(), real_.size()};
     return error;
@@ -48,6 +54,7 @@ class Rewrite {
   ByteQueue real_;
   ByteQueue result_;
   std::string_view rest_;
+  std::string_view name_;
 };
 
 // Every resolver reads this file, so names need no hook in any of them.
@@ -157,6 +164,12 @@ void write_process_status(Rewrite& file) {
   }
 }
 
+void write_sockets(Rewrite& file) {
+  ByteQueue rows;
+  write_socket_table(file.name(), rows);
+  file << file.take_until('\n') << "\n" << std::string_view(rows.front(), rows.size());
+}
+
 using Writer = void (*)(Rewrite& file);
 
 Writer writer_for(std::string_view path) {
@@ -168,10 +181,12 @@ Writer writer_for(std::string_view path) {
   if (path == "loadavg") return write_load;
   if (path == "uptime") return write_uptime;
   if (path == "meminfo") return write_memory;
+  if (take_prefix(path, "net/")) return is_socket_table(path) ? write_sockets : nullptr;
   if (!take_prefix(path, "self") && !take_prefix(path, "thread-self")) {
     if (find_thread(take_number(path)) == nullptr) return nullptr;
   }
   if (take_prefix(path, "/task/")) take_number(path);
+  if (take_prefix(path, "/net/")) return is_socket_table(path) ? write_sockets : nullptr;
   if (path == "/stat") return write_process_stat;
   if (path == "/statm") return write_process_statm;
   return path == "/status" ? write_process_status : nullptr;
@@ -183,7 +198,8 @@ std::optional<long> open_system_file(const char* path, int flags) {
   const Writer write = writer_for(path);
   if (write == nullptr) return std::nullopt;
   Rewrite contents;
-  const long error = contents.read(RealPath(path).c_str());
+  const RealPath real_path(path);
+  const long error = contents.read(real_path.c_str());
   if (error != 0 && write != write_hosts) return error;
   write(contents);
   const long file = real(SYS_memfd_create, "met-file", (flags & O_CLOEXEC) != 0 ? MFD_CLOEXEC : 0);
