@@ -1,5 +1,6 @@
 // The fast way in: libc's functions for the calls that a server makes all the time. The trap would
 // catch these too, at a hundred times the cost, and does catch all the rest.
+#include <dlfcn.h>
 #include <poll.h>
 #include <pthread.h>
 #include <sched.h>
@@ -25,8 +26,11 @@ long call_through_libc(const Call& call) {
   return result < 0 ? -errno : result;
 }
 
+// Only the trap runs a seccomp filter, whose verdict may need the registers.
+bool is_filtered() { return under_control && kernel::current_thread().filter != nullptr; }
+
 long serve(const Call& call) {
-  if (!uses_fast_path) [[unlikely]]
+  if (!uses_fast_path || is_filtered()) [[unlikely]]
     return call_through_libc(call);
   for (;;) {
     const long result = kernel::system_call(call);
@@ -130,6 +134,12 @@ int poll(pollfd* entries, nfds_t count, int timeout_ms) {
 }
 
 int select(int count, fd_set* reading, fd_set* writing, fd_set* exceptions, timeval* timeout) {
+  // A filter expects the call that libc makes, which is another.
+  if (met::entry::is_filtered()) {
+    static const auto next = reinterpret_cast<decltype(&select)>(dlsym(RTLD_NEXT, "select"));
+    return next(count, reading, writing, exceptions, timeout);
+  }
+
   return static_cast<int>(
       cancellable_call(SYS_select, count, reading, writing, exceptions, timeout));
 }
@@ -140,7 +150,10 @@ int sched_yield() noexcept { return call(SYS_sched_yield); }
 
 // libc would read the real processor from memory that Linux keeps up to date.
 int sched_getcpu() noexcept {
+  // Nor does a filter expect any call.
+  if (met::entry::is_filtered()) return 0;
   unsigned processor = 0;
+
   return call(SYS_getcpu, &processor) < 0 ? -1 : static_cast<int>(processor);
 }
 }

@@ -1,4 +1,6 @@
-// libc's generator. Programs seed it from the clock, the process id or the kernel, which all
+// The generators of libc and libstdc++.
+//
+// Programs seed libc's from the clock, the process id or the kernel, which all
 // repeat. It is replaced only to pin rand(), and to reseed it for each trace on a reused node.
 #include <dlfcn.h>
 
@@ -33,6 +35,8 @@ long draw_from_libc() {
 }  // namespace
 }  // namespace met::entry
 
+#define MET_DEVICE_DRAW "_ZNSt13random_device9_M_getvalEv"
+
 #pragma GCC visibility push(default)
 extern "C" {
 
@@ -46,5 +50,12 @@ int rand() noexcept {
 void srandom(unsigned seed) noexcept { met::entry::seed_libc(seed); }
 
 void srand(unsigned seed) noexcept { met::entry::seed_libc(seed); }
+
+// What std::random_device draws from. libstdc++ would use the processor's rdseed or rdrand.
+unsigned draw_from_device(void* device) asm(MET_DEVICE_DRAW);
+unsigned draw_from_device(void* device) {
+  if (met::entry::under_control) return static_cast<unsigned>(met::kernel::random_word());
+  return reinterpret_cast<decltype(&draw_from_device)>(dlsym(RTLD_NEXT, MET_DEVICE_DRAW))(device);
+}
 }
 #pragma GCC visibility pop

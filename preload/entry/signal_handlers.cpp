@@ -82,7 +82,7 @@ void on_signal(int signal, siginfo_t* info, void* context) {
     if (signal != SIGCHLD) kernel::note_arrived_signal(signal);
     return;
   } else if (current_process().actions[signal].handler <= kernel::kIgnore) {
-    // Only SIGSYS, from the program's own seccomp filter, gets here without a handler.
+    // Only SIGSYS, from a seccomp filter that the node has inherited, gets here without a handler.
     current_process().actions[signal].handler = kernel::kDefault;
     kernel::send_signal(current_thread(), *info);
     kernel::raise_due_signal();

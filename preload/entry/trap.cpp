@@ -10,7 +10,9 @@
 #include "entry/trap_stack.hpp"
 #include "kernel/outputs.hpp"
 #include "kernel/system_call.hpp"
+#include "kernel/tasks/call_filter.hpp"
 #include "kernel/tasks/lifecycle.hpp"
+#include "kernel/tasks/scheduler.hpp"
 
 // The linker's names for the ends of the library's code.
 extern "C" [[gnu::visibility("hidden")]] const char library_start[] asm("__ehdr_start");
@@ -24,8 +26,10 @@ using kernel::Call;
 using kernel::current_thread;
 using kernel::real;
 
-// The si_code of a trapped call.
+// The si_code of a call that a seccomp filter has stopped, and of one that is trapped.
+constexpr int kFromFilter = 1;
 constexpr int kUserDispatch = 2;
+constexpr uint32_t kLargestErrno = 4095;
 constexpr greg_t kSyscallInstructionBytes = 2;
 
 long serve(const Call& call, ucontext_t& context) {
@@ -45,6 +49,36 @@ long serve(const Call& call, ucontext_t& context) {
   }
 }
 
+// As Linux does it, the signal ends the process if the thread blocks or ignores it.
+void raise_for_filter(const siginfo_t& trap, uint32_t data, bool is_fatal) {
+  kernel::Thread& self = current_thread();
+  uintptr_t& handler = kernel::current_process().actions[SIGSYS].handler;
+  if (is_fatal || handler == kernel::kIgnore || (self.blocked & kernel::signal_bit(SIGSYS)) != 0) {
+    handler = kernel::kDefault;
+    self.blocked &= ~kernel::signal_bit(SIGSYS);
+  }
+  siginfo_t info = trap;
+  info.si_code = kFromFilter;
+  info.si_errno = static_cast<int>(data);
+  kernel::send_signal(self, info);
+}
+
+long serve_if_allowed(const Call& call, const siginfo_t& trap, ucontext_t& context) {
+  const uint32_t verdict = kernel::run_filters(call, context.uc_mcontext.gregs[REG_RIP]);
+  const uint32_t action = verdict & SECCOMP_RET_ACTION_FULL;
+  const uint32_t data = verdict & SECCOMP_RET_DATA;
+  if (action == SECCOMP_RET_ALLOW || action == SECCOMP_RET_LOG) return serve(call, context);
+  // A thread that tries again and again must not keep the others from running.
+  kernel::share_processor();
+  if (action == SECCOMP_RET_ERRNO) return -static_cast<long>(std::min(data, kLargestErrno));
+  // There is no tracer and no listener.
+  if (action == SECCOMP_RET_TRACE || action == SECCOMP_RET_USER_NOTIF) return -ENOSYS;
+  if (action == SECCOMP_RET_KILL_THREAD && has_several_threads(kernel::current_process()))
+    return serve({SYS_exit, {}}, context);
+  raise_for_filter(trap, data, action != SECCOMP_RET_TRAP);
+  return call.number;
+}
+
 void on_trap(int signal, siginfo_t* info, void* raw_context) {
   if (info->si_code != kUserDispatch) {
     on_signal(signal, info, raw_context);
@@ -61,7 +95,8 @@ void on_trap(int signal, siginfo_t* info, void* raw_context) {
     return;
   }
 
-  long result = serve(call, context);
+  long result = current_thread().filter == nullptr ? serve(call, context)
+                                                   : serve_if_allowed(call, *info, context);
   // The signal arrives as this handler returns, so its own sees the registers of the program.
   const bool restarts = !kernel::leaves_with_signal() || kernel::raise_due_signal();
   if (result == kernel::kRestartAlways || (result == kernel::kRestart && restarts)) {

@@ -18,6 +18,7 @@
 #include "kernel/net/stream.hpp"
 #include "kernel/outputs.hpp"
 #include "kernel/random.hpp"
+#include "kernel/tasks/call_filter.hpp"
 #include "kernel/tasks/exec.hpp"
 #include "kernel/tasks/futex.hpp"
 #include "kernel/tasks/identity.hpp"
@@ -76,6 +77,13 @@ long socket_call(const Call& call) {
 long pass_reported(const Call& call, std::string_view name) {
   report_passed(name);
   return real(call);
+}
+
+long rename_and_follow_socket(const Call& call, int folder, const char* new_path) {
+  if (state().watches_files) note_real_change();
+  const long result = real(call);
+  if (result == 0) follow_socket_file(folder, new_path);
+  return result;
 }
 
 long other_call(const Call& call) {
@@ -137,7 +145,12 @@ long other_call(const Call& call) {
     case SYS_faccessat:
     case SYS_faccessat2: return pass_with_real_path(call, 1);
 
+    case SYS_rename: return rename_and_follow_socket(call, AT_FDCWD, call.arguments[1]);
+    case SYS_renameat:
+    case SYS_renameat2: return rename_and_follow_socket(call, call.arguments[2], call.arguments[3]);
+
     case SYS_semctl:
+
     case SYS_msgctl: note_real_change(); break;
     case SYS_inotify_add_watch: state().watches_files = true; break;
     default: break;
@@ -182,6 +195,7 @@ long task_call(const Call& call) {
     case SYS_sched_setaffinity: return sys_sched_setaffinity(a, b, c);
     case SYS_getcpu: return sys_getcpu(a, b);
     case SYS_prctl: return sys_prctl(call);
+    case SYS_seccomp: return sys_seccomp(a, b, c);
     case SYS_unshare: return sys_unshare(a);
     case SYS_getrandom: return sys_getrandom(a, b, c);
 

@@ -90,6 +90,15 @@ def test_a_seed_fixes_all_that_is_left_to_chance(met):
     assert not random_lines & set(run(2))
 
 
+def test_a_seed_fixes_the_random_device_of_cpp(met):
+    def run(seed):
+        done = met("wrap", "--auto", "--seed", seed, "--", PROGRAMS / "special" / "random_device")
+        return done.stdout.split()
+
+    assert run(1) == run(1)
+    assert len({*run(1), *run(2)}) == 6
+
+
 def test_each_trace_on_a_reused_node_draws_the_same_numbers(met, tmp_path):
     system = tmp_path / "system.json"
     program = str(PROGRAMS / "special" / "draws")
@@ -120,7 +129,7 @@ def test_what_is_not_emulated_is_reported_by_name(met):
         "SO_TIMESTAMP, IP_RECVTTL, UDP_CORK, SO_PEEK_OFF, MSG_MORE, MSG_ERRQUEUE, control data, "
         "multicast, O_ASYNC, ioctl 35078, protocol 132, netlink, processor time, /dev/urandom, "
         "/dev/rtc, perf_event_open, userfaultfd, mq_notify, sethostname, unshare, binding one of, "
-        "another peer, semop"
+        "another peer, semop, strict mode"
     )
     assert [name for name in names.split(", ") if name not in reports] == []
 

@@ -24,6 +24,8 @@ foreach(folder as_linux between_nodes wrapped special)
   endforeach()
 endforeach()
 
+met_add_program(special random_device special/random_device.cpp)
+
 target_link_options(special_static PRIVATE -static)
 target_compile_options(special_sanitized PRIVATE -fsanitize=address)
 target_link_options(special_sanitized PRIVATE -fsanitize=address)

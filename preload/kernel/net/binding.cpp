@@ -29,6 +29,10 @@ long parse_unix_name(const void* name, socklen_t name_bytes, Address& spelt) {
   return 0;
 }
 
+bool receives(const Socket& socket) {
+  return !socket.is_stream() || (socket.phase == Phase::kListening && !socket.read_shut);
+}
+
 bool is_path(const Address& name) { return name.bytes[0] != 0; }
 
 // A name may fill the address and leave no room for a zero byte.
@@ -38,12 +42,9 @@ Text<sizeof(Address::bytes) + 1> path_of(const Address& name) {
 }
 
 // Nodes spell one path in many ways, from their different folders.
-long canonical_address(const Address& spelt, Address& address) {
-  address = spelt;
-  if (!is_path(spelt)) return 0;
-  const long file = real(SYS_open, path_of(spelt).c_str(), O_PATH | O_CLOEXEC);
+long address_of_path(int folder, const char* path, Address& address, struct stat& status) {
+  const long file = real(SYS_openat, folder, path, O_PATH | O_CLOEXEC);
   if (file < 0) return file;
-  struct stat status = {};
   real(SYS_fstat, file, &status);
   Text<32> link;
   link << "/proc/self/fd/" << file;
@@ -57,6 +58,27 @@ long canonical_address(const Address& spelt, Address& address) {
     std::copy(text.begin(), text.end(), address.bytes);
   }
   return S_ISSOCK(status.st_mode) ? 0 : -ECONNREFUSED;
+}
+
+bool is_bound_to(const Socket& socket, const struct stat& file) {
+  return socket.file_inode == file.st_ino && socket.file_device == file.st_dev;
+}
+
+// Its file has been renamed or linked. A datagram socket stays, as those that are connected to it
+// know it by its address.
+void move_listener(const struct stat& file, const Address& address) {
+  for (Socket& socket : state().network.bound) {
+    if (!socket.is_stream() || !is_bound_to(socket, file) || same_host(socket.local, address))
+      continue;
+    const bool is_announced = receives(socket);
+    if (is_announced) announce(socket, Output::kUnlisten);
+    socket.local = address;
+    // It goes before any other that was once there.
+    state().network.bound.remove(socket);
+    state().network.bound.push_back(socket);
+    if (is_announced) announce(socket, Output::kListen);
+    return;
+  }
 }
 
 bool overlaps(const Address& left, const Address& right) {
@@ -127,6 +149,20 @@ Address choose_abstract_name(const Socket& socket) {
 }
 
 // A path gets a real socket file, which nothing listens on, for the program to see and remove.
+long create_socket_file(Socket& socket, const char* path, Address& address) {
+  if (const long error = real(SYS_mknod, path, S_IFSOCK | ACCESSPERMS, 0))
+    return error == -EEXIST ? -EADDRINUSE : error;
+  struct stat file = {};
+  if (const long error = address_of_path(AT_FDCWD, path, address, file)) return error;
+  // Linux gives out the number of a removed file again.
+  for (Socket& other : state().network.bound) {
+    if (is_bound_to(other, file)) other.file_inode = 0;
+  }
+  socket.file_device = file.st_dev;
+  socket.file_inode = file.st_ino;
+  return 0;
+}
+
 long bind_unix(Socket& socket, const void* name, socklen_t name_bytes) {
   const bool has_name = !is_wildcard(socket.local_name);
   Address spelt;
@@ -137,29 +173,30 @@ long bind_unix(Socket& socket, const void* name, socklen_t name_bytes) {
     return error;
   }
   if (has_name || socket.in_bound.linked) return -EINVAL;
+  Address address = spelt;
   if (is_path(spelt)) {
-    const long error = real(SYS_mknod, path_of(spelt).c_str(), S_IFSOCK | ACCESSPERMS, 0);
-    if (error != 0) return error == -EEXIST ? -EADDRINUSE : error;
+    if (const long error = create_socket_file(socket, path_of(spelt).c_str(), address))
+      return error;
   } else if (is_taken(socket, spelt, false)) {
     return -EADDRINUSE;
   }
-  Address address;
-  if (const long error = canonical_address(spelt, address)) return error;
+
   socket.local_name = spelt;
   occupy(socket, address);
   return 0;
-}
-
-bool receives(const Socket& socket) {
-  return !socket.is_stream() || (socket.phase == Phase::kListening && !socket.read_shut);
 }
 
 long parse_unix_destination(const Socket& socket, const void* name, socklen_t name_bytes,
                             Address& destination) {
   Address spelt;
   if (const long error = parse_unix_name(name, name_bytes, spelt)) return error;
-  if (const long error = canonical_address(spelt, destination)) return error;
+  destination = spelt;
   if (!is_path(spelt)) return 0;
+  struct stat file = {};
+  if (const long error = address_of_path(AT_FDCWD, path_of(spelt).c_str(), destination, file))
+    return error;
+  move_listener(file, destination);
+
   if (real(SYS_faccessat2, AT_FDCWD, path_of(spelt).c_str(), W_OK, AT_EACCESS) == -EACCES) {
     return -EACCES;
   }
@@ -190,6 +227,14 @@ Address spelt_unix_name(const void* name, socklen_t name_bytes) {
   Address spelt = {.family = Family::kUnix};
   parse_unix_name(name, name_bytes, spelt);
   return spelt;
+}
+
+void follow_socket_file(int folder, const char* path) {
+  bool has_any = false;
+  for (const Socket& socket : state().network.bound) has_any = has_any || socket.file_inode != 0;
+  Address address;
+  struct stat file = {};
+  if (has_any && address_of_path(folder, path, address, file) == 0) move_listener(file, address);
 }
 
 long ensure_bound(Socket& socket) {

@@ -13,6 +13,9 @@ long parse_destination(const Socket& socket, const void* name, socklen_t name_by
 // has it. The canonical address would show the name of the scratch folder.
 Address spelt_unix_name(const void* name, socklen_t name_bytes);
 
+// If the path is the file of one of this node's listeners, that is its address from now on.
+void follow_socket_file(int folder, const char* path);
+
 // Gives an IP socket a port if it has none. Returns 0 or an error.
 long ensure_bound(Socket& socket);
 void unbind(Socket& socket);

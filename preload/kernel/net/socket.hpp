@@ -83,6 +83,9 @@ struct Socket : File {
   // A Unix socket's own name and its peer's as they were spelt; the addresses are canonical.
   Address local_name = {};
   Address remote_name = {};
+  // Of the file that it is bound to, or 0.
+  uint64_t file_device = 0;
+  uint64_t file_inode = 0;
 
   Links<Socket> in_bound;
   Links<Socket> in_bucket;

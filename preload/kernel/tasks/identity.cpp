@@ -5,6 +5,8 @@
 #include <sys/prctl.h>
 
 #include "kernel/outputs.hpp"
+#include "kernel/tasks/call_filter.hpp"
+
 #include "kernel/state.hpp"
 
 namespace met::kernel {
@@ -167,6 +169,11 @@ long sys_getcpu(unsigned* processor, unsigned* memory_node) {
 long sys_prctl(const Call& call) {
   const int option = call.arguments[0];
   if (option == PR_SET_SYSCALL_USER_DISPATCH) return refuse("syscall user dispatch", -EINVAL);
+  if (const unsigned long mode = call.arguments[1]; option == PR_SET_SECCOMP) {
+    if (mode == SECCOMP_MODE_STRICT) return sys_seccomp(SECCOMP_SET_MODE_STRICT, 0, nullptr);
+    if (mode == SECCOMP_MODE_FILTER)
+      return sys_seccomp(SECCOMP_SET_MODE_FILTER, 0, call.arguments[2]);
+  }
   if (option == PR_SET_PTRACER) return pass_with_real_id(call, 1);
   if (option == PR_SET_PDEATHSIG) return set_orphan_signal(call.arguments[1]);
   if (int* signal = call.arguments[1]; option == PR_GET_PDEATHSIG && signal != nullptr) {

@@ -186,6 +186,8 @@ Thread& create_child(uint64_t flags) {
     child = &add_thread(process, process.id);
   }
   child->blocked = creator.blocked;
+  child->filter = creator.filter;
+
   state().runnable.push_back(*child);
   return *child;
 }

@@ -45,5 +45,6 @@ int main(void) {
   SHOW(syscall(SYS_userfaultfd, -1));
   SHOW(syscall(SYS_mq_notify, -1, NULL));
   SHOW(syscall(SYS_sethostname, NULL, -1));
+  SHOW(syscall(SYS_seccomp, 0, 0, NULL));
   SHOW(unshare(CLONE_NEWPID | 1));
 }
