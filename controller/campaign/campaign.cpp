@@ -41,6 +41,7 @@ int Campaign::run(const std::function<void()>& work) {
     if (!options_.out.empty()) make_folder(options_.out);
     files_.reserve(result);
     system = load_system(options_.system, options_.overrides);
+    system.forced_start_time = options_.start_time;
     options_.check_sections(system);
     for (const std::string& warning : system.warnings) warnings.sink()(warning);
     work();

@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "support/dates.hpp"
+
 namespace met {
 
 struct System;
@@ -16,6 +18,7 @@ struct CampaignOptions {
   std::function<void(const System&)> check_sections = [](const System& /*system*/) {};
   std::string system;
   std::vector<std::string> overrides;
+  std::optional<Date> start_time;
   bool every_trace = false;
   bool keep_going = false;
   bool strict = false;

@@ -41,10 +41,14 @@ Value identity_of(const System& system, const std::vector<std::string>& override
     contents.add(bytes_of(input.digest->value()));
     is_known &= !input.is_pipe;
   }
-  return Value::Object{{"system file", to_hex(hash_bytes(to_canonical_json(system.document)))},
-                       {"variables", to_hex(variables.value())},
-                       {"inputs", is_known ? to_hex(contents.value()) : Value()},
-                       {"coverage", covers_transitions ? "transitions" : "traces"}};
+  Value identity =
+      Value::Object{{"system file", to_hex(hash_bytes(to_canonical_json(system.document)))},
+                    {"variables", to_hex(variables.value())},
+                    {"inputs", is_known ? to_hex(contents.value()) : Value()},
+                    {"coverage", covers_transitions ? "transitions" : "traces"}};
+  if (system.forced_start_time)
+    identity.set("--start-time", format_date(*system.forced_start_time));
+  return identity;
 }
 
 std::string digest_of_programs(const System& system) {

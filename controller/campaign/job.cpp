@@ -45,13 +45,17 @@ void Job::run() {
 
 void Job::prepare_cluster() {
   const int nodes = chunk_.nodes != 0 ? chunk_.nodes : settings_.system.node_count;
-  if (cluster_ && cluster_->node_count() == nodes) return;
+  // Only a file of one trace names a time.
+  const auto start_time =
+      start_time_for(settings_.system, chunk_.paths ? std::nullopt : chunk_.traces[0].start_time);
+  if (cluster_ && cluster_->node_count() == nodes && cluster_->start_time() == start_time) return;
   sharing_.reset();
   executor_.reset();
   cluster_.reset();
   counted_steps_ = 0;
   cluster_ = std::make_unique<Cluster>(
-      settings_.system, nodes, ClusterOptions{.warn = settings_.warn, .is_interruptible = true});
+      settings_.system, nodes,
+      ClusterOptions{.warn = settings_.warn, .is_interruptible = true, .start_time = start_time});
   cluster_->set_observer(settings_.observer);
   executor_ = std::make_unique<Executor>(*cluster_);
 }

@@ -8,6 +8,7 @@ void define_campaign_flags(Command& command, CampaignOptions& options) {
   options.check_sections = require_known_keys_in_sections;
   command.required("SYSTEM", "FILE", options.system, "The system file");
   command.repeated("--set", "NAME=VALUE", options.overrides, "Set a variable of the system file");
+  command.start_time(options.start_time);
   command.flag("--every-trace", options.every_trace, "Execute every step of every trace");
   command.flag("--keep-going", options.keep_going, "Go on after a failure");
   command.flag("--strict", options.strict, "Give status 3 for a warning or a partial result");

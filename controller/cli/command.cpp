@@ -59,6 +59,17 @@ void Command::duration(const std::string& names, std::optional<int64_t>& target_
   app_->add_option_function<std::string>(names, read, help)->type_name("DURATION");
 }
 
+void Command::start_time(std::optional<Date>& target) {
+  const auto read = [&target](const std::string& text) {
+    target = text == "now" ? current_date() : parse_date(text);
+    if (target) return;
+    throw InputError(
+        fmt::format(R"(--start-time: "{}" is neither now nor {})", printable(text), kDateForms));
+  };
+  app_->add_option_function<std::string>("--start-time", read, "When the nodes' calendars start")
+      ->type_name("DATE|now");
+}
+
 void Command::choice(const std::string& names, std::string& target,
                      const std::vector<std::string>& choices, const std::string& help) {
   const auto read = [=, &target](const std::string& text) {

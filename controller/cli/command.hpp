@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "support/dates.hpp"
+
 namespace CLI {
 class App;
 }
@@ -32,6 +34,7 @@ class Command {
               const std::string& help);
   void duration(const std::string& names, std::optional<int64_t>& target_ns,
                 const std::string& help);
+  void start_time(std::optional<Date>& target);
   void choice(const std::string& names, std::string& target,
               const std::vector<std::string>& choices, const std::string& help);
 

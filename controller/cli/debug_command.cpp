@@ -16,6 +16,7 @@ struct DebugArguments {
   std::string system;
   std::string traces;
   std::vector<std::string> overrides;
+  std::optional<Date> start_time;
   // From 1; 0 if none is chosen.
   int64_t trace_number = 0;
 };
@@ -57,7 +58,9 @@ int debug(const DebugArguments& arguments) {
   if (arguments.traces.empty() && arguments.trace_number != 0) {
     throw InputError("--trace chooses among the traces of a file, and none is given");
   }
-  const System system = load_system(arguments.system, arguments.overrides);
+  System system = load_system(arguments.system, arguments.overrides);
+  system.forced_start_time = arguments.start_time;
+
   for (const std::string& warning : system.warnings) Warnings::print(warning);
   return debug_system(system, arguments.overrides,
                       arguments.traces.empty() ? Trace() : chosen_trace(arguments, system));
@@ -71,6 +74,7 @@ void define_debug(Command command) {
   command.option("TRACE", "FILE", arguments->traces, "A trace or failure to step through");
   command.repeated("--set", "NAME=VALUE", arguments->overrides,
                    "Set a variable of the system file");
+  command.start_time(arguments->start_time);
   command.number("--trace", arguments->trace_number, 1, INT64_MAX,
                  "Which trace of a script or graph, from 1");
   command.footer("At the prompt:\n" + prompt_help());

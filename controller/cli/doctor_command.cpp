@@ -17,6 +17,7 @@ void define_doctor(Command command) {
                  "resp, lines, http or raw (default: a guess)");
   command.option("--send", "'REQUEST'", options->send, "Send this in each run, not an HTTP GET");
   command.number("--seed", wrap.seed, 0, INT64_MAX, "Seeds the program's randomness (default 1)");
+  command.start_time(wrap.start_time);
   command.duration("--timeout", wrap.timeout_ns, "Real time that a step may take (default 10s)");
   command.repeated("COMMAND", "", wrap.commands.emplace_back(), "The program's command, after --");
   command.action([options] {

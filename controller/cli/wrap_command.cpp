@@ -65,6 +65,7 @@ void define_wrap(Command command) {
   command.option("--inspect", "'REQUEST'", options.inspect,
                  "The request that returns a node's state");
   command.number("--seed", options.seed, 0, INT64_MAX, "Seeds the nodes' randomness (default 1)");
+  command.start_time(options.start_time);
   command.duration("--timeout", options.timeout_ns, "Real time that a step may take (default 10s)");
   command.option("--traffic", "FILE", arguments->traffic, "Write all traffic to this file");
   command.repeated("COMMAND", "", arguments->command, "The one node's command, after --");

@@ -54,8 +54,9 @@ void Cluster::restart(Start start) {
   inspector_->forget_states();
   resets_ = 0;
   deployment_ = std::make_unique<Deployment>(
-      plans_, Launch{system_, scratch_, node_count(), options_.wrapped, options_.warn,
-                     options_.keeps_logs, options_.is_interruptible, start, disk_use_});
+      plans_,
+      Launch{system_, scratch_, node_count(), options_.wrapped, options_.warn, options_.keeps_logs,
+             options_.is_interruptible, start, disk_use_, start_time()});
   deployment_->set_observer(observer_);
   try {
     deployment_->start();

@@ -35,6 +35,8 @@ struct ClusterOptions {
   bool keeps_logs = false;
   // After Ctrl-C, whatever runs a step throws Interrupted.
   bool is_interruptible = false;
+  // That of the traces that it will take.
+  std::optional<Date> start_time;
 };
 
 // What came of an event at once.
@@ -86,6 +88,11 @@ class Cluster {
   // Null for none. It sees set-up and resets too.
   void set_observer(Observer* observer);
   [[nodiscard]] Observer* observer() const { return observer_; }
+
+  // Nothing is the default.
+  [[nodiscard]] std::optional<Date> start_time() const {
+    return start_time_for(system_, options_.start_time);
+  }
 
   // These three are over all restarts. Queued steps are not counted.
   [[nodiscard]] uint64_t steps_executed() const;

@@ -101,9 +101,11 @@ class Prompt {
 int debug(const System& system, Trace trace, Origin origin) {
   Screen screen;
   Warnings warnings([&](const std::string& text) { screen.complain("warning: " + text); });
-  Cluster cluster(
-      system, trace.nodes != 0 ? trace.nodes : system.node_count,
-      {.warn = warnings.sink(), .wrapped = origin.wrap.has_value(), .keeps_logs = true});
+  Cluster cluster(system, trace.nodes != 0 ? trace.nodes : system.node_count,
+                  {.warn = warnings.sink(),
+                   .wrapped = origin.wrap.has_value(),
+                   .keeps_logs = true,
+                   .start_time = trace.start_time});
   DebugContext context(screen, cluster, std::move(trace), std::move(origin));
   context.greet();
   return Prompt(context).run();

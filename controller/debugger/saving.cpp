@@ -71,7 +71,9 @@ void write_system(DebugContext& context, const std::string& path) {
 class TrialRun {
  public:
   TrialRun(System system, const Trace& trace)
-      : system_(std::move(system)), cluster_(system_, trace.nodes), session_(cluster_, trace) {
+      : system_(std::move(system)),
+        cluster_(system_, trace.nodes, {.start_time = trace.start_time}),
+        session_(cluster_, trace) {
     while (session_.has_trace_left() && !session_.first_failure()) session_.take_from_trace();
   }
 

@@ -56,7 +56,8 @@ void Session::note_exits() {
 }
 
 Trace Session::as_trace() const {
-  Trace trace{.nodes = cluster_.node_count(), .storage = storage_};
+  Trace trace{
+      .nodes = cluster_.node_count(), .storage = storage_, .start_time = cluster_.start_time()};
   for (const TakenStep& taken : history_) trace.steps.push_back(taken.step);
   return trace;
 }

@@ -31,6 +31,7 @@ struct Diagnosis {
   ProbeResult second;
   std::vector<std::string> warnings;
   bool needs_current_folder = false;
+  bool needs_real_date = false;
 };
 
 bool has_failed(const ProbeResult& run) { return run.wait_status.value_or(0) != 0; }
@@ -54,6 +55,29 @@ Diagnosis probe_twice(WrapOptions wrap, bool in_current_folder, const std::strin
                   {.warn = warnings.sink(), .wrapped = in_current_folder, .keeps_logs = true});
   return {probe_program(cluster, probe, duration_ns), probe_program(cluster, probe, duration_ns),
           warnings.all(), in_current_folder};
+}
+
+// A certificate that is made today, and lasts a day or more, is valid then.
+Date next_midnight() {
+  return std::chrono::floor<std::chrono::days>(current_date()) + std::chrono::days(1);
+}
+
+Diagnosis diagnose_in_either_folder(const WrapOptions& wrap, const std::string& probe,
+                                    int64_t duration_ns) {
+  // A folder of its own keeps the first run's files from the second, and from the user's.
+  Diagnosis apart = probe_twice(wrap, false, probe, duration_ns);
+  if (!has_failed(apart.first)) return apart;
+  Diagnosis here = probe_twice(wrap, true, probe, duration_ns);
+  return has_failed(here.first) ? apart : here;
+}
+
+Diagnosis diagnose(WrapOptions wrap, const std::string& probe, int64_t duration_ns) {
+  Diagnosis as_given = diagnose_in_either_folder(wrap, probe, duration_ns);
+  if (!has_failed(as_given.first) || wrap.start_time) return as_given;
+  wrap.start_time = current_date();
+  Diagnosis dated = diagnose_in_either_folder(wrap, probe, duration_ns);
+  as_given.needs_real_date = !has_failed(dated.first);
+  return as_given;
 }
 
 std::string guessed_client(std::string_view answer) {
@@ -174,18 +198,17 @@ int run_doctor(const DoctorOptions& options) {
   if (!options.wrap.client.empty()) wrapped_system(options.wrap);
   const std::string probe = probe_for(options);
   const int64_t duration_ns = options.duration_ns.value_or(kDefaultDurationNs);
-  WrapOptions portable = options.wrap;
+  WrapOptions wrap = options.wrap;
+  if (!options.system_path.empty() && !wrap.start_time) wrap.start_time = next_midnight();
+  WrapOptions portable = wrap;
+
   portable.commands[0] = with_absolute_paths(portable.commands[0]);
 
   Console console;
   Diagnosis diagnosis;
   try {
-    // A folder of its own keeps the first run's files from the second, and from the user's.
-    diagnosis = probe_twice(options.wrap, false, probe, duration_ns);
-    if (has_failed(diagnosis.first)) {
-      Diagnosis here = probe_twice(options.wrap, true, probe, duration_ns);
-      if (!has_failed(here.first)) diagnosis = std::move(here);
-    }
+    diagnosis = diagnose(wrap, probe, duration_ns);
+
   } catch (const ControlError& error) {
     console.print(row("Controlled:", "no: " + safe_lines(error.what())));
     return kExitNoControl;
@@ -199,6 +222,11 @@ int run_doctor(const DoctorOptions& options) {
     text += row("Folder:",
                 "it fails in an empty folder, so it was run in the current one\n"
                 "A system file must give it absolute paths, or \"files\".");
+  }
+  if (diagnosis.needs_real_date) {
+    text += row("Date:",
+                "it fails at the default start time, and works at today's date\n"
+                "Give --start-time now, or \"start_time\" in a system file.");
   }
   text += describe_network(options, run);
   text += row("Repeats:", describe_repetition(diagnosis));

@@ -22,8 +22,8 @@ namespace fs = std::filesystem;
 
 static_assert(kMaxNodes == channel::kMaxNodes);
 
-// 2025-01-01T00:00:00Z. Any fixed date would do.
-constexpr int64_t kEpochNs = 1'735'689'600'000'000'000;
+// Stored traces that name no time depend on it.
+constexpr Date kDefaultStartTime = std::chrono::sys_days(std::chrono::year(2025) / 1 / 1);
 constexpr uint64_t kMostAheadNs = 1'000'000;
 // Waiting is counted in these, however long each took: time that this process spends suspended
 // (Ctrl-Z, a laptop's lid) is not the node's hang.
@@ -36,12 +36,14 @@ channel::Settings settings_for(const NodePlan& plan, const Launch& launch, const
   const Start& start = launch.start;
   const auto ahead_ns = static_cast<int64_t>(
       start.clocks_differ ? mixed(mixed(start.seed) + plan.number) % kMostAheadNs : 0);
+  const std::chrono::nanoseconds start_time =
+      launch.start_time.value_or(kDefaultStartTime).time_since_epoch();
   // A node that takes itself to be alone reaches nobody.
   const bool has_programs = launch.system.workload && !launch.system.workload->program.empty();
   return {.magic = channel::kLayoutMagic,
           // Each life draws other random numbers. The first has the plain seed.
           .seed = start.seed + mixed(restart.count),
-          .epoch_ns = kEpochNs + restart.elapsed_ns + ahead_ns,
+          .epoch_ns = start_time.count() + restart.elapsed_ns + ahead_ns,
           .node = static_cast<uint32_t>(plan.number),
           .node_count = static_cast<uint32_t>(launch.node_count + (has_programs ? 1 : 0)),
           .pinned_rand = launch.system.pinned_rand.value_or(-1),

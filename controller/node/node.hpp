@@ -27,6 +27,7 @@ struct Launch {
   bool is_interruptible = false;
   Start start{system.seed};
   DiskUse disk_use = DiskUse::kNone;
+  std::optional<Date> start_time;
 };
 
 // On which a client program reads and writes. No connection that the network numbers gets this far.

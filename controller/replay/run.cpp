@@ -223,7 +223,8 @@ class Run {
         fmt::format("Trace {} of {}", with_commas(failing.index + 1), printable(name));
     Trace trace = failing.trace;
     if (trace.nodes == 0) trace.nodes = system_.node_count;
-    Cluster cluster(system_, trace.nodes, {campaign_.warnings.sink()});
+    Cluster cluster(system_, trace.nodes,
+                    {.warn = campaign_.warnings.sink(), .start_time = trace.start_time});
     const Failure failure = confirm(cluster, failing, title);
     verdicts.steps_executed += cluster.steps_executed();
     return campaign_.keep({.input = static_cast<int>(failing.input) + 1,

@@ -203,7 +203,7 @@ int nodes_for(const System& system, const Trace& trace) {
 }  // namespace
 
 Report record_trace(const System& system, const Trace& trace, const Warn& warn) {
-  Cluster cluster(system, nodes_for(system, trace), {warn});
+  Cluster cluster(system, nodes_for(system, trace), {.warn = warn, .start_time = trace.start_time});
   const Report plain = RecordingRun(cluster, trace, false).run(std::nullopt);
   return with_all_states(cluster, trace, plain.failure).value_or(plain);
 }
@@ -212,7 +212,7 @@ Report record_failure(const System& system, const Trace& trace, const Failure& f
   Report sketched = sketched_report(trace, failure);
   sketched.trace.nodes = nodes_for(system, trace);
   try {
-    Cluster cluster(system, sketched.trace.nodes);
+    Cluster cluster(system, sketched.trace.nodes, {.start_time = trace.start_time});
     if (auto report = with_all_states(cluster, sketched.trace, failure)) return *report;
     Report plain = RecordingRun(cluster, sketched.trace, false).run(failure);
     if (!ends_alike(plain.failure, failure)) return sketched;

@@ -98,6 +98,11 @@ Value read_document(InputFile& file) {
                    "`run --out DIR` saves the failing traces of any input in that format");
 }
 
+Trace with_start_time(Trace trace, const System& system) {
+  trace.start_time = start_time_for(system, trace.start_time);
+  return trace;
+}
+
 // `key` names the file in the cache.
 SavedFailure places_for(const SaveOptions& options, const std::string& key) {
   const std::string& folder = options.folder;
@@ -121,7 +126,7 @@ std::string failure_key(const Trace& trace, const Failure& failure) {
 }
 
 SavedFailure save_trace(const SaveOptions& options, const Trace& trace) {
-  const Value document = trace_to_document(trace);
+  const Value document = trace_to_document(with_start_time(trace, options.system));
   SavedFailure saved = places_for(options, digest_of(document));
   saved.page_path.clear();
   write_file(saved.trace_path, to_pretty_json(document));
@@ -129,9 +134,10 @@ SavedFailure save_trace(const SaveOptions& options, const Trace& trace) {
 }
 
 SavedFailure save_failure(const SaveOptions& options, const Trace& trace, const Failure& failure) {
-  SavedFailure saved = places_for(options, failure_key(trace, failure));
+  const Trace dated = with_start_time(trace, options.system);
+  SavedFailure saved = places_for(options, failure_key(dated, failure));
 
-  Report report = record_failure(options.system, trace, failure);
+  Report report = record_failure(options.system, dated, failure);
   report.name = name_of_file(saved.trace_path);
   report.replay = saved.replay;
   write_file(saved.trace_path, to_pretty_json(to_document(report)));

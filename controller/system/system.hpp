@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "support/dates.hpp"
 #include "system/words.hpp"
 #include "system/workload.hpp"
 #include "trace/pointer.hpp"
@@ -109,7 +110,11 @@ struct System {
   uint64_t restart_every = 100'000;
 
   uint64_t seed = 1;
+  // The file's, and that of --start-time.
+  std::optional<Date> start_time;
+  std::optional<Date> forced_start_time;
   std::optional<int32_t> pinned_rand;
+
   int64_t timeout_ns = 10'000'000'000;
   int64_t start_within_ns = 60'000'000'000;
   // Traces begin once every node is first idle: nothing is awaited, set up or delivered.
@@ -132,6 +137,13 @@ struct System {
 
 // `overrides` are NAME=VALUE. Throws InputError.
 System load_system(const std::string& path, const std::vector<std::string>& overrides);
+
+// When the nodes' calendars start for a trace that names this time, or none. Nothing is the
+// default.
+inline std::optional<Date> start_time_for(const System& system, std::optional<Date> of_trace) {
+  if (system.forced_start_time) return system.forced_start_time;
+  return of_trace ? of_trace : system.start_time;
+}
 
 Framing read_framing(const Field& field);
 ClientSettings read_client(const Field& field);

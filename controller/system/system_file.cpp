@@ -26,9 +26,9 @@ constexpr size_t kMaxFileBytes = size_t{4} << 20;
 const std::vector<std::string> kNodeKeys{"command", "environment", "files",
                                          "port",    "client",      "setup"};
 const std::vector<std::string> kSystemKeys{
-    "$schema",  "version", "description",  "variables",       "nodes",    "peers",   "actions",
-    "inspect",  "adapter", "checker",      "explore",         "reset",    "model",   "seed",
-    "pin_rand", "timeout", "start_within", "hold_from_start", "may_exit", "workload"};
+    "$schema",  "version", "description",  "variables",       "nodes",    "peers",    "actions",
+    "inspect",  "adapter", "checker",      "explore",         "reset",    "model",    "seed",
+    "pin_rand", "timeout", "start_within", "hold_from_start", "may_exit", "workload", "start_time"};
 
 SetupStep read_setup_step(const Field& field) {
   if (field.value().object() == nullptr) return {.request = Words::read(field)};
@@ -254,6 +254,7 @@ System load_system(const std::string& path, const std::vector<std::string>& over
   if (root.has("reset")) read_reset(root["reset"], system);
   if (root.has("model")) read_model_section(root["model"], system);
   if (root.has("seed")) system.seed = root["seed"].integer(0, INT64_MAX);
+  if (root.has("start_time")) system.start_time = root["start_time"].date();
   if (root.has("pin_rand")) system.pinned_rand = root["pin_rand"].integer(0, INT32_MAX);
   if (root.has("timeout")) system.timeout_ns = root["timeout"].duration_ns();
   if (system.timeout_ns == 0) root["timeout"].fail("no step takes no time; give a longer timeout");

@@ -53,6 +53,7 @@ Value wrapped_document(const WrapOptions& options, const std::string& folder) {
     document.set("inspect", Value::Object{{"request", options.inspect}, {"format", "reply"}});
   }
   if (options.seed != WrapOptions().seed) document.set("seed", options.seed);
+  if (options.start_time) document.set("start_time", format_date(*options.start_time));
   if (options.timeout_ns) document.set("timeout", format_duration(*options.timeout_ns));
   return document;
 }
@@ -66,7 +67,8 @@ System wrapped_system(const WrapOptions& options) {
                 .folder = fs::current_path(),
                 .node_count = static_cast<int>(options.commands.size()),
                 .nodes_are_listed = true,
-                .seed = static_cast<uint64_t>(options.seed)};
+                .seed = static_cast<uint64_t>(options.seed),
+                .start_time = options.start_time};
   system.timeout_ns = options.timeout_ns.value_or(system.timeout_ns);
   const Value client = name_or_json(options.client, "--client");
   const Value peers = name_or_json(options.peers, "--peers");

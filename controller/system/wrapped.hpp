@@ -22,6 +22,7 @@ struct WrapOptions {
   // The request that returns a node's state, if any.
   std::string inspect;
   int64_t seed = 1;
+  std::optional<Date> start_time;
   std::optional<int64_t> timeout_ns;
 };
 

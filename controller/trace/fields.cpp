@@ -104,6 +104,15 @@ int64_t Field::duration_ns() const {
   return *duration;
 }
 
+Date Field::date() const {
+  const bool is_text = value_->text() != nullptr;
+  if (is_text && setting() == "now")
+    fail("a file needs a date, so that its runs repeat. Only --start-time can be now");
+  const auto date = is_text ? parse_date(setting()) : std::nullopt;
+  if (!date) fail_type(kDateForms);
+  return *date;
+}
+
 size_t Field::one_of(const std::vector<std::string>& choices) const {
   const std::string& word = setting();
   const auto choice = std::ranges::find(choices, word);

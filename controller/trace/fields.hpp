@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "support/dates.hpp"
 #include "trace/substitution.hpp"
 #include "trace/value.hpp"
 
@@ -49,6 +50,8 @@ class Field {
   [[nodiscard]] const std::string& setting() const;
   [[nodiscard]] const std::string& pointer_text() const;
   [[nodiscard]] int64_t duration_ns() const;
+  [[nodiscard]] Date date() const;
+
   // The index of its text among `choices`.
   [[nodiscard]] size_t one_of(const std::vector<std::string>& choices) const;
   [[nodiscard]] std::vector<Field> items() const;

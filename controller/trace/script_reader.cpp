@@ -72,6 +72,8 @@ class ScriptReader final : public TraceSource {
     if (!line) return false;
     if (remembered_bytes_ > kMaxRememberedBytes) forget();
     trace.nodes = nodes_;
+    trace.start_time.reset();
+
     if (trace.storage != storage_) trace.storage = storage_;
     at_line([&] { read_events(*line, trace.steps); });
     line = next_content();

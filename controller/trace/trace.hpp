@@ -10,6 +10,7 @@
 #include <variant>
 #include <vector>
 
+#include "support/dates.hpp"
 #include "support/line_pattern.hpp"
 #include "trace/condition.hpp"
 #include "trace/fault_details.hpp"
@@ -244,6 +245,8 @@ struct Trace {
   std::vector<Step> steps;
   std::shared_ptr<const TraceStorage> storage;
   std::vector<std::string> warnings;
+  // Nothing leaves it to the system file.
+  std::optional<Date> start_time;
 };
 
 DiskUse disk_use_of(const Trace& trace);

@@ -223,9 +223,10 @@ Trace trace_from_document(const Value& document, const std::string& origin) {
   const Field root(document, "trace", origin);
   static_cast<void>(root["format"].one_of({kFormat}));
   root.require_version(kVersion);
-  root.allow_keys({"format", "version", "description", "nodes", "steps", "failure"});
+  root.allow_keys({"format", "version", "description", "nodes", "start_time", "steps", "failure"});
   auto storage = std::make_shared<TraceStorage>();
   Trace trace{.nodes = root.number_or_zero("nodes", kMaxNodes), .storage = storage};
+  if (root.has("start_time")) trace.start_time = root["start_time"].date();
   std::set<int> numbers;
   if (const auto* steps = root["steps"].value().array(); steps && steps->size() > kMaxSteps) {
     root["steps"].fail(fmt::format("over the limit of {} steps", with_commas(kMaxSteps)));
@@ -262,7 +263,9 @@ Trace trace_from_document(const Value& document, const std::string& origin) {
 Value trace_to_document(const Trace& trace) {
   Value document = Value::Object{{"format", kFormat}, {"version", kVersion}};
   if (trace.nodes != 0) document.set("nodes", trace.nodes);
+  if (trace.start_time) document.set("start_time", format_date(*trace.start_time));
   Value::Array steps;
+
   for (const Step& step : trace.steps) {
     steps.push_back(event_to_value(*step.event));
     if (step.expected == nullptr) continue;
