@@ -60,7 +60,6 @@ int debug(const DebugArguments& arguments) {
   }
   System system = load_system(arguments.system, arguments.overrides);
   system.forced_start_time = arguments.start_time;
-
   for (const std::string& warning : system.warnings) Warnings::print(warning);
   return debug_system(system, arguments.overrides,
                       arguments.traces.empty() ? Trace() : chosen_trace(arguments, system));

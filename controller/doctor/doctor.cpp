@@ -201,14 +201,12 @@ int run_doctor(const DoctorOptions& options) {
   WrapOptions wrap = options.wrap;
   if (!options.system_path.empty() && !wrap.start_time) wrap.start_time = next_midnight();
   WrapOptions portable = wrap;
-
   portable.commands[0] = with_absolute_paths(portable.commands[0]);
 
   Console console;
   Diagnosis diagnosis;
   try {
     diagnosis = diagnose(wrap, probe, duration_ns);
-
   } catch (const ControlError& error) {
     console.print(row("Controlled:", "no: " + safe_lines(error.what())));
     return kExitNoControl;

@@ -114,7 +114,6 @@ struct System {
   std::optional<Date> start_time;
   std::optional<Date> forced_start_time;
   std::optional<int32_t> pinned_rand;
-
   int64_t timeout_ns = 10'000'000'000;
   int64_t start_within_ns = 60'000'000'000;
   // Traces begin once every node is first idle: nothing is awaited, set up or delivered.

@@ -51,7 +51,6 @@ class Field {
   [[nodiscard]] const std::string& pointer_text() const;
   [[nodiscard]] int64_t duration_ns() const;
   [[nodiscard]] Date date() const;
-
   // The index of its text among `choices`.
   [[nodiscard]] size_t one_of(const std::vector<std::string>& choices) const;
   [[nodiscard]] std::vector<Field> items() const;

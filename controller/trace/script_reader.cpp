@@ -73,7 +73,6 @@ class ScriptReader final : public TraceSource {
     if (remembered_bytes_ > kMaxRememberedBytes) forget();
     trace.nodes = nodes_;
     trace.start_time.reset();
-
     if (trace.storage != storage_) trace.storage = storage_;
     at_line([&] { read_events(*line, trace.steps); });
     line = next_content();

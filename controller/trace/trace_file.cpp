@@ -265,7 +265,6 @@ Value trace_to_document(const Trace& trace) {
   if (trace.nodes != 0) document.set("nodes", trace.nodes);
   if (trace.start_time) document.set("start_time", format_date(*trace.start_time));
   Value::Array steps;
-
   for (const Step& step : trace.steps) {
     steps.push_back(event_to_value(*step.event));
     if (step.expected == nullptr) continue;

@@ -139,7 +139,6 @@ int select(int count, fd_set* reading, fd_set* writing, fd_set* exceptions, time
     static const auto next = reinterpret_cast<decltype(&select)>(dlsym(RTLD_NEXT, "select"));
     return next(count, reading, writing, exceptions, timeout);
   }
-
   return static_cast<int>(
       cancellable_call(SYS_select, count, reading, writing, exceptions, timeout));
 }
@@ -153,7 +152,6 @@ int sched_getcpu() noexcept {
   // Nor does a filter expect any call.
   if (met::entry::is_filtered()) return 0;
   unsigned processor = 0;
-
   return call(SYS_getcpu, &processor) < 0 ? -1 : static_cast<int>(processor);
 }
 }

@@ -1,12 +1,12 @@
-// The generators of libc and libstdc++.
-//
-// Programs seed libc's from the clock, the process id or the kernel, which all
-// repeat. It is replaced only to pin rand(), and to reseed it for each trace on a reused node.
+// The generators of libc and libstdc++. Programs seed libc's from the clock, the process id or the
+// kernel, which all repeat. It is replaced only to pin rand(), and to reseed it for each trace on a
+// reused node.
 #include <dlfcn.h>
 
 #include <cstdlib>
 
 #include "entry/start.hpp"
+#include "kernel/base/real.hpp"
 #include "kernel/random.hpp"
 #include "kernel/state.hpp"
 
@@ -35,8 +35,6 @@ long draw_from_libc() {
 }  // namespace
 }  // namespace met::entry
 
-#define MET_DEVICE_DRAW "_ZNSt13random_device9_M_getvalEv"
-
 #pragma GCC visibility push(default)
 extern "C" {
 
@@ -52,10 +50,12 @@ void srandom(unsigned seed) noexcept { met::entry::seed_libc(seed); }
 void srand(unsigned seed) noexcept { met::entry::seed_libc(seed); }
 
 // What std::random_device draws from. libstdc++ would use the processor's rdseed or rdrand.
-unsigned draw_from_device(void* device) asm(MET_DEVICE_DRAW);
-unsigned draw_from_device(void* device) {
+unsigned draw_from_device(void* device) asm("_ZNSt13random_device9_M_getvalEv");
+unsigned draw_from_device(void* /*device*/) {
   if (met::entry::under_control) return static_cast<unsigned>(met::kernel::random_word());
-  return reinterpret_cast<decltype(&draw_from_device)>(dlsym(RTLD_NEXT, MET_DEVICE_DRAW))(device);
+  unsigned word = 0;
+  met::kernel::real(SYS_getrandom, &word, sizeof word, 0);
+  return word;
 }
 }
 #pragma GCC visibility pop

@@ -150,7 +150,6 @@ long other_call(const Call& call) {
     case SYS_renameat2: return rename_and_follow_socket(call, call.arguments[2], call.arguments[3]);
 
     case SYS_semctl:
-
     case SYS_msgctl: note_real_change(); break;
     case SYS_inotify_add_watch: state().watches_files = true; break;
     default: break;

@@ -44,7 +44,6 @@ class Rewrite {
   long read(const char* path) {
     name_ = path;
     name_.remove_prefix(name_.rfind('/') + 1);
-
     const long error = read_whole_file(path, real_);
     rest_ = {real_.front(), real_.size()};
     return error;

@@ -61,7 +61,8 @@ long address_of_path(int folder, const char* path, Address& address, struct stat
 }
 
 bool is_bound_to(const Socket& socket, const struct stat& file) {
-  return socket.file_inode == file.st_ino && socket.file_device == file.st_dev;
+  return socket.file_inode == file.st_ino && socket.file_device == file.st_dev &&
+         file.st_mtim.tv_nsec == state().settings.node;
 }
 
 // Its file has been renamed or linked. A datagram socket stays, as those that are connected to it
@@ -154,7 +155,11 @@ long create_socket_file(Socket& socket, const char* path, Address& address) {
     return error == -EEXIST ? -EADDRINUSE : error;
   struct stat file = {};
   if (const long error = address_of_path(AT_FDCWD, path, address, file)) return error;
-  // Linux gives out the number of a removed file again.
+  // Linux gives out the inode of a removed file again, also to another node. So a file's time says
+  // whose it is.
+  file.st_mtim.tv_nsec = state().settings.node;
+  const timespec times[] = {file.st_atim, file.st_mtim};
+  real(SYS_utimensat, AT_FDCWD, path, times, 0);
   for (Socket& other : state().network.bound) {
     if (is_bound_to(other, file)) other.file_inode = 0;
   }
@@ -180,7 +185,6 @@ long bind_unix(Socket& socket, const void* name, socklen_t name_bytes) {
   } else if (is_taken(socket, spelt, false)) {
     return -EADDRINUSE;
   }
-
   socket.local_name = spelt;
   occupy(socket, address);
   return 0;
@@ -196,7 +200,6 @@ long parse_unix_destination(const Socket& socket, const void* name, socklen_t na
   if (const long error = address_of_path(AT_FDCWD, path_of(spelt).c_str(), destination, file))
     return error;
   move_listener(file, destination);
-
   if (real(SYS_faccessat2, AT_FDCWD, path_of(spelt).c_str(), W_OK, AT_EACCESS) == -EACCES) {
     return -EACCES;
   }

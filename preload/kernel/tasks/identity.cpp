@@ -5,9 +5,8 @@
 #include <sys/prctl.h>
 
 #include "kernel/outputs.hpp"
-#include "kernel/tasks/call_filter.hpp"
-
 #include "kernel/state.hpp"
+#include "kernel/tasks/call_filter.hpp"
 
 namespace met::kernel {
 namespace {

@@ -187,7 +187,6 @@ Thread& create_child(uint64_t flags) {
   }
   child->blocked = creator.blocked;
   child->filter = creator.filter;
-
   state().runnable.push_back(*child);
   return *child;
 }

@@ -98,7 +98,6 @@ struct Thread : Timer {
   const CallFilter* filter = nullptr;
 
   SignalSet blocked = 0;
-
   // What a call with a mask of its own, such as ppoll, has replaced.
   SignalSet saved_blocked = 0;
   bool restores_blocked = false;
