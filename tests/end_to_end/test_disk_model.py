@@ -5,6 +5,7 @@ import json
 import os
 import random
 import subprocess
+import sys
 from pathlib import PurePosixPath
 
 import pytest
@@ -314,16 +315,20 @@ def test_a_power_loss_leaves_what_the_model_says(met, tmp_path, is_strict):
     assert faults["power_loss"] == 5 * SEEDS and faults["lost_change"] > 5 * SEEDS
 
 
+# A child's peak starts at its parent's, so the parent must be small, which pytest is not.
+MEASURE = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
 def peak_megabytes(folder, *calls):
     """Of the controller, after a node has made the calls 4,000 times."""
     steps = [call("create", "a"), *[call("repeat", 100, *calls)] * 40, *reboot()]
     trace = write_trace(folder / "long.trace.json", steps)
     command = [BUILD / "met-intercept", "run", write_system(folder, timeout="5m"), trace]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = status
-    assert status == 0
-    return usage.ru_maxrss / 1024
+    return int(subprocess.check_output([sys.executable, "-S", "-c", MEASURE, *command])) / 1024
 
 
 @pytest.mark.skipif(IS_SANITIZED, reason="AddressSanitizer keeps freed memory")
