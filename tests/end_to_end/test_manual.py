@@ -25,7 +25,7 @@ def help_of(*command):
 
 
 def names_in(listing):
-    return re.findall(r"^  ([a-z]+)\b", listing, re.MULTILINE)
+    return re.findall(r"^  ([a-z_]+)\b", listing, re.MULTILINE)
 
 
 def flags_of(command):
@@ -167,4 +167,4 @@ def test_the_man_page_has_every_command_and_flag():
     for command, section in sections.items():
         flags = re.findall(r"^\\fB(?:-\w, )?(--[\w-]+)", section, re.MULTILINE)
         assert flags == [flag[-1] for flag in flags_of(command)]
-    assert re.findall(r"^\\fB([a-z]+)", chapters["THE PROMPT"], re.MULTILINE) == prompt_commands()
+    assert re.findall(r"^\\fB([a-z_]+)", chapters["THE PROMPT"], re.MULTILINE) == prompt_commands()
