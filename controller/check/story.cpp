@@ -13,12 +13,6 @@ namespace {
 constexpr size_t kToldDelays = 8;
 constexpr size_t kToldOthers = 12;
 
-bool waits_for_call(const Fault& fault) {
-  using enum Fault::Kind;
-  return fault.point || fault.kind == kSlowDisk || fault.kind == kStalledDisk ||
-         fault.kind == kFullDisk || fault.kind == kFailedSync || fault.kind == kThreadOrder;
-}
-
 std::string lines_of(const Story::Entry& entry) {
   const std::string steps =
       entry.first_step == entry.last_step

@@ -114,9 +114,7 @@ void ScheduleState::advance(const Move& move, bool is_void) {
     std::erase_if(repairs,
                   [&](const Fault& each) { return each.kind == repair && each.node == node; });
   };
-  const bool kills =
-      fault->kind == Kind::kRestart ||
-      ((fault->kind == Kind::kCrash || fault->kind == Kind::kPowerLoss) && !fault->point);
+  const bool kills = fault->kind == Kind::kRestart || (ends_node(*fault) && !fault->point);
   for (const int node : kills ? nodes_of(*fault, 0) : std::vector<int>())
     forget(Kind::kResume, node);
   if (is_repair(*fault)) return forget(fault->kind, fault->node);

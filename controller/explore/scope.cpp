@@ -174,9 +174,6 @@ void read_simulation(const Field& section, const ScopeOverrides& overrides, cons
 // The bound on requests is then one on those that succeed, as the first ones mostly find no leader.
 void read_crash_points(const Field& section, const ScopeOverrides& overrides, const System& system,
                        Scope& scope) {
-  const auto ends_node = [](const Fault& fault) {
-    return fault.kind == Fault::Kind::kCrash || fault.kind == Fault::Kind::kPowerLoss;
-  };
   if (std::ranges::none_of(scope.faults, ends_node) || scope.bounds.faults == 0 ||
       scope.bounds.requests == 0) {
     section.fail(

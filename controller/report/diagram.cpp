@@ -25,8 +25,7 @@ std::vector<Diagram::Outage> outages_in(const Trace& trace, int nodes,
                                                                                      : nullptr;
     if (rows[row].opens_step) fault = std::get_if<Fault>(trace.steps[rows[row].step].event);
     if (fault == nullptr || fault->point) continue;
-    const bool begins = fault->kind == Kind::kCrash || fault->kind == Kind::kPowerLoss ||
-                        fault->kind == Kind::kPause;
+    const bool begins = ends_node(*fault) || fault->kind == Kind::kPause;
     if (!begins && fault->kind != Kind::kRestart && fault->kind != Kind::kResume) continue;
     for (const int node : nodes_of(*fault, nodes)) {
       end_outage(node, row);

@@ -147,12 +147,18 @@ void set_nodes(Fault& fault, std::vector<int> nodes) {
   fault.nodes = nodes.size() == 1 ? std::vector<int>() : std::move(nodes);
 }
 
+bool ends_node(const Fault& fault) {
+  return fault.kind == Fault::Kind::kCrash || fault.kind == Fault::Kind::kPowerLoss;
+}
+
 bool slows_or_fails_calls(const Fault& fault) {
   using enum Fault::Kind;
   const Fault::Kind kind = fault.kind;
   return kind == kSlowDisk || kind == kStalledDisk || kind == kFullDisk || kind == kFailedSync ||
          kind == kThreadOrder;
 }
+
+bool waits_for_call(const Fault& fault) { return fault.point || slows_or_fails_calls(fault); }
 
 DiskUse disk_use_of(const Fault& fault) {
   if (fault.keeping.is_strict) return DiskUse::kStrict;

@@ -129,8 +129,12 @@ std::vector<int> nodes_of(const Fault& fault, int node_count);
 // They must be sorted, and not none.
 void set_nodes(Fault& fault, std::vector<int> nodes);
 
+// Whether it is a crash or a power loss, now or at a point.
+bool ends_node(const Fault& fault);
 // Whether it is a state of a node's disk or threads, which lasts until it is repaired.
 bool slows_or_fails_calls(const Fault& fault);
+// Whether it does nothing until its node makes some call.
+bool waits_for_call(const Fault& fault);
 DiskUse disk_use_of(const Fault& fault);
 
 // Whether the node is on a partition's other side.

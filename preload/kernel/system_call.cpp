@@ -79,9 +79,13 @@ long pass_reported(const Call& call, std::string_view name) {
   return real(call);
 }
 
-long rename_and_follow_socket(const Call& call, int folder, const char* new_path) {
+long pass_on(const Call& call) {
   if (state().watches_files) note_real_change();
-  const long result = real(call);
+  return real(call);
+}
+
+long rename_and_follow_socket(const Call& call, int folder, const char* new_path) {
+  const long result = pass_on(call);
   if (result == 0) follow_socket_file(folder, new_path);
   return result;
 }
@@ -155,8 +159,7 @@ long other_call(const Call& call) {
     default: break;
   }
   if (call.number > kLastKnownCall) return -ENOSYS;
-  if (state().watches_files) note_real_change();
-  return real(call);
+  return pass_on(call);
 }
 
 long task_call(const Call& call) {

@@ -27,7 +27,7 @@ def reboot(node=1, **keys):
     return [event("power_loss", node, **keys), event("restart", node)]
 
 
-def write_trace(path, *steps):
+def write_trace(path, *steps, **keys):
     flat = [each for step in steps for each in (step if isinstance(step, list) else [step])]
-    path.write_text(json.dumps({"format": "met-trace", "version": 1, "steps": flat}))
+    path.write_text(json.dumps({"format": "met-trace", "version": 1, "steps": flat, **keys}))
     return path

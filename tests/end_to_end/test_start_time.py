@@ -1,11 +1,10 @@
 """The date at which the nodes' calendars start."""
 
-import json
 import subprocess
 import sys
 
 import pytest
-from file_calls import event
+from file_calls import event, write_trace
 from prompt import script
 from results import result_in
 from workloads import written
@@ -39,11 +38,6 @@ def write_system(folder, **changes):
 
 def day_is(day):
     return event("request", send=["day"], reply=day)
-
-
-def write_trace(path, *steps, **keys):
-    path.write_text(json.dumps({"format": "met-trace", "version": 1, "steps": steps, **keys}))
-    return path
 
 
 @pytest.mark.parametrize(

@@ -105,8 +105,7 @@ bool FaultPlan::strike() {
   if (!run_.execution.take({*fault})) return false;
   plan_new_restarts();
   // These do nothing until the node has something to store.
-  const bool waits_for_call = fault->point || slows_or_fails_calls(*fault);
-  return !waits_for_call || clients_.visit(fault->node, SteadyClients::Purpose::kChange);
+  return !waits_for_call(*fault) || clients_.visit(fault->node, SteadyClients::Purpose::kChange);
 }
 
 void FaultPlan::plan_repair(const Fault& repair, int node) {

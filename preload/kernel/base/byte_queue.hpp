@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <string_view>
 
 #include "kernel/base/arena.hpp"
 
@@ -26,6 +27,8 @@ class ByteQueue {
     end_ += size;
     return bytes_ + end_ - size;
   }
+
+  void append(std::string_view text) { std::copy(text.begin(), text.end(), extend(text.size())); }
 
   void drop(size_t size) {
     begin_ += size;

@@ -41,6 +41,13 @@ inline bool take_prefix(std::string_view& text, std::string_view prefix) {
   return true;
 }
 
+// The text up to the next `separator`, which is dropped.
+inline std::string_view take_field(std::string_view& text, char separator) {
+  const std::string_view field(text.begin(), std::find(text.begin(), text.end(), separator));
+  text.remove_prefix(std::min(field.size() + 1, text.size()));
+  return field;
+}
+
 // The number of up to nine digits that the text starts with, or -1.
 inline int take_number(std::string_view& text) {
   int number = -1;

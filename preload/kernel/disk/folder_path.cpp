@@ -8,10 +8,6 @@
 namespace met::kernel {
 namespace {
 
-void append(ByteQueue& bytes, std::string_view text) {
-  std::copy(text.begin(), text.end(), bytes.extend(text.size()));
-}
-
 // Null for a descriptor that is no file or folder.
 Descriptor* placed_descriptor(int number, struct stat& status) {
   if (role_of(number) != Role::kPlain || real(SYS_fstat, number, &status) != 0) return nullptr;
@@ -36,14 +32,14 @@ FolderPath::FolderPath(Entry entry) {
   while (name.ends_with('/')) name.remove_suffix(1);
   const size_t parent_bytes = name.rfind('/') + 1;
   ByteQueue parent;
-  append(parent, std::string_view(name.begin(), name.begin() + parent_bytes));
-  append(parent, ".");
+  parent.append(std::string_view(name.begin(), name.begin() + parent_bytes));
+  parent.append(".");
   *parent.extend(1) = '\0';
   name.remove_prefix(parent_bytes);
   resolve(entry.folder, parent.front());
   if (bytes_.empty()) return;
-  if (!whole().ends_with('/')) append(bytes_, "/");
-  append(bytes_, name);
+  if (!whole().ends_with('/')) bytes_.append("/");
+  bytes_.append(name);
 }
 
 void FolderPath::read_link_of(int descriptor) {
@@ -52,7 +48,7 @@ void FolderPath::read_link_of(int descriptor) {
   void* target = allocate(PATH_MAX);
   const long size = real(SYS_readlink, link.c_str(), target, PATH_MAX);
   if (size < 0) report_unfollowed("its process cannot read /proc, or the path is too long");
-  append(bytes_, {static_cast<char*>(target), static_cast<size_t>(std::max(size, 0L))});
+  bytes_.append({static_cast<char*>(target), static_cast<size_t>(std::max(size, 0L))});
   deallocate(target, PATH_MAX);
 }
 

@@ -24,7 +24,7 @@ long for_each_mapping(uint64_t start, uint64_t size, Visit visit) {
                          .length = end - first};
     record.inode = mapping->inode;
     ByteQueue path;
-    std::ranges::copy(mapping->path, path.extend(mapping->path.size()));
+    path.append(mapping->path);
     *path.extend(1) = '\0';
     // The list's inode is not that of stat on every file system, but its name may be gone.
     if (struct stat status = {}; real(SYS_stat, path.front(), &status) == 0)

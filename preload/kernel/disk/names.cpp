@@ -51,9 +51,9 @@ void tell_rename(const FolderPath& from, const FolderPath& to, bool exchanges) {
   using enum DiskRecord::Kind;
   if (from.is_inside() && to.is_inside()) {
     ByteQueue names;
-    std::ranges::copy(from.name(), names.extend(from.name().size()));
+    names.append(from.name());
     *names.extend(1) = '\0';
-    std::ranges::copy(to.name(), names.extend(to.name().size()));
+    names.append(to.name());
     return show_disk({exchanges ? kExchange : kRename}, {names.front(), names.size()});
   }
   forget_places();

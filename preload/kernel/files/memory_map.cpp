@@ -1,15 +1,10 @@
 #include "kernel/files/memory_map.hpp"
 
+#include "kernel/base/text.hpp"
 #include "kernel/files/real_files.hpp"
 
 namespace met::kernel {
 namespace {
-
-std::string_view take_field(std::string_view& text, char separator) {
-  const std::string_view field(text.begin(), std::find(text.begin(), text.end(), separator));
-  text.remove_prefix(std::min(field.size() + 1, text.size()));
-  return field;
-}
 
 uint64_t from_digits(std::string_view digits, uint64_t base) {
   uint64_t number = 0;

@@ -173,7 +173,7 @@ long read_whole_file(const char* path, ByteQueue& bytes) {
   if (file < 0) return file;
   char piece[512];
   for (long size = 0; (size = real(SYS_read, file, piece, sizeof piece)) > 0;) {
-    std::memcpy(bytes.extend(size), piece, size);
+    bytes.append({piece, static_cast<size_t>(size)});
   }
   return real(SYS_close, file);
 }

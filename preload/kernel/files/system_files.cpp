@@ -22,11 +22,7 @@ constexpr uint64_t kResidentKilobytes = kResidentPages * 4;
 class Rewrite {
  public:
   // Takes the real contents up to the next `separator`, which is dropped.
-  std::string_view take_until(char separator) {
-    const std::string_view piece(rest_.begin(), std::find(rest_.begin(), rest_.end(), separator));
-    rest_.remove_prefix(std::min(piece.size() + 1, rest_.size()));
-    return piece;
-  }
+  std::string_view take_until(char separator) { return take_field(rest_, separator); }
 
   // The last part of the path, which must outlive this.
   [[nodiscard]] std::string_view name() const { return name_; }
@@ -34,7 +30,7 @@ class Rewrite {
   [[nodiscard]] std::string_view result() const { return {result_.front(), result_.size()}; }
 
   Rewrite& operator<<(std::string_view text) {
-    std::copy(text.begin(), text.end(), result_.extend(text.size()));
+    result_.append(text);
     return *this;
   }
 

@@ -99,8 +99,7 @@ void write_socket_table(std::string_view name, ByteQueue& rows) {
     if (!is_listed_in(name, socket)) continue;
     Row row;
     socket.is_unix() ? write_unix_row(row, socket) : write_ip_row(row, socket, count++);
-    const std::string_view text = row;
-    std::ranges::copy(text, rows.extend(text.size()));
+    rows.append(row);
   }
 }
 

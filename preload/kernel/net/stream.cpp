@@ -238,7 +238,7 @@ long stream_shutdown(Socket& socket, bool reading, bool writing) {
 
 void receive_data(Socket& socket, std::string_view bytes) {
   if (bytes.empty() || rejects_data(socket)) return;
-  std::memcpy(socket.received.extend(bytes.size()), bytes.data(), bytes.size());
+  socket.received.append(bytes);
   notify(socket, kReadable);
 }
 
