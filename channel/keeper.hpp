@@ -1,12 +1,12 @@
 // How the controller starts met-keeper, which outlives it just long enough to clean up.
 //
 //   met-keeper node LIBRARY FOLDER PROGRAM ARGV0 ARGUMENTS...
-//     Runs the program with the library loaded, and tells the segment how it ended. Kills it and
-//     all its descendants once the lifeline closes.
+//     Runs the program with the library preloaded, unless LIBRARY is empty, and tells the segment
+//     how it ended. Kills it and all its descendants once the lifeline closes.
 //   met-keeper helper PROGRAM ARGUMENTS...
 //     Runs the program as it is, and kills it and its descendants in the same way.
 //   met-keeper sweep FOLDER
-//     Removes the folder once the lifeline closes.
+//     Removes the folder, and what its nodes have left elsewhere, once the lifeline closes.
 #pragma once
 
 namespace met::channel {

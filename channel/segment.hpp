@@ -3,10 +3,12 @@
 #pragma once
 
 #include <atomic>
+#include <climits>
 #include <cstdint>
 
 #include "channel/doorbell.hpp"
 #include "channel/faults.hpp"
+#include "channel/lasting.hpp"
 #include "channel/ring.hpp"
 
 namespace met::channel {
@@ -15,7 +17,7 @@ namespace met::channel {
 inline constexpr const char* kDescriptorVariable = "MET_CHANNEL_FD";
 
 // The library refuses a segment of another layout.
-inline constexpr uint64_t kLayoutMagic = 0x4d45'5443'4841'0003;
+inline constexpr uint64_t kLayoutMagic = 0x4d45'5443'4841'0004;
 
 // Node N has the address 127.77.0.N and the name nodeN. Loopback, so that a program that escapes
 // control still reaches no other machine.
@@ -30,6 +32,8 @@ struct Settings {
   int64_t epoch_ns;
   // The time since the start of the run at which this node starts.
   int64_t start_ns;
+  // The real time at which the scratch folder was made. Older files are the same in every run.
+  int64_t real_start_ns;
   uint32_t node;
   uint32_t node_count;
   // What rand() always returns, or -1 to leave it random.
@@ -42,10 +46,24 @@ struct Settings {
   uint32_t follows_disk;
 };
 
+// Written with the Settings.
+struct Paths {
+  char library[PATH_MAX];
+  char loader[PATH_MAX];
+  char scratch[PATH_MAX];
+};
+
+// The last things that the node has read of the real machine and that may change, oldest first.
+struct Readings {
+  static constexpr uint32_t kMost = 8;
+  char texts[kMost][120];
+};
+
 enum class Fate : uint32_t { kAlive = 0, kEnded, kNotExecuted };
 
 struct Segment {
   Settings settings;
+  Paths paths;
   // Set by the library, which tells a node under control from one that ran without it.
   std::atomic<uint32_t> attached;
 
@@ -62,8 +80,13 @@ struct Segment {
 
   alignas(kCacheLineBytes) Faults faults;
 
+  // Goes up when the node opens a path for the first time, which one that is stuck does not do.
+  std::atomic<uint32_t> progress;
+  Readings readings;
+
   Ring inputs;
   Ring outputs;
+  Lasting lasting;
 };
 
 }  // namespace met::channel

@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "channel/keeper.hpp"
+#include "channel/leftovers.hpp"
 #include "family.hpp"
 #include "node.hpp"
 
@@ -29,6 +30,7 @@ int sweep(const char* folder) {
   char unused = 0;
   while (read(channel::kLifelineDescriptor, &unused, 1) != 0 && errno == EINTR) {
   }
+  channel::remove_leftovers(folder);
   std::error_code error;
   std::filesystem::remove_all(folder, error);
   return error ? 1 : 0;

@@ -14,6 +14,7 @@
 #include <string>
 
 #include "channel/keeper.hpp"
+#include "channel/leftovers.hpp"
 #include "channel/segment.hpp"
 #include "family.hpp"
 
@@ -37,10 +38,12 @@ void report(Segment& segment, Fate fate, int detail) {
 [[noreturn]] void become_node(const NodeCommand& command, Segment& segment) {
   personality(ADDR_NO_RANDOMIZE | static_cast<unsigned>(personality(0xffffffff)));
 
-  const char* others = std::getenv("LD_PRELOAD");
-  const std::string preload =
-      command.library + (others != nullptr ? ":" + std::string(others) : "");
-  setenv("LD_PRELOAD", preload.c_str(), 1);
+  if (*command.library != '\0') {
+    const char* others = std::getenv("LD_PRELOAD");
+    const std::string preload =
+        command.library + (others != nullptr ? ":" + std::string(others) : "");
+    setenv("LD_PRELOAD", preload.c_str(), 1);
+  }
   setenv(kDescriptorVariable, std::to_string(kSegmentDescriptor).c_str(), 1);
   for (const int own : {kSweepDescriptor, kLogDescriptor}) close(own);
 
@@ -73,6 +76,8 @@ int keep_node(const NodeCommand& command) {
   if (memory == MAP_FAILED) return 1;
   auto& segment = *static_cast<Segment*>(memory);
   const bool has_log = fcntl(kLogDescriptor, F_GETFD) >= 0;
+  // Before the node can write over it.
+  const std::string scratch = segment.paths.scratch;
   const pid_t first = start_family();
   if (first == 0) become_node(command, segment);
   if (first < 0) {
@@ -80,7 +85,9 @@ int keep_node(const NodeCommand& command) {
     return 1;
   }
   segment.first_pid = first;
-  report(segment, Fate::kEnded, see_family_out(first, has_log ? trim_log : nullptr));
+  const int status = see_family_out(first, has_log ? trim_log : nullptr);
+  list_leftovers(segment.lasting, scratch);
+  report(segment, Fate::kEnded, status);
   return 0;
 }
 

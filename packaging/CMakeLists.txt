@@ -5,7 +5,8 @@ include(CMakePackageConfigHelpers)
 set(MET_PROGRAM_DIR ${CMAKE_INSTALL_LIBDIR}/met-intercept)
 set(MET_DATA_DIR ${CMAKE_INSTALL_DATADIR}/met-intercept)
 
-install(TARGETS met-intercept met-keeper met-preload crdt-server DESTINATION ${MET_PROGRAM_DIR})
+install(TARGETS met-intercept met-keeper met-loader met-preload crdt-server
+  DESTINATION ${MET_PROGRAM_DIR})
 
 # Relative, so that an installed tree can be moved.
 file(RELATIVE_PATH program_from_bin

@@ -1,11 +1,14 @@
 #include "campaign/campaign.hpp"
 
+#include <fmt/format.h>
 #include "campaign/shard.hpp"
 #include "campaign/worker_pool.hpp"
+#include "check/error_with_trace.hpp"
 #include "report/failure_text.hpp"
 #include "report/saved_failure.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
+#include "support/text.hpp"
 
 namespace met {
 namespace {
@@ -44,7 +47,7 @@ int Campaign::run(const std::function<void()>& work) {
     system.forced_start_time = options_.start_time;
     options_.check_sections(system);
     for (const std::string& warning : system.warnings) warnings.sink()(warning);
-    work();
+    saving_trace(work);
     result_so_far();
     for (const std::string& warning : conclude(result, options_.strict)) console.warn(warning);
     files_.write(result);
@@ -76,6 +79,27 @@ std::string Campaign::keep(KeptFailure entry, const std::string& stem, const std
   result.failures.push_back(std::move(entry));
   if (result.failures.size() > kFailuresShownInFull) return one_line(result.failures.back());
   return heading + ":\n" + show_failure(trace, failure, console.has_colour()) + replay + "\n";
+}
+
+void Campaign::saving_trace(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const ErrorWithTrace& error) {
+    if (error.trace() == nullptr) throw;
+    std::string text = error.what();
+    try {
+      const SaveOptions options{system, options_.overrides, options_.out, stem_for(error.name())};
+      text += "\nThe trace is saved. " + how_to_replay(save_trace(options, *error.trace()));
+    } catch (const InputError& unsaved) {
+      text += fmt::format("\nThe trace could not be saved: {}", unsaved.what());
+    }
+    throw ControlError(std::string(trimmed(text)));
+  }
+}
+
+std::string Campaign::stem_for(const std::string& name) const {
+  return result.shard.count > 1 ? fmt::format("{}-{}-{}", result.command, result.shard.index, name)
+                                : fmt::format("{}-{}", result.command, name);
 }
 
 std::string Campaign::own(const std::string& path) const { return path_for(result.shard, path); }

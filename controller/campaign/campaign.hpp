@@ -41,6 +41,8 @@ class Campaign {
   std::string keep(KeptFailure entry, const std::string& stem, const std::string& heading,
                    const Trace& trace, const Failure& failure);
 
+  // For the files of something that it saves, as "explore-2-NAME" in shard 2.
+  [[nodiscard]] std::string stem_for(const std::string& name) const;
   // With "{shard}" replaced.
   [[nodiscard]] std::string own(const std::string& path) const;
   [[nodiscard]] int jobs() const;
@@ -57,6 +59,9 @@ class Campaign {
   double earlier_seconds = 0;
 
  private:
+  // Calls it, and saves the trace of an error that has one.
+  void saving_trace(const std::function<void()>& work);
+
   const CampaignOptions& options_;
   const std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   ResultFiles files_;

@@ -54,13 +54,13 @@ Value identity_of(const System& system, const std::vector<std::string>& override
 std::string digest_of_programs(const System& system) {
   std::set<std::string> files;
   for (const NodePlan& plan : plan_nodes(system, system.node_count, "")) {
-    files.insert(controllable_program(plan, system.folder));
+    files.insert(controllable_program(plan, system.folder).path);
     files.insert(plan.command.begin(), plan.command.end());
   }
   if (system.workload && !system.workload->program.empty()) {
     const NodePlan plan =
         plan_client_program(system, plan_nodes(system, system.node_count, "")[0], kMaxNodes);
-    files.insert(controllable_program(plan, system.folder));
+    files.insert(controllable_program(plan, system.folder).path);
     files.insert(plan.command.begin(), plan.command.end());
   }
   for (const Words* helper : {&system.adapter, &system.checker}) {

@@ -151,7 +151,7 @@ void Job::audit(uint64_t offset, uint64_t count, bool were_executed) {
     const Trace& trace = trace_at(next.position - chunk_.position);
     const auto failure = execute(trace);
     ++verdicts_.audited;
-    if (failure) throw failed_audit("A trace", trace, *failure, next.from_fresh_start);
+    if (failure) throw failed_audit(*cluster_, "A trace", trace, *failure, next.from_fresh_start);
   }
 }
 

@@ -50,6 +50,7 @@ void Cluster::stop() {
 
 void Cluster::restart(Start start) {
   stop();
+  scratch_.remove_leftovers();
   start_ = start;
   inspector_->forget_states();
   resets_ = 0;
@@ -318,6 +319,10 @@ int64_t Cluster::deadline_ns(int node) const {
 
 std::shared_ptr<const State> Cluster::last_inspection(int node) const {
   return inspector_->last_state(*deployment_, node);
+}
+
+std::string Cluster::outside_sources(int node) const {
+  return deployment_ ? deployment_->node(node).outside_sources() : "";
 }
 
 pid_t Cluster::keeper_id(int node) const { return deployment_->node(node).keeper_id(); }

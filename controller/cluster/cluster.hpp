@@ -153,6 +153,8 @@ class Cluster {
   [[nodiscard]] int restarts_of(int node) const;
   // Null unless the node has been inspected, and has neither run nor seen time pass since.
   [[nodiscard]] std::shared_ptr<const State> last_inspection(int node) const;
+  // What it may have learnt of the real machine, in indented lines for a report.
+  [[nodiscard]] std::string outside_sources(int node) const;
   // Of a node that is not down: the parent of its processes, and the first of those.
   [[nodiscard]] pid_t keeper_id(int node) const;
   [[nodiscard]] pid_t first_process_id(int node) const;

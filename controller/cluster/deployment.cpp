@@ -327,9 +327,14 @@ void Deployment::boot_again(Member& target) {
   disturbed_ = true;
   // As after a reboot, its monotonic clock starts again and its calendar goes on.
   const int64_t booted_ns = target.booted_ns + clock_of(target.plan->number);
-  if (target.node) ++target.restarts;
-  target.node.reset();
-  launch(target, {target.restarts, booted_ns, target.faults});
+  Restart restart{0, booted_ns, target.faults};
+  const std::unique_ptr<Node> last_life = std::move(target.node);
+  if (last_life) {
+    last_life->kill();
+    restart.count = ++target.restarts;
+    restart.lasting = &last_life->channel().segment().lasting;
+  }
+  launch(target, restart);
   target.booted_ns = booted_ns;
   target.offset_ns = -now_ns_;
   target.told_ns = 0;

@@ -64,6 +64,12 @@ std::string describe_outputs(std::string_view outputs, std::string_view indent, 
   return text;
 }
 
+std::string describe_step(std::string_view outputs, int64_t deadline_ns, std::string_view indent) {
+  return fmt::format(
+      "{}{}{}\n", describe_outputs(outputs, indent, SIZE_MAX), indent,
+      deadline_ns == channel::kNever ? "waits" : "sleeps until " + format_duration(deadline_ns));
+}
+
 void TrafficLog::on_step(int node, int /*cause*/, const NodeInput& input,
                          std::string_view outputs) {
   constexpr size_t kFlushBytes = size_t{1} << 16;

@@ -24,4 +24,7 @@ class TrafficLog final : public Observer {
 // One safe line for each output, starting with `indent`.
 std::string describe_outputs(std::string_view outputs, std::string_view indent, size_t max_bytes);
 
+// The same in full, and then a line for when the node next wakes by itself.
+std::string describe_step(std::string_view outputs, int64_t deadline_ns, std::string_view indent);
+
 }  // namespace met

@@ -200,7 +200,7 @@ void DebugContext::hold(int node) {
   for (const NodeProcess& process : processes_of(cluster, node)) {
     screen.say(
         fmt::format("Node {} ({}) is held, with no hang timer. In another terminal:\n"
-                    "  {}gdb -p {} -ex 'handle SIGSYS nostop noprint pass'",
+                    "  {}gdb -p {} -ex 'handle SIGSYS SIG64 nostop noprint pass'",
                     node, process.name, may_attach_to_any_process() ? "" : "sudo ", process.id));
   }
 }

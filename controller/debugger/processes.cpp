@@ -5,33 +5,21 @@
 #include <filesystem>
 #include <fstream>
 
+#include "support/process.hpp"
 #include "support/text.hpp"
 
 namespace met {
-namespace {
 
 namespace fs = std::filesystem;
-
-void add_descendants(int parent, std::vector<NodeProcess>& processes) {
-  std::error_code error;
-  for (fs::directory_iterator thread(fmt::format("/proc/{}/task", parent), error), end;
-       thread != end; thread.increment(error)) {
-    std::ifstream children(thread->path() / "children");
-    for (int child = 0; children >> child;) {
-      std::string name;
-      std::getline(std::ifstream(fmt::format("/proc/{}/comm", child)), name);
-      processes.push_back({child, printable(name)});
-      add_descendants(child, processes);
-    }
-  }
-}
-
-}  // namespace
 
 std::vector<NodeProcess> processes_of(const Cluster& cluster, int node) {
   std::vector<NodeProcess> processes;
   if (cluster.is_down(node)) return processes;
-  add_descendants(cluster.keeper_id(node), processes);
+  for (const pid_t id : descendants_of(cluster.keeper_id(node))) {
+    std::string name;
+    std::getline(std::ifstream(fmt::format("/proc/{}/comm", id)), name);
+    processes.push_back({id, printable(name)});
+  }
   // Some kernels do not list children.
   if (processes.empty()) {
     processes.push_back({cluster.first_process_id(node), "its first process"});

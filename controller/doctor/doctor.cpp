@@ -53,8 +53,9 @@ Diagnosis probe_twice(WrapOptions wrap, bool in_current_folder, const std::strin
   Warnings warnings([](const std::string& /*warning*/) {});
   Cluster cluster(system, 1,
                   {.warn = warnings.sink(), .wrapped = in_current_folder, .keeps_logs = true});
-  return {probe_program(cluster, probe, duration_ns), probe_program(cluster, probe, duration_ns),
-          warnings.all(), in_current_folder};
+  const ProbeResult first = probe_program(cluster, probe, duration_ns);
+  return {first, probe_program(cluster, probe, duration_ns, &first), warnings.all(),
+          in_current_folder};
 }
 
 // A certificate that is made today, and lasts a day or more, is valid then.
@@ -92,6 +93,32 @@ std::string guessed_client(std::string_view answer) {
   return answer.ends_with('\n') && !is_binary ? "lines" : "raw";
 }
 
+// A protocol that we know is better than any other answer, and that than none.
+int fitness_for_clients(const ProbeResult& run) {
+  const std::string client = guessed_client(run.answer);
+  return client == "http" || client == "resp"
+             ? 3
+             : (client == "lines" ? 2 : static_cast<int>(!run.answer.empty()));
+}
+
+// The port that it listens on first may be its peers'.
+Diagnosis diagnose_at_best_port(WrapOptions wrap, const std::string& probe, int64_t duration_ns) {
+  constexpr int kBestFitness = 3;
+  constexpr size_t kMostPorts = 8;
+  Diagnosis best = diagnose(wrap, probe, duration_ns);
+  if (!wrap.ports.empty()) return best;
+  std::set<int> others = best.first.tcp_ports;
+  others.erase(best.first.client_port.value_or(0));
+  for (size_t tried = 0;
+       tried < kMostPorts && !others.empty() && fitness_for_clients(best.first) < kBestFitness;
+       ++tried) {
+    wrap.ports = {std::to_string(others.extract(others.begin()).value())};
+    Diagnosis other = diagnose(wrap, probe, duration_ns);
+    if (fitness_for_clients(other.first) > fitness_for_clients(best.first)) best = std::move(other);
+  }
+  return best;
+}
+
 std::string row(std::string_view title, std::string_view text) {
   constexpr size_t kTitleColumns = 14;
   std::string rows;
@@ -99,34 +126,6 @@ std::string row(std::string_view title, std::string_view text) {
     rows += fmt::format("{:{}}{}\n", rows.empty() ? title : "", kTitleColumns, line);
   }
   return rows;
-}
-
-// Each from a little before the first byte that differs.
-template <typename Lines>
-std::string first_difference(const Lines& first, const Lines& second) {
-  constexpr size_t kContextBytes = 60;
-  const auto [left, right] = std::ranges::mismatch(first, second);
-  const std::string_view one = left != first.end() ? std::string_view(*left) : "(nothing more)";
-  const std::string_view other =
-      right != second.end() ? std::string_view(*right) : "(nothing more)";
-  const size_t same = std::ranges::mismatch(one, other).in1 - one.begin();
-  const size_t from = same - std::min(same, kContextBytes);
-  return fmt::format("  first run:  {0}{1}\n  second run: {0}{2}", from != 0 ? "..." : "",
-                     printable(one.substr(from), 2 * kContextBytes),
-                     printable(other.substr(from), 2 * kContextBytes));
-}
-
-// Nothing if there is none.
-std::optional<std::string> difference_between(const ProbeResult& first, const ProbeResult& second) {
-  if (first.traffic != second.traffic) {
-    return "its traffic or timers differ\n" + first_difference(first.traffic, second.traffic);
-  }
-  if (first.output != second.output) {
-    return "what it prints differs\n" +
-           first_difference(split(first.output, '\n'), split(second.output, '\n'));
-  }
-  if (first.wait_status != second.wait_status) return "it ends in different ways";
-  return std::nullopt;
 }
 
 std::string ending_of(const ProbeResult& run) {
@@ -167,8 +166,7 @@ std::string describe_repetition(const Diagnosis& diagnosis) {
     return fmt::format("yes: the same traffic, timers and output in two runs of {}",
                        counted(diagnosis.first.steps, "step"));
   }
-  return "no: " + *difference +
-         "\nLook for files that outlive a run, and readings of the real machine.";
+  return fmt::format("no: {}\n{}", *difference, diagnosis.second.outside_sources);
 }
 
 void write_system(const DoctorOptions& options, WrapOptions wrap, const ProbeResult& run) {
@@ -206,7 +204,7 @@ int run_doctor(const DoctorOptions& options) {
   Console console;
   Diagnosis diagnosis;
   try {
-    diagnosis = diagnose(wrap, probe, duration_ns);
+    diagnosis = diagnose_at_best_port(wrap, probe, duration_ns);
   } catch (const ControlError& error) {
     console.print(row("Controlled:", "no: " + safe_lines(error.what())));
     return kExitNoControl;

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "check/first_difference.hpp"
+#include "cluster/scoped_observer.hpp"
 #include "cluster/traffic_log.hpp"
 #include "node/node_log.hpp"
 #include "support/errors.hpp"
@@ -14,14 +16,11 @@ namespace {
 
 constexpr int kProbeRequest = 1;
 
-class Probe final : public Observer {
+class Probe final : public ScopedObserver {
  public:
-  explicit Probe(Cluster& cluster) : cluster_(cluster) { cluster_.set_observer(this); }
-  Probe(const Probe&) = delete;
-  Probe& operator=(const Probe&) = delete;
-  ~Probe() override { cluster_.set_observer(nullptr); }
+  using ScopedObserver::ScopedObserver;
 
-  ProbeResult run(const std::string& probe, int64_t duration_ns) {
+  ProbeResult run(const std::string& probe, int64_t duration_ns, const ProbeResult* before) {
     const uint64_t steps_before = cluster_.steps_executed();
     cluster_.restart();
     run_until(cluster_.system().start_within_ns, [&] { return cluster_.takes_clients(1); });
@@ -39,6 +38,8 @@ class Probe final : public Observer {
     seen_.ended_at_ns = cluster_.now_ns();
     seen_.steps = cluster_.steps_executed() - steps_before;
     seen_.output = read_log(cluster_.plan(1)).bytes;
+    if (before != nullptr && difference_between(*before, seen_))
+      seen_.outside_sources = cluster_.outside_sources(1);
     cluster_.stop();
     return std::move(seen_);
   }
@@ -46,14 +47,7 @@ class Probe final : public Observer {
   void on_step(int /*node*/, int /*cause*/, const NodeInput& /*input*/,
                std::string_view outputs) override {
     const std::string at = fmt::format("at {}: ", format_duration(cluster_.now_ns()));
-    const std::string lines = describe_outputs(outputs, at, SIZE_MAX);
-    for (const std::string_view line : split(lines, '\n')) {
-      if (!line.empty()) seen_.traffic.emplace_back(line);
-    }
-    const int64_t deadline_ns = cluster_.deadline_ns(1);
-    seen_.traffic.push_back(at + (deadline_ns == channel::kNever
-                                      ? "waits"
-                                      : "sleeps until " + format_duration(deadline_ns)));
+    seen_.traffic += describe_step(outputs, cluster_.deadline_ns(1), at);
     for_each_output(outputs, [&](const NodeOutput& output) { note(output); });
   }
 
@@ -79,21 +73,33 @@ class Probe final : public Observer {
     if (output.kind != channel::Output::kListen) return;
     const auto address = payload_as<channel::Address>(output.payload);
     const bool is_stream = channel::Transport(output.connection) == channel::Transport::kStream;
+    if (is_stream && address.family != channel::Family::kUnix) seen_.tcp_ports.insert(address.port);
     const std::string listener = fmt::format(
         "{} ({})", to_string(address),
         address.family == channel::Family::kUnix ? "Unix" : (is_stream ? "TCP" : "UDP"));
     if (std::ranges::count(seen_.listeners, listener) == 0) seen_.listeners.push_back(listener);
   }
 
-  Cluster& cluster_;
   ProbeResult seen_;
 };
 
 }  // namespace
 
-ProbeResult probe_program(Cluster& cluster, const std::string& probe, int64_t duration_ns) {
+std::optional<std::string> difference_between(const ProbeResult& first, const ProbeResult& second) {
+  if (first.traffic != second.traffic) {
+    return "its traffic or timers differ\n" + show_first_difference(first.traffic, second.traffic);
+  }
+  if (first.output != second.output) {
+    return "what it prints differs\n" + show_first_difference(first.output, second.output);
+  }
+  if (first.wait_status != second.wait_status) return "it ends in different ways";
+  return std::nullopt;
+}
+
+ProbeResult probe_program(Cluster& cluster, const std::string& probe, int64_t duration_ns,
+                          const ProbeResult* before) {
   try {
-    return Probe(cluster).run(probe, duration_ns);
+    return Probe(cluster).run(probe, duration_ns, before);
   } catch (const Failed& failed) {
     throw ControlError(
         std::string(trimmed(failed.failure.summary + "\n" + failed.failure.details)));

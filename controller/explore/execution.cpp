@@ -1,4 +1,5 @@
 #include "explore/execution.hpp"
+#include <fmt/format.h>
 
 namespace met {
 
@@ -8,6 +9,11 @@ namespace {
 constexpr size_t kChecksForEachDoubling = 16;
 
 }  // namespace
+
+ErrorWithTrace undecided_schedule(const std::string& text, const Trace& trace) {
+  return {fmt::format("{}\nThat was at step {} of a schedule.", text, trace.steps.size()), &trace,
+          "undecided"};
+}
 
 Execution::Execution(Executor& executor, const Scope& scope, std::optional<uint64_t> seed)
     : executor_(executor),
@@ -87,7 +93,7 @@ bool Execution::step(const Move& move, Place place, const std::function<bool()>&
     has_failed_ = true;
   } catch (const ControlError& error) {
     note_time();
-    throw UndecidedSchedule(error.what(), trace);
+    throw undecided_schedule(error.what(), trace);
   }
   note_time();
   if (scope_.lasting && !has_failed_) note_states();
@@ -129,8 +135,8 @@ bool Execution::finish() {
   for (const Unjudged& unjudged : executor_.unjudged()) {
     if (unjudged.check == CheckKind::kHistory &&
         unjudged.step + 1 == schedule_.trace.steps.size()) {
-      throw UndecidedSchedule("the history could not be judged: " + std::string(unjudged.reason()),
-                              schedule_.trace);
+      throw undecided_schedule("the history could not be judged: " + std::string(unjudged.reason()),
+                               schedule_.trace);
     }
     if (unjudged.check != CheckKind::kConverged) continue;
     cluster_.warn(

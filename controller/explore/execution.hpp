@@ -6,6 +6,7 @@
 #include <set>
 #include <vector>
 
+#include "check/error_with_trace.hpp"
 #include "check/executor.hpp"
 #include "explore/moves.hpp"
 #include "support/errors.hpp"
@@ -31,24 +32,14 @@ struct FailingSchedule {
   std::vector<Story::Entry> story;
 };
 
-// Control was lost in a schedule, such as by a checker that timed out.
-class UndecidedSchedule : public ControlError {
- public:
-  UndecidedSchedule(const std::string& text, Trace trace)
-      : ControlError(text), trace_(std::make_shared<Trace>(std::move(trace))) {}
-
-  [[nodiscard]] const Trace& trace() const { return *trace_; }
-
- private:
-  // So that a copy cannot throw.
-  std::shared_ptr<const Trace> trace_;
-};
+// Control was lost at the end of the trace, such as by a checker that timed out.
+ErrorWithTrace undecided_schedule(const std::string& text, const Trace& trace);
 
 // Gives each move to the executor with the expectation that the scope has for that point, and
 // writes both down as a trace. So `run` can take the same steps under the same judge.
 class Execution {
  public:
-  // Resets the cluster or, with a seed, starts the nodes with that. Throws UndecidedSchedule.
+  // Resets the cluster or, with a seed, starts the nodes with that. Throws ErrorWithTrace.
   Execution(Executor& executor, const Scope& scope, std::optional<uint64_t> seed = std::nullopt);
 
   [[nodiscard]] const ScheduleState& schedule() const { return state_; }
@@ -57,7 +48,7 @@ class Execution {
   // Whether the last move was a request that came to nothing, and that the search may skip.
   [[nodiscard]] bool was_void() const { return was_void_; }
 
-  // Each is false if the system failed, which ends the execution. They throw UndecidedSchedule.
+  // Each is false if the system failed, which ends the execution. They throw ErrorWithTrace.
   // Time that passes stops early where `is_enough`, if given, holds.
   bool take(const Move& move, const std::function<bool()>& is_enough = {});
   // The ending: repairs what is broken, lets all become quiet, and checks that state.

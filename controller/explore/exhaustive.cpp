@@ -1,8 +1,11 @@
 #include "explore/exhaustive.hpp"
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <numeric>
 
+#include "check/error_with_trace.hpp"
+#include "check/first_difference.hpp"
 #include "explore/fingerprint.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
@@ -122,11 +125,14 @@ void Exhaustive::execute(uint32_t parent, const Usage& usage) {
       const bool is_allowed = execution.allows(move->event);
       passed = is_allowed && execution.take(*move);
       if (passed || (is_allowed && &move == &path_.back())) continue;
-      throw ControlError(
-          "the run did not repeat. A schedule that had passed could not go the same way again, at "
-          "\"" +
-          describe(move->event) +
-          "\". A node depends on something outside control, or the reset leaves state behind.");
+      const Trace trace = execution.take_failing().trace;
+      throw ErrorWithTrace(
+          fmt::format("the run did not repeat. A schedule that had passed could not go the same "
+                      "way again, at "
+                      "\"{}\". A node depends on something outside control, or the reset leaves "
+                      "state behind.\n{}",
+                      describe(move->event), find_first_difference(cluster, trace)),
+          &trace);
     }
     if (passed && !execution.was_void()) {
       if (!is_first_at(fingerprint.digest(usage.requests_hash))) {

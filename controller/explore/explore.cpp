@@ -221,7 +221,8 @@ class Exploration {
 
   std::string where_saved(const std::string& name, const Trace& trace) {
     try {
-      const SaveOptions options{system_, options_.overrides, options_.out, stem_for(name)};
+      const SaveOptions options{system_, options_.overrides, options_.out,
+                                campaign_.stem_for(name)};
       return "is saved as " + printable(save_trace(options, trace).trace_path, SIZE_MAX);
     } catch (const InputError& error) {
       return fmt::format("could not be saved: {}", error.what());
@@ -262,29 +263,8 @@ class Exploration {
     return is_whole ? Ending::kComplete : Ending::kBudget;
   }
 
-  [[noreturn]] void stop_at(const std::exception_ptr& error) {
-    try {
-      std::rethrow_exception(error);
-    } catch (const UndecidedSchedule& undecided) {
-      std::string text = fmt::format("{}\nThat was at step {} of a schedule", undecided.what(),
-                                     undecided.trace().steps.size());
-      try {
-        const SaveOptions options{system_, options_.overrides, options_.out, stem_for("undecided")};
-        text += ", which is saved. " + how_to_replay(save_trace(options, undecided.trace()));
-      } catch (const InputError& unsaved) {
-        text += fmt::format(", which could not be saved: {}", unsaved.what());
-      }
-      throw ControlError(std::string(trimmed(text)));
-    }
-  }
-
-  [[nodiscard]] std::string stem_for(const std::string& name) const {
-    return result_.shard.count > 1 ? fmt::format("explore-{}-{}", result_.shard.index, name)
-                                   : "explore-" + name;
-  }
-
   void finish() {
-    if (const auto error = results_->error()) stop_at(error);
+    if (const auto error = results_->error()) std::rethrow_exception(error);
     result_.checked = results_->counts();
     Coverage& coverage = *result_.coverage;
     coverage.full_rounds = std::ranges::min(rounds_by_job_);
@@ -343,7 +323,7 @@ class Exploration {
         cluster, {.trace = trace, .failure = failing.failure, .was_fresh = failing.was_fresh},
         "A schedule");
     result_.steps_executed += cluster.steps_executed();
-    const std::string stem = stem_for(std::to_string(number));
+    const std::string stem = campaign_.stem_for(std::to_string(number));
     const std::string heading = fmt::format(
         "{}, {} {}",
         group.count == 1 ? "A schedule fails"

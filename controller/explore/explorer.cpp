@@ -74,7 +74,7 @@ void Explorer::report(Execution& failed) {
   FailingSchedule failing = failed.take_failing();
   const Failure original = failing.failure;
   if (original.check == kNeverServed && !results.has_served) {
-    throw UndecidedSchedule(
+    throw undecided_schedule(
         fmt::format("{}, with no fault at all.\n{}See that the \"workload\" fits the server{}",
                     original.summary, original.details,
                     cluster.system().workload->program.empty()

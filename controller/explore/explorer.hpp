@@ -33,7 +33,7 @@ class Explorer {
            Shrinking shrinking);
 
   // Counts a failed execution, and shrinks it if its like is new. Throws ConvergesLater, and
-  // UndecidedSchedule if the system has never served.
+  // ErrorWithTrace if the system has never served.
   void report(Execution& failed);
   // Takes the execution through its ending, unless it has failed, and keeps what the judge counted.
   // False if it failed.

@@ -66,12 +66,14 @@ Digest SharedWalk::digest_of(const Place& place, uint64_t salt) const {
 }
 
 void SharedWalk::audit(std::span<const Move* const> path, bool from_fresh_start) {
-  Trace trace{.nodes = scope_.nodes};
-  for (const Move* move : path) trace.steps.push_back({&move->event});
+  // An error may keep the trace for longer than the moves last.
+  const auto storage = std::make_shared<TraceStorage>();
+  Trace trace{.nodes = scope_.nodes, .storage = storage};
+  for (const Move* move : path) trace.steps.push_back({storage->add(move->event)});
   from_fresh_start ? cluster_.restart() : cluster_.reset();
   if (const auto failure =
           replay_and_compare(executor_, histories_, trace, {.inspected = scope_.inspected})) {
-    throw failed_audit("A schedule", trace, *failure, from_fresh_start);
+    throw failed_audit(cluster_, "A schedule", trace, *failure, from_fresh_start);
   }
 }
 

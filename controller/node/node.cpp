@@ -8,6 +8,8 @@
 
 #include "channel/keeper.hpp"
 #include "node/node_log.hpp"
+#include "node/outside_sources.hpp"
+#include "node/patience.hpp"
 #include "node/program.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
@@ -44,6 +46,7 @@ channel::Settings settings_for(const NodePlan& plan, const Launch& launch, const
           // Each life draws other random numbers. The first has the plain seed.
           .seed = start.seed + mixed(restart.count),
           .epoch_ns = start_time.count() + restart.elapsed_ns + ahead_ns,
+          .real_start_ns = launch.scratch.made_ns(),
           .node = static_cast<uint32_t>(plan.number),
           .node_count = static_cast<uint32_t>(launch.node_count + (has_programs ? 1 : 0)),
           .pinned_rand = launch.system.pinned_rand.value_or(-1),
@@ -90,17 +93,26 @@ Node::Node(const NodePlan& plan, const Launch& launch, const Restart& restart, D
       channel_(settings_for(plan, launch, restart, disk)) {
   channel_.segment().faults = restart.faults;
   if (disk != nullptr) channel_.set_disk_reader(std::bind_front(&Disk::take, disk));
+  const std::string library = preloadable_library(launch.scratch);
+  const std::string loader = companion_file("met-loader");
+  channel::Paths& paths = channel_.segment().paths;
+  library.copy(paths.library, sizeof paths.library - 1);
+  loader.copy(paths.loader, sizeof paths.loader - 1);
+  launch.scratch.path().copy(paths.scratch, sizeof paths.scratch - 1);
+  if (restart.lasting != nullptr) copy(*restart.lasting, channel_.segment().lasting);
   Pipe lifeline;
   const Descriptor nothing(open("/dev/null", O_RDONLY | O_CLOEXEC));
   Spawn spawn{.program = companion_file("met-keeper"),
-              .arguments = {"met-keeper", "node", preloadable_library(launch.scratch),
-                            launch.wrapped ? "." : plan.folder, program_, program_},
+              .arguments = {"met-keeper", "node", program_.needs_loader ? "" : library,
+                            launch.wrapped ? "." : plan.folder},
               .environment = plan.environment,
               .descriptors = {{STDIN_FILENO, nothing.get()},
                               {channel::kLifelineDescriptor, lifeline.read_end.get()},
                               {channel::kSegmentDescriptor, channel_.descriptor()},
                               {channel::kSweepDescriptor, launch.scratch.hold()}}};
-  if (launch.wrapped) spawn.arguments.back() = plan.command.front();
+  if (program_.needs_loader) spawn.arguments.insert(spawn.arguments.end(), {loader, loader});
+  spawn.arguments.push_back(program_.path);
+  spawn.arguments.push_back(launch.wrapped ? plan.command.front() : program_.path);
   spawn.arguments.insert(spawn.arguments.end(), plan.command.begin() + 1, plan.command.end());
   if (!launch.wrapped) spawn.environment.emplace("PWD", plan.folder);
   if (!launch.wrapped || launch.keeps_logs) {
@@ -126,7 +138,7 @@ void Node::require_control(StepEnd end) {
   std::string problem;
   if (segment.fate == channel::Fate::kNotExecuted) {
     throw ControlError(
-        with_errno(fmt::format("{} cannot start: {}", title_, program_), segment.fate_detail) +
+        with_errno(fmt::format("{} cannot start: {}", title_, program_.path), segment.fate_detail) +
         (segment.fate_detail == ENOEXEC ? ". A script needs a #! line" : ""));
   }
   if (end == StepEnd::kCorrupt) {
@@ -135,7 +147,7 @@ void Node::require_control(StepEnd end) {
     keeper_->kill();
     problem = "its met-keeper process was killed";
   } else if (segment.attached == 0) {
-    problem = fmt::format("{} {} before the library was loaded into it", program_,
+    problem = fmt::format("{} {} before the library was loaded into it", program_.path,
                           end == StepEnd::kEnded ? describe_wait_status(wait_status()) : "hung");
   }
   for_each_output(channel_.outputs(), [&](const NodeOutput& output) {
@@ -152,10 +164,15 @@ StepEnd Node::await_in_slices() {
   };
   stop_if_interrupted();
   StepEnd end = channel_.await_step(std::min(timeout_, kSlice));
-  for (auto left = timeout_ - kSlice;
-       end == StepEnd::kTimedOut && left.count() > 0 && !keeper_->has_ended(); left -= kSlice) {
+  if (end != StepEnd::kTimedOut) return end;
+  const std::atomic<uint32_t>& progress = channel_.segment().progress;
+  Patience patience(timeout_, keeper_->id(), progress);
+  patience.count(std::min(timeout_, kSlice), progress);
+  while (end == StepEnd::kTimedOut && patience.left().count() > 0 && !keeper_->has_ended()) {
     stop_if_interrupted();
-    end = channel_.await_longer(std::min(left, kSlice));
+    const auto slice = std::clamp(patience.left(), kSlice / 10, kSlice);
+    end = channel_.await_longer(slice);
+    patience.count(slice, progress);
   }
   // A keeper that ended in the meantime may have told why.
   return end == StepEnd::kTimedOut ? channel_.await_longer({}) : end;
@@ -175,8 +192,14 @@ bool Node::await_step() {
           ? fmt::format("{} wrote over {} MB in one step", title_, kMaxStepBytes >> 20)
           : fmt::format("{} did not become idle within {}", title_,
                         format_duration(timeout_.count()));
-  throw Failed(
-      {.verdict = Verdict::kHang, .node = number_, .summary = summary, .details = log_tail()});
+  const std::string advice = end == StepEnd::kFlooded
+                                 ? ""
+                                 : "If it is only slow, raise \"timeout\" in the system file, or "
+                                   "--timeout of wrap and doctor.\n";
+  throw Failed({.verdict = Verdict::kHang,
+                .node = number_,
+                .summary = summary,
+                .details = advice + log_tail()});
 }
 
 Failure Node::crash() const {
@@ -184,6 +207,11 @@ Failure Node::crash() const {
           .node = number_,
           .summary = fmt::format("{} {}", title_, describe_wait_status(wait_status())),
           .details = log_tail()};
+}
+
+std::string Node::outside_sources() const {
+  return describe_outside_sources(channel_.segment().readings, keeper_ ? keeper_->id() : 0,
+                                  program_.path);
 }
 
 std::string Node::log_tail() const {

@@ -6,6 +6,7 @@
 
 #include "node/channel.hpp"
 #include "node/disk/disk.hpp"
+#include "node/program.hpp"
 #include "node/scratch.hpp"
 #include "support/process.hpp"
 #include "support/warnings.hpp"
@@ -41,6 +42,8 @@ struct Restart {
   int64_t elapsed_ns = 0;
   // Those that it starts under.
   channel::Faults faults{};
+  // That of its last life, if it had one.
+  const channel::Lasting* lasting = nullptr;
 };
 
 // Empties the node's folder, and writes the files that the system file gives it. Throws
@@ -74,6 +77,8 @@ class Node {
   // The last lines of its output, safe to print, under a heading.
   [[nodiscard]] std::string log_tail() const;
 
+  // As in outside_sources.hpp.
+  [[nodiscard]] std::string outside_sources() const;
   // Of a node that runs: the ancestor of all its processes.
   [[nodiscard]] pid_t keeper_id() const { return keeper_->id(); }
   // For a node that a debugger may stop for any length of time.
@@ -91,7 +96,7 @@ class Node {
   int number_;
   std::string title_;
   const Warn& warn_;
-  std::string program_;
+  Program program_;
   std::chrono::nanoseconds timeout_;
   bool is_interruptible_;
   bool has_stopped_ = false;

@@ -9,6 +9,7 @@
 #include <array>
 #include <cstring>
 
+#include "channel/linkage.hpp"
 #include "support/descriptor.hpp"
 #include "support/errors.hpp"
 #include "support/process.hpp"
@@ -20,16 +21,6 @@ namespace {
 // As many scripts as Linux follows from one #! line to the next.
 constexpr int kMaxInterpreters = 4;
 
-bool has_loader(int file, const Elf64_Ehdr& header) {
-  for (size_t i = 0; i < header.e_phnum; ++i) {
-    Elf64_Phdr segment{};
-    const auto offset = static_cast<off_t>(header.e_phoff + (i * header.e_phentsize));
-    if (pread(file, &segment, sizeof segment, offset) > 0 && segment.p_type == PT_INTERP)
-      return true;
-  }
-  return false;
-}
-
 bool gains_privileges(const std::string& path) {
   struct stat status{};
   if (stat(path.c_str(), &status) != 0) return false;
@@ -40,7 +31,7 @@ bool gains_privileges(const std::string& path) {
 }
 
 // Empty if nothing is known to be wrong.
-std::string obstacle(const std::string& path, int depth) {
+std::string obstacle(const std::string& path, int depth, bool& needs_loader) {
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
   std::array<char, 256> start{};
   const bool is_read = pread(file.get(), start.data(), start.size() - 1, 0) > 0;
@@ -48,7 +39,7 @@ std::string obstacle(const std::string& path, int depth) {
     const std::string_view line = split(start.data() + 2, '\n')[0];
     if (line.ends_with('\r')) return path + " has Windows line ends; save it with LF";
     const auto words = split_words(line);
-    return words && !words->empty() ? obstacle(words->front(), depth + 1) : "";
+    return words && !words->empty() ? obstacle(words->front(), depth + 1, needs_loader) : "";
   }
   if (gains_privileges(path)) {
     return path + " is setuid, setgid or has file capabilities, so Linux will not load the " +
@@ -59,16 +50,16 @@ std::string obstacle(const std::string& path, int depth) {
   std::memcpy(&header, start.data(), sizeof header);
   if (header.e_ident[EI_CLASS] != ELFCLASS64) return path + " is not a 64-bit program";
   if (header.e_machine != EM_X86_64) return path + " is not an x86-64 program";
-  if (!has_loader(file.get(), header)) {
-    return path + " is statically linked, so no library can be loaded into it. Link it " +
-           "dynamically (for Go: -ldflags=-linkmode=external)";
-  }
+  const auto read = [&](void* bytes, size_t size, size_t offset) {
+    return pread(file.get(), bytes, size, static_cast<off_t>(offset)) == static_cast<ssize_t>(size);
+  };
+  needs_loader = !channel::linkage_of(header, read).takes_library;
   return "";
 }
 
 }  // namespace
 
-std::string controllable_program(const NodePlan& node, const std::string& base_folder) {
+Program controllable_program(const NodePlan& node, const std::string& base_folder) {
   const std::string& name = node.command.front();
   const auto path =
       find_program(name, base_folder,
@@ -81,10 +72,11 @@ std::string controllable_program(const NodePlan& node, const std::string& base_f
     throw ControlError(fmt::format("{} cannot start: the program {} does not exist{}", node.title,
                                    printable(name), where));
   }
-  if (const std::string problem = obstacle(*path, 0); !problem.empty()) {
+  Program program{*path};
+  if (const std::string problem = obstacle(*path, 0, program.needs_loader); !problem.empty()) {
     throw ControlError(fmt::format("{} cannot be controlled: {}", node.title, problem));
   }
-  return *path;
+  return program;
 }
 
 }  // namespace met

@@ -6,9 +6,14 @@
 
 namespace met {
 
-// The path of the node's program. Throws ControlError if there is none, or if it is one that the
-// library cannot be loaded into: such a program is never started, as it would reach the real
-// network.
-std::string controllable_program(const NodePlan& node, const std::string& base_folder);
+struct Program {
+  std::string path;
+  // No library can be preloaded into it, so met-loader starts it.
+  bool needs_loader = false;
+};
+
+// Throws ControlError if the node has no program, or one that cannot be controlled: such a program
+// is never started, as it would reach the real network.
+Program controllable_program(const NodePlan& node, const std::string& base_folder);
 
 }  // namespace met

@@ -9,6 +9,7 @@
 #include <random>
 
 #include "channel/keeper.hpp"
+#include "channel/leftovers.hpp"
 #include "support/errors.hpp"
 #include "support/files.hpp"
 
@@ -23,6 +24,10 @@ std::string companion_file(const std::string& name) {
 }
 
 Scratch::Scratch() {
+  // The clock that files get their times from.
+  timespec now{};
+  clock_gettime(CLOCK_REALTIME_COARSE, &now);
+  made_ns_ = (now.tv_sec * 1'000'000'000) + now.tv_nsec;
   std::random_device random;
   path_ = fmt::format("{}/met-{:08x}{:04x}", temporary_root(), random(), random() & 0xffffU);
   Pipe lifeline;
@@ -44,9 +49,12 @@ Scratch::~Scratch() {
   hold_.close();
   sweeper_.reset();
   // In case the sweeper was killed.
+  remove_leftovers();
   std::error_code ignored;
   std::filesystem::remove_all(path_, ignored);
 }
+
+void Scratch::remove_leftovers() const { channel::remove_leftovers(path_); }
 
 void Scratch::require_room() const {
   struct statvfs disk{};

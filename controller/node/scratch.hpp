@@ -18,6 +18,10 @@ class Scratch {
   ~Scratch();
 
   [[nodiscard]] const std::string& path() const { return path_; }
+  // On the real calendar.
+  [[nodiscard]] int64_t made_ns() const { return made_ns_; }
+  // What nodes that have ended left in /dev/shm and the like.
+  void remove_leftovers() const;
   // A child that holds this descriptor delays the removal until it has ended.
   [[nodiscard]] int hold() const { return hold_.get(); }
   // Throws ControlError if its disk is full, as a node that fails then is not to blame.
@@ -25,6 +29,7 @@ class Scratch {
 
  private:
   std::string path_;
+  int64_t made_ns_;
   // Before `hold_`, which must close first for the sweeper to end.
   std::optional<Process> sweeper_;
   Descriptor hold_;

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "check/first_difference.hpp"
+#include "cluster/scoped_observer.hpp"
 #include "cluster/step_queue.hpp"
 #include "cluster/traffic_log.hpp"
 #include "report/failure_text.hpp"
@@ -19,23 +21,6 @@ constexpr int kFreshTries = 6;
 constexpr size_t kShownBytes = 400;
 constexpr const char* kWhyCrashesDiffer =
     "Something outside may have killed it, or it fails only after many resets.";
-
-// Watches a cluster for as long as it lives.
-class ScopedObserver : public Observer {
- public:
-  explicit ScopedObserver(Cluster& cluster) : cluster_(cluster), before_(cluster.observer()) {
-    cluster.set_observer(this);
-  }
-  ScopedObserver(const ScopedObserver&) = delete;
-  ScopedObserver& operator=(const ScopedObserver&) = delete;
-  ~ScopedObserver() override { cluster_.set_observer(before_); }
-
- protected:
-  Cluster& cluster_;
-
- private:
-  Observer* before_;
-};
 
 class Comparer final : public ScopedObserver {
  public:
@@ -126,10 +111,12 @@ std::string show_outputs(std::string_view outputs, size_t first_difference) {
 
 }  // namespace
 
-void report_mismatch(Cluster& cluster, Histories& histories, const Mismatch& mismatch) {
+void report_mismatch(Cluster& cluster, Histories& histories, const Mismatch& mismatch,
+                     const Trace* trace) {
   const int node = histories[mismatch.history].node;
   const bool is_reset = !cluster.system().reset_requests.empty() &&
                         repeats_from_fresh_starts(cluster, histories, mismatch);
+  const std::string sources = is_reset ? "" : cluster.outside_sources(node);
   cluster.stop();
   std::string text = is_reset ? fmt::format("the reset leaves state behind in node {}.", node)
                               : fmt::format("node {} does not repeat itself.", node);
@@ -144,21 +131,25 @@ void report_mismatch(Cluster& cluster, Histories& histories, const Mismatch& mis
   text += fmt::format("{}{} gave once\n{}  and another time\n{}", path.empty() ? " " : "  ",
                       mismatch.in_inspection ? "its inspection" : "the last",
                       show_outputs(mismatch.earlier, same), show_outputs(mismatch.later, same));
+  text += sources;
   text +=
       is_reset
           ? R"(From fresh starts it repeats itself. Make the reset undo this, or use "reset": "restart".)"
           : "It depends on something outside control, so steps cannot be shared between traces. "
             "--every-trace executes each trace in full; if a check looks at what differs, "
             "`run` needs --stepwise.";
-  throw RecordsAreWrong(text, mismatch);
+  throw RecordsAreWrong(text, mismatch, trace);
 }
 
-PassesAreInDoubt failed_audit(const std::string& what, const Trace& trace, const Failure& failure,
-                              bool was_fresh) {
-  return PassesAreInDoubt(fmt::format(
-      "the run did not repeat. {} passed, and then failed when it was executed again{}:\n{}"
-      "A node depends on something outside control, or the reset leaves state behind.",
-      what, was_fresh ? " from a fresh start" : "", show_failure(trace, failure, false)));
+PassesAreInDoubt failed_audit(Cluster& cluster, const std::string& what, const Trace& trace,
+                              const Failure& failure, bool was_fresh) {
+  return PassesAreInDoubt(
+      fmt::format(
+          "the run did not repeat. {} passed, and then failed when it was executed again{}:\n{}"
+          "A node depends on something outside control, or the reset leaves state behind.\n{}",
+          what, was_fresh ? " from a fresh start" : "", show_failure(trace, failure, false),
+          find_first_difference(cluster, trace)),
+      &trace);
 }
 
 void require_crash_repeats(Cluster& cluster, Histories& histories, HistoryId id, bool in_inspection,
@@ -196,7 +187,7 @@ std::optional<Failure> replay_and_compare(Executor& executor, Histories& histori
     }
   }
   if (mismatch && !(failure && comparison.failure_comes_first))
-    report_mismatch(cluster, histories, *mismatch);
+    report_mismatch(cluster, histories, *mismatch, &trace);
   return failure;
 }
 
@@ -217,12 +208,15 @@ Failure confirm(Cluster& cluster, const FailingTrace& failing, const std::string
                                       name_of(again->verdict), again->step + 1, again->summary)
                         : "it passed");
   if (failing.failure.verdict == Verdict::kCrash || (again && again->verdict == Verdict::kCrash)) {
-    throw ControlError(story + kWhyCrashesDiffer);
+    throw ErrorWithTrace(story + kWhyCrashesDiffer, &failing.trace);
   }
   const bool may_be_reset = !failing.was_fresh && !cluster.system().reset_requests.empty();
   throw PassesAreInDoubt(
-      story + (may_be_reset ? R"(The reset may leave state behind: try "reset": "restart".)"
-                            : "A node depends on something outside control."));
+      story +
+          (may_be_reset ? R"(The reset may leave state behind: try "reset": "restart".)"
+                        : "A node depends on something outside control.") +
+          "\n" + find_first_difference(cluster, failing.trace),
+      &failing.trace);
 }
 
 AuditPlan::Audit AuditPlan::next_from(uint64_t position) {

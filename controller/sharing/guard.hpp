@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "check/error_with_trace.hpp"
 #include "check/executor.hpp"
 #include "sharing/histories.hpp"
 #include "support/errors.hpp"
@@ -32,16 +33,16 @@ struct Mismatch {
 };
 
 // The nodes do not repeat themselves, so what has passed so far proves nothing.
-class PassesAreInDoubt : public ControlError {
+class PassesAreInDoubt : public ErrorWithTrace {
  public:
-  using ControlError::ControlError;
+  using ErrorWithTrace::ErrorWithTrace;
 };
 
 // A node did not do again what its record says.
 class RecordsAreWrong : public PassesAreInDoubt {
  public:
-  RecordsAreWrong(const std::string& text, const Mismatch& mismatch)
-      : PassesAreInDoubt(text), mismatch_(std::make_shared<Mismatch>(mismatch)) {}
+  RecordsAreWrong(const std::string& text, const Mismatch& mismatch, const Trace* trace)
+      : PassesAreInDoubt(text, trace), mismatch_(std::make_shared<Mismatch>(mismatch)) {}
 
   [[nodiscard]] const Mismatch& mismatch() const { return *mismatch_; }
 
@@ -51,8 +52,8 @@ class RecordsAreWrong : public PassesAreInDoubt {
 };
 
 // `what` passed, and then failed like this.
-PassesAreInDoubt failed_audit(const std::string& what, const Trace& trace, const Failure& failure,
-                              bool was_fresh);
+PassesAreInDoubt failed_audit(Cluster& cluster, const std::string& what, const Trace& trace,
+                              const Failure& failure, bool was_fresh);
 
 // A node ended in the history's last step, or in the inspection after it. Throws ControlError
 // unless it does so again from a fresh start, as the traces that come there would otherwise just
@@ -61,8 +62,9 @@ void require_crash_repeats(Cluster& cluster, Histories& histories, HistoryId id,
                            const Failure& crash);
 
 // Finds out which assumption is false, by executing the history on fresh nodes, and throws
-// RecordsAreWrong with the bytes that differed.
-[[noreturn]] void report_mismatch(Cluster& cluster, Histories& histories, const Mismatch& mismatch);
+// RecordsAreWrong with the bytes that differed. `trace` is the one that showed it, if any did.
+[[noreturn]] void report_mismatch(Cluster& cluster, Histories& histories, const Mismatch& mismatch,
+                                  const Trace* trace = nullptr);
 
 struct Comparison {
   bool failure_comes_first = false;

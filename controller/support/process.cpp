@@ -6,8 +6,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
 #include <filesystem>
+#include <fstream>
 
 #include "support/descriptor.hpp"
 #include "support/errors.hpp"
@@ -92,6 +94,20 @@ void Process::kill() const {
         static_cast<pid_t>(parse_integer(entry.path().filename().string()).value_or(0));
     if (other > 0 && getsid(other) == id_) ::kill(other, SIGKILL);
   }
+}
+
+std::vector<pid_t> descendants_of(pid_t parent) {
+  std::vector<pid_t> all;
+  std::error_code error;
+  for (std::filesystem::directory_iterator thread(fmt::format("/proc/{}/task", parent), error), end;
+       thread != end; thread.increment(error)) {
+    std::ifstream children(thread->path() / "children");
+    for (pid_t child = 0; children >> child;) {
+      all.push_back(child);
+      std::ranges::copy(descendants_of(child), std::back_inserter(all));
+    }
+  }
+  return all;
 }
 
 std::string search_path() {

@@ -39,6 +39,9 @@ class Process {
   pid_t id_ = 0;
 };
 
+// Parents before their children. Empty on a kernel that does not list children.
+std::vector<pid_t> descendants_of(pid_t parent);
+
 // $PATH, or what a shell takes without one.
 std::string search_path();
 

@@ -144,6 +144,7 @@ size_t utf8_length(std::string_view bytes) {
 }
 
 std::string printable(std::string_view bytes, size_t max_bytes) {
+  constexpr std::string_view kHexDigits = "0123456789abcdef";
   std::string text;
   for (size_t at = 0; at < bytes.size();) {
     if (at >= max_bytes) return fmt::format("{}... ({})", text, counted(bytes.size(), "byte"));
@@ -160,7 +161,10 @@ std::string printable(std::string_view bytes, size_t max_bytes) {
       case '\n': text += "\\n"; break;
       case '\r': text += "\\r"; break;
       case '\t': text += "\\t"; break;
-      default: text += fmt::format("\\x{:02x}", byte);
+      default: {
+        const std::array<char, 4> escape{'\\', 'x', kHexDigits[byte >> 4U], kHexDigits[byte & 15U]};
+        text.append(escape.data(), escape.size());
+      }
     }
     ++at;
   }

@@ -1,3 +1,3 @@
 met_add_folder_library()
 met_optimise_lightly(met_system)
-target_link_libraries(met_system PUBLIC met_trace)
+target_link_libraries(met_system PUBLIC met_trace PRIVATE met_channel)

@@ -1,7 +1,9 @@
 #include "system/plan.hpp"
 
 #include <fmt/core.h>
+#include <filesystem>
 
+#include "channel/scratch.hpp"
 #include "support/errors.hpp"
 #include "support/text.hpp"
 #include "system/http_words.hpp"
@@ -32,6 +34,11 @@ Names common_names(const System& system, int count, ExpansionLimit& limit) {
   return names;
 }
 
+// Of a folder in the scratch folder.
+std::string as_nodes_see_it(const std::filesystem::path& folder) {
+  return folder.parent_path().replace_filename(channel::kShownScratchName) / folder.filename();
+}
+
 // Linux would cut the word there.
 void require_no_nul(const System& system, const std::string& word) {
   if (word.find('\0') == std::string::npos) return;
@@ -48,7 +55,7 @@ NodePlan plan_node(const System& system, int number, Names names, const std::str
   names["node"] = std::to_string(number);
   names["port"] = names[fmt::format("node{}.port", number)];
   names["address"] = names[fmt::format("node{}.address", number)];
-  names["folder"] = node.folder;
+  names["folder"] = as_nodes_see_it(node.folder);
 
   node.port = std::stoi(names["port"]);
   node.client = settings.client;
@@ -157,7 +164,7 @@ NodePlan plan_client_program(const System& system, const NodePlan& first_node, i
                    .client = {ClientSettings::Protocol::kLines}};
   for (const char* name : {"port", "address"}) program.names.erase(name);
   program.names["node"] = "0";
-  program.names["folder"] = program.folder;
+  program.names["folder"] = as_nodes_see_it(program.folder);
   program.command = system.workload->program.expand(program.names);
   if (program.command.empty()) throw InputError(system.path + R"(: the "program" has no words)");
   for (const std::string& word : program.command) require_no_nul(system, word);

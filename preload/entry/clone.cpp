@@ -75,7 +75,7 @@ Launch& prepare_launch(const ucontext_t& parent, Thread& child, void* stack) {
 }
 
 // The parent still has the turn, and writes the same id.
-void join_node(Thread& self) {
+void await_start(Thread& self) {
   self.real_id = static_cast<pid_t>(real(SYS_gettid));
   kernel::guard_turn();
   kernel::await_first_turn(self);
@@ -92,7 +92,7 @@ bool is_supported(uint64_t flags) {
 }  // namespace
 
 extern "C" [[gnu::used]] void met_begin_child(Launch& launch) {
-  join_node(*launch.thread);
+  await_start(*launch.thread);
   if (kernel::leaves_with_signal()) kernel::raise_due_signal();
   mask_in(launch.context) = kernel::real_mask(launch.thread->blocked);
 }
@@ -109,7 +109,12 @@ long sys_clone(ucontext_t& context, const CloneArguments& arguments) {
   if ((flags & CLONE_CHILD_CLEARTID) != 0) child.word_cleared_at_exit = child_word;
 
   // The parent of a vfork waits in the virtual kernel, where it gives up the turn.
-  const uint64_t real_flags = flags & ~uint64_t{CLONE_VFORK};
+  // Linux would store real ids.
+  const uint64_t real_flags =
+      flags & ~uint64_t{CLONE_VFORK | CLONE_PARENT_SETTID | CLONE_CHILD_SETTID};
+  const auto store_id = [&, flags = flags](uint64_t flag, void* word) {
+    if ((flags & flag) != 0 && word != nullptr) std::memcpy(word, &child.id, sizeof child.id);
+  };
   long real_id = 0;
   if (shares_memory) {
     Launch& launch = prepare_launch(context, child, stack);
@@ -120,7 +125,8 @@ long sys_clone(ucontext_t& context, const CloneArguments& arguments) {
   }
   if (real_id == 0) {
     if (stack != nullptr) context.uc_mcontext.gregs[REG_RSP] = reinterpret_cast<greg_t>(stack);
-    join_node(child);
+    await_start(child);
+    store_id(CLONE_CHILD_SETTID, child_word);
     return 0;
   }
   if (real_id < 0) {
@@ -130,6 +136,8 @@ long sys_clone(ucontext_t& context, const CloneArguments& arguments) {
   }
 
   const pid_t id = child.id;
+  store_id(CLONE_PARENT_SETTID, parent_word);
+  if (shares_memory) store_id(CLONE_CHILD_SETTID, child_word);
   child.real_id = static_cast<pid_t>(real_id);
   if ((flags & CLONE_THREAD) != 0) return id;
   child.process->real_id = child.real_id;

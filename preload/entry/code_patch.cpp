@@ -14,25 +14,27 @@ constexpr uintptr_t kPageMask = 4095;
 
 }  // namespace
 
-CodePatch::CodePatch(uintptr_t start, size_t size)
-    : start_(start & ~kPageMask), size_(size + (start & kPageMask)) {
-  if (real(SYS_mprotect, start_, size_, PROT_READ | PROT_WRITE | PROT_EXEC) == 0) return;
-  memory_file_ = real(SYS_open, "/proc/self/mem", O_RDWR | O_CLOEXEC);
-  if (memory_file_ < 0) kernel::fail("this system does not let the library redirect the clock");
+bool try_to_write_code(uintptr_t place, const void* bytes, size_t size) {
+  const long memory = real(SYS_open, "/proc/thread-self/mem", O_RDWR | O_CLOEXEC);
+  if (memory < 0) return false;
+  const bool is_written = real(SYS_pwrite64, memory, bytes, size, place) >= 0;
+  real(SYS_close, memory);
+  return is_written;
 }
 
+CodePatch::CodePatch(uintptr_t start, size_t size)
+    : start_(start & ~kPageMask),
+      size_(size + (start & kPageMask)),
+      is_writable_(real(SYS_mprotect, start_, size_, PROT_READ | PROT_WRITE | PROT_EXEC) == 0) {}
+
 CodePatch::~CodePatch() {
-  if (memory_file_ < 0) {
-    real(SYS_mprotect, start_, size_, PROT_READ | PROT_EXEC);
-  } else {
-    real(SYS_close, memory_file_);
-  }
+  if (is_writable_) real(SYS_mprotect, start_, size_, PROT_READ | PROT_EXEC);
 }
 
 void CodePatch::write(uintptr_t place, const void* bytes, size_t size) const {
-  if (memory_file_ < 0) {
+  if (is_writable_) {
     std::memcpy(reinterpret_cast<void*>(place), bytes, size);
-  } else if (real(SYS_pwrite64, memory_file_, bytes, size, place) < 0) {
+  } else if (!try_to_write_code(place, bytes, size)) {
     kernel::fail("this system does not let the library redirect the clock");
   }
 }

@@ -1,10 +1,13 @@
-// Changes to the machine code of this process, made while it has one thread.
+// Changes to the machine code of this process, made while no other thread runs.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 
 namespace met::entry {
+
+// Leaves the code's protection as it is, which may be anything. False if Linux does not allow it.
+bool try_to_write_code(uintptr_t place, const void* bytes, size_t size);
 
 // Makes a range of code writable for as long as it lives.
 class CodePatch {
@@ -22,8 +25,8 @@ class CodePatch {
 
   uintptr_t start_;
   size_t size_;
-  // Where Linux has sealed the mapping, it can still be written through /proc/self/mem.
-  long memory_file_ = -1;
+  // It is not where Linux has sealed the mapping.
+  bool is_writable_;
 };
 
 }  // namespace met::entry

@@ -1,6 +1,5 @@
-// The processor's time-stamp counter, which no call reads and which few machines can trap. The Go
-// runtime seeds the order of its maps and selects from it, so the one place where Go reads it is
-// rewritten.
+// The Go runtime reads the processor's time-stamp counter all the time, and seeds the order of its
+// maps and selects from it. A trap would be too slow, so the one place that reads it is rewritten.
 #pragma once
 
 #include <elf.h>

@@ -1,5 +1,6 @@
 #include "entry/signal_handlers.hpp"
 
+#include "entry/instructions.hpp"
 #include "kernel/base/real.hpp"
 
 // Unwinders know a signal frame by exactly these instructions, and look for their function from
@@ -13,8 +14,20 @@ met_return_from_signal:
   movq $15, %rax
   syscall
   hlt
+  .globl met_enter_handler
+  .hidden met_enter_handler
+met_enter_handler:
+  leaq -8(%rdx), %rsp
+  movq %r8, (%rsp)
+  xorl %eax, %eax
+  jmp *%rcx
   .popsection
 )");
+
+// Drops the library's frames, and starts the handler on Linux's signal frame as Linux would have.
+// A static program's unwinder, which does not know the library, can then pass through it.
+extern "C" [[noreturn]] void met_enter_handler(int signal, siginfo_t* info, void* context,
+                                               uintptr_t handler, uintptr_t restorer);
 
 namespace met::entry {
 namespace {
@@ -41,16 +54,25 @@ bool was_raised_here(int signal, const siginfo_t& info) {
          current_thread().delivering.si_signo == signal;
 }
 
+void on_unhandled_fault(int signal, siginfo_t* info, void* context) {
+  if (!serve_instruction(*info, *static_cast<ucontext_t*>(context))) end_by(signal, *info);
+}
+
 long install(int signal, const SignalAction& action) {
-  if ((kernel::signal_bit(signal) & kernel::kReserved) != 0) return 0;
   const uint64_t kept = action.flags & (SA_ONSTACK | SA_NODEFER | SA_NOCLDSTOP | SA_NOCLDWAIT);
+  if (signal == SIGSEGV) {
+    return action.handler > kernel::kIgnore
+               ? set_real_handler(signal, on_signal, kept | SA_NODEFER, action.mask)
+               : set_real_handler(signal, on_unhandled_fault, SA_ONSTACK | SA_NODEFER, 0);
+  }
+  if ((kernel::signal_bit(signal) & kernel::kReserved) != 0) return 0;
   if (action.handler > kernel::kIgnore)
     return set_real_handler(signal, on_signal, kept, action.mask);
   const SignalAction plain = {.handler = action.handler, .flags = kept};
   return real(SYS_rt_sigaction, signal, &plain, nullptr, sizeof(SignalSet));
 }
 
-void run_handler(int signal, siginfo_t* info, ucontext_t& context) {
+[[noreturn]] void run_handler(int signal, siginfo_t* info, ucontext_t& context) {
   Thread& self = current_thread();
   SignalAction& stored = current_process().actions[signal];
   const SignalAction action = stored;
@@ -63,17 +85,31 @@ void run_handler(int signal, siginfo_t* info, ucontext_t& context) {
   self.blocked |= action.mask & ~kernel::kUnblockable;
   if ((action.flags & SA_NODEFER) == 0) self.blocked |= kernel::signal_bit(signal);
 
-  reinterpret_cast<void (*)(int, siginfo_t*, void*)>(action.handler)(signal, info, &context);
+  met_enter_handler(signal, info, &context, action.handler, action.restorer);
+}
 
-  // The handler may have forked, so this may be another thread now.
+}  // namespace
+
+void end_by(int signal, const siginfo_t& info) {
+  const SignalAction plain = {.handler = kernel::kDefault};
+  real(SYS_rt_sigaction, signal, &plain, nullptr, sizeof(SignalSet));
+  // A fault comes again, at the place that a core dump should show.
+  if (signal != SIGSEGV || !is_fault(signal, info)) real(SYS_tkill, real(SYS_gettid), signal);
+}
+
+void catch_faults() { install(SIGSEGV, {}); }
+
+void leave_handler(ucontext_t& context) {
   current_thread().blocked = mask_in(context) & ~kernel::kUnblockable;
   if (kernel::leaves_with_signal()) kernel::raise_due_signal();
   mask_in(context) = kernel::real_mask(mask_in(context));
 }
 
-}  // namespace
-
 void on_signal(int signal, siginfo_t* info, void* context) {
+  if (signal == SIGSEGV && is_fault(signal, *info)) {
+    if (serve_instruction(*info, *static_cast<ucontext_t*>(context))) return;
+    if ((current_thread().blocked & kernel::signal_bit(signal)) != 0) return end_by(signal, *info);
+  }
   if (was_raised_here(signal, *info)) {
     *info = current_thread().delivering;
     current_thread().delivering.si_signo = 0;

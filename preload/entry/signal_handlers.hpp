@@ -11,6 +11,15 @@ namespace met::entry {
 // The real handler of every signal that the program handles.
 void on_signal(int signal, siginfo_t* info, void* context);
 
+// For the rt_sigreturn with which a program's handler ends, on the context that it returns to.
+void leave_handler(ucontext_t& context);
+
+// From a real handler: the signal ends the process, as if there were none.
+void end_by(int signal, const siginfo_t& info);
+
+// For a program that has just started, and so has no handler for SIGSEGV.
+void catch_faults();
+
 // Sets a real handler that returns without being trapped.
 long set_real_handler(int signal, void (*handler)(int, siginfo_t*, void*), uint64_t flags,
                       kernel::SignalSet blocked);

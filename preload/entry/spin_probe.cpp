@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "entry/code_patch.hpp"
 #include "entry/signal_handlers.hpp"
 #include "entry/trap.hpp"
 #include "kernel/base/real.hpp"
@@ -13,17 +14,17 @@ namespace {
 
 using kernel::current_thread;
 using kernel::mix;
-using kernel::real;
 
 constexpr greg_t kTrapFlag = 0x100;
 // Go's collector waits in a loop of some hundred instructions.
 constexpr uint32_t kLongestLoop = 1'000;
+constexpr uint32_t kLongestPausingLoop = 64;
 // A place is told by this many instructions that lead to it, each of which has four bits.
 constexpr uint32_t kPlaceInstructions = 16;
 
 // Only one thread runs, so a process needs only one.
 struct Probe {
-  enum class Stage : uint8_t { kFindsLoop, kChoosesPlace, kGoesThere };
+  enum class Stage : uint8_t { kFindsLoop, kChoosesPlace, kGoesThere, kFindsPause };
 
   Stage stage = Stage::kFindsLoop;
   const kernel::Thread* thread = nullptr;
@@ -72,6 +73,18 @@ bool can_step(const ucontext_t& context) {
   return !is_library_code(address) && code[0] != kPushFlags && (code[0] != 0x0f || code[1] != 0x05);
 }
 
+bool is_pause(uintptr_t address) {
+  const auto* code = reinterpret_cast<const uint8_t*>(address);
+  return code[0] == 0xf3 && code[1] == 0x90;
+}
+
+// Only an instruction that is about to run is known to be one.
+void remove_pause(const ucontext_t& context) {
+  constexpr uint8_t kOperandSizePrefix = 0x66;
+  const auto address = static_cast<uintptr_t>(context.uc_mcontext.gregs[REG_RIP]);
+  if (is_pause(address)) try_to_write_code(address, &kOperandSizePrefix, 1);
+}
+
 void end_probe(ucontext_t& context) {
   context.uc_mcontext.gregs[REG_EFL] &= ~kTrapFlag;
   mask_in(context) = kernel::real_mask(current_thread().blocked);
@@ -80,6 +93,8 @@ void end_probe(ucontext_t& context) {
 
 // False if the thread is not spinning. `has_arrived` says that it is at the chosen place.
 bool follow_step(const ucontext_t& context, bool& has_arrived) {
+  remove_pause(context);
+  if (probe.stage == Probe::Stage::kFindsPause) return ++probe.steps < kLongestPausingLoop;
   probe.place = (probe.place << 4U) ^ mix(context.uc_mcontext.gregs[REG_RIP]);
   // Each spin of a step ends elsewhere, so that one which holds a lock does not always keep it.
   const uint64_t place = mix(probe.place + kernel::state().step.spins);
@@ -111,9 +126,7 @@ void pass_on(int signal, siginfo_t* info, void* context) {
   if (kernel::current_process().actions[signal].handler > kernel::kIgnore) {
     return on_signal(signal, info, context);
   }
-  const kernel::SignalAction plain = {.handler = kernel::current_process().actions[signal].handler};
-  real(SYS_rt_sigaction, signal, &plain, nullptr, sizeof(kernel::SignalSet));
-  real(SYS_tkill, real(SYS_gettid), signal);
+  if (kernel::current_process().actions[signal].handler == kernel::kDefault) end_by(signal, *info);
 }
 
 // It stays the real handler afterwards, as a fault can take a thread away in the middle of a probe.
@@ -144,6 +157,16 @@ void start_probe(ucontext_t& context) {
   probe = {.thread = &current_thread()};
   context.uc_mcontext.gregs[REG_EFL] |= kTrapFlag;
   mask_in(context) &= ~kernel::signal_bit(SIGTRAP);
+}
+
+void look_for_pause(ucontext_t& context) {
+  constexpr uintptr_t kPageBytes = 4096;
+  remove_pause(context);
+  // A slow instruction is mostly interrupted at its end.
+  const auto address = static_cast<uintptr_t>(context.uc_mcontext.gregs[REG_RIP]);
+  if (address % kPageBytes < 2 || !is_pause(address - 2)) return;
+  start_probe(context);
+  probe.stage = Probe::Stage::kFindsPause;
 }
 
 }  // namespace met::entry

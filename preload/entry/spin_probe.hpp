@@ -17,4 +17,9 @@ bool is_probed(const ucontext_t& context);
 // From a signal handler of the thread that has the turn. The probe runs once that returns.
 void start_probe(ucontext_t& context);
 
+// The same, for a thread that may spin a fixed number of times before it sleeps. No other thread
+// runs meanwhile, so its `pause` only wastes time, and is made a `nop`. That changes nothing that
+// the program can see, and so may happen at any moment.
+void look_for_pause(ucontext_t& context);
+
 }  // namespace met::entry

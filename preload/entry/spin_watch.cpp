@@ -17,6 +17,10 @@ using kernel::current_thread;
 using kernel::real;
 using kernel::state;
 
+// Far longer than a compiler or collector of a runtime works without a call, and well within the
+// time that a step may take.
+constexpr int64_t kLongestSilenceNs = 1'000'000'000;
+
 void on_tick(int signal, siginfo_t* info, void* raw_context) {
   if (info->si_code != SI_TIMER) {
     on_signal(signal, info, raw_context);
@@ -30,21 +34,19 @@ void on_tick(int signal, siginfo_t* info, void* raw_context) {
   const bool is_quiet = std::exchange(self.calls_at_last_tick, state().calls) == state().calls;
   // A fault makes spinning common, as it stops threads where others expect them to go on at once.
   const bool is_under_fault = kernel::has_thread_order() || !state().held.empty();
-  if (self.has_short_ticks && !has_spun && !is_under_fault) {
+  if (self.has_short_ticks && !has_spun && !is_under_fault && state().step.spins == 0) {
     return kernel::set_ticks(self, false);
   }
   const uint32_t ticks_before = is_quiet ? self.quiet_ticks : 0;
   self.quiet_ticks = is_quiet ? ticks_before + 1 + info->si_overrun : 0;
-  if (!is_quiet) return;
-
-  const bool is_overdue =
-      !self.has_short_ticks || self.quiet_ticks >= kernel::kLongTickNs / kernel::kShortTickNs;
-  if (is_under_fault && !has_spun && (ticks_before == 0 || !is_overdue)) {
+  if (!is_quiet || (!is_under_fault && !has_spun && !kernel::others_can_run()))
+    return look_for_pause(context);
+  const int64_t tick_ns = self.has_short_ticks ? kernel::kShortTickNs : kernel::kLongTickNs;
+  if (!has_spun && (ticks_before == 0 || self.quiet_ticks * tick_ns < kLongestSilenceNs)) {
     // Ever more seldom, as it is slow.
-    if (std::bit_width(self.quiet_ticks) != std::bit_width(ticks_before)) start_probe(context);
-    return;
+    const bool is_due = std::bit_width(self.quiet_ticks) != std::bit_width(ticks_before);
+    return is_due ? start_probe(context) : look_for_pause(context);
   }
-  if (!is_under_fault && !has_spun && !kernel::others_can_run()) return;
   // This step will not repeat anyway, so further spins in it need not take a second each.
   has_spun = true;
   kernel::set_ticks(self, true);

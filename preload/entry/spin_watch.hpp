@@ -1,6 +1,6 @@
 // Threads switch only at calls, so one that spins on memory would keep the thread that it waits for
-// from ever running. A timer on each thread's real processor time breaks that, as a last resort:
-// where it strikes does not repeat, so it is reported. Under a fault, a probe comes first.
+// from ever running. A timer on each thread's real processor time starts a probe. As a last resort
+// it preempts the thread. Where that strikes does not repeat, so it is reported.
 #pragma once
 
 namespace met::entry {

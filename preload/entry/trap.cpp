@@ -91,6 +91,9 @@ void on_trap(int signal, siginfo_t* info, void* raw_context) {
                      {registers[REG_RDI], registers[REG_RSI], registers[REG_RDX],
                       registers[REG_R10], registers[REG_R8], registers[REG_R9]}};
   if (call.number == SYS_rt_sigreturn) {
+    leave_handler(*reinterpret_cast<ucontext_t*>(registers[REG_RSP]));
+    // A signal that is due has to wait for the program's registers.
+    mask_in(context) = ~kernel::SignalSet{0};
     registers[REG_RIP] = reinterpret_cast<greg_t>(met_return_from_signal);
     return;
   }

@@ -5,6 +5,7 @@
 
 #include "kernel/disk/folder_path.hpp"
 #include "kernel/files/descriptors.hpp"
+#include "kernel/files/parcels.hpp"
 #include "kernel/files/real_files.hpp"
 #include "kernel/net/opening.hpp"
 #include "kernel/outputs.hpp"
@@ -29,9 +30,15 @@ void map_shared(uintptr_t address, size_t size, long descriptor) {
   real(SYS_madvise, address, size, MADV_DONTDUMP);
 }
 
+void hide_own_file(Hidden purpose, const char* path) {
+  const long file = real(SYS_open, path, O_RDONLY);
+  if (file < 0) fail(Text<>() << "cannot open " << path);
+  hide_descriptor(purpose, static_cast<int>(file));
+}
+
 }  // namespace
 
-void boot(int segment_descriptor, const char* library_path) {
+void boot(int segment_descriptor) {
   map_shared(kSegmentAddress, sizeof(channel::Segment), segment_descriptor);
   if (segment().settings.magic != channel::kLayoutMagic) {
     fail_unattached("the library and met-intercept are from different builds");
@@ -45,7 +52,11 @@ void boot(int segment_descriptor, const char* library_path) {
   fresh.now_ns = fresh.settings.start_ns;
   fresh.inputs = channel::RingReader(segment().inputs);
   fresh.outputs = channel::RingWriter(segment().outputs);
-  fresh.library_path << library_path;
+  fresh.library_path << segment().paths.library;
+  const std::string_view scratch = segment().paths.scratch;
+  fresh.scratch_name << scratch.data() + (scratch.rfind('/') + 1);
+  if (int64_t& first_ns = segment().lasting.counts.first_start_ns; first_ns == 0)
+    first_ns = fresh.settings.epoch_ns;
   segment().attached = 1;
 
   claim_turn(create_first_thread());
@@ -58,9 +69,9 @@ void boot(int segment_descriptor, const char* library_path) {
   if (fresh.settings.follows_disk != 0) learn_node_folder();
   hide_descriptor(kHiddenArena, static_cast<int>(arena));
   hide_descriptor(kHiddenSegment, segment_descriptor);
-  const long library = real(SYS_open, library_path, O_RDONLY);
-  if (library < 0) fail("the library cannot open its own file");
-  hide_descriptor(kHiddenLibrary, static_cast<int>(library));
+  hide_own_file(kHiddenLibrary, segment().paths.library);
+  hide_own_file(kHiddenLoader, segment().paths.loader);
+  open_parcel_queue();
 }
 
 void resume_after_exec(int arena_descriptor) {
@@ -70,6 +81,7 @@ void resume_after_exec(int arena_descriptor) {
   }
   map_shared(kSegmentAddress, sizeof(channel::Segment), current_process().hidden[kHiddenSegment]);
   reset_after_exec();
+  hide_descriptor(kHiddenProgram, state().execution->program);
   claim_turn(current_thread());
 }
 

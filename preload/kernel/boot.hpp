@@ -4,7 +4,7 @@
 namespace met::kernel {
 
 // For the first process of a node.
-void boot(int segment_descriptor, const char* library_path);
+void boot(int segment_descriptor);
 
 // For a program that a process of the node has executed.
 void resume_after_exec(int arena_descriptor);

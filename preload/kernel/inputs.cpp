@@ -83,6 +83,7 @@ void take_next_step() {
   segment().faults.has_held_thread = !state().held.empty();
   emit(Output::kIdle, 0, earliest_deadline_ns());
   state().step = {};
+  ++state().steps;
   for (bool ended = false; !ended;) {
     const Record record = next_input();
     apply(record);

@@ -45,6 +45,19 @@ long refuse(std::string_view call, long error) {
   return error;
 }
 
+void note_real_reading(std::string_view call, std::string_view object) {
+  auto& texts = segment().readings.texts;
+  Text<sizeof texts[0]> text;
+  text << call << " " << object;
+  // It goes to the end, and drives out the oldest unless it was there.
+  auto* gap = std::find_if(texts, std::end(texts), [&](const char* each) {
+    return std::memcmp(each, text.c_str(), sizeof texts[0]) == 0;
+  });
+  if (gap == std::end(texts)) gap = texts;
+  std::memmove(gap, gap + 1, (std::end(texts) - gap - 1) * sizeof *gap);
+  std::memcpy(std::end(texts) - 1, text.c_str(), sizeof texts[0]);
+}
+
 void fail(std::string_view reason) {
   emit_text(Output::kFatal, reason);
   wake_controller();

@@ -69,6 +69,9 @@ void report_passed(std::string_view call);
 // Reports a call that fails with `error` only because it is not emulated, and returns `error`.
 long refuse(std::string_view call, long error);
 
+// Keeps it for the report of a run that does not repeat.
+void note_real_reading(std::string_view call, std::string_view object);
+
 // Ends the process, as the node cannot be controlled.
 [[noreturn]] void fail(std::string_view reason);
 

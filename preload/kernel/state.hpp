@@ -7,10 +7,12 @@
 #include <atomic>
 #include <climits>
 
+#include "channel/scratch.hpp"
 #include "channel/segment.hpp"
 #include "kernel/base/arena.hpp"
 #include "kernel/base/text.hpp"
 #include "kernel/files/signal_file.hpp"
+#include "kernel/files/terminal.hpp"
 #include "kernel/net/socket.hpp"
 #include "kernel/tasks/task.hpp"
 
@@ -41,22 +43,63 @@ struct FollowedDisk {
   Text<PATH_MAX> folder;
 };
 
+// The rest of what file_records.hpp keeps is in the segment.
+struct FileRecords {
+  // A hash table, which may also point at records that have been used again.
+  Vector<channel::FileRecord*> index;
+  size_t indexed = 0;
+  // Of pipes, sockets and the like. They come without end, so the oldest make way.
+  Vector<channel::FileRecord*> unnamed;
+  size_t unnamed_added = 0;
+  // Those of /proc and /sys, or 0 before they are needed.
+  uint64_t proc_device = 0;
+  uint64_t sys_device = 0;
+};
+
+// The folder that was last listed, in the order in which a node sees it.
+struct Listing {
+  struct Entry {
+    uint32_t position;
+    uint32_t name_offset;
+    uint64_t inode;
+    uint8_t type;
+  };
+  uint64_t device = 0;
+  uint64_t inode = 0;
+  Vector<Entry> entries;
+  // Each ends in a zero byte.
+  ByteQueue names;
+};
+
 // A virtual file whose descriptor is on its way through a real socket pair.
 struct PassedFile {
-  uint64_t inode;
+  uint64_t stand_in;
   File* file;
 };
 
-struct ExecEnvironment {
+// Linux follows this many scripts that name a script as their interpreter.
+inline constexpr int kScriptDepth = 4;
+
+// What an exec hands to the new program. The next one reuses it, since one that succeeds cannot
+// free it.
+struct Execution {
+  // The open file that the loader is to map, or -1, and the path by which it was executed.
+  int program = -1;
+  Text<PATH_MAX> path;
+  // The first lines of the scripts that led to it, and the arguments that they give it.
+  char lines[kScriptDepth + 1][256] = {};
+  Vector<const char*> arguments;
   Text<2 * size_t{PATH_MAX}> preload;
   Text<32> arena;
-  Vector<const char*> entries;
+  ByteQueue library_path;
+  Vector<const char*> environment;
 };
 
 struct State {
   Thread* running = nullptr;
   int64_t now_ns = 0;
   uint64_t calls = 0;
+  uint64_t steps = 0;
   StepCounters step;
   ThreadLine runnable;
   // Calls that the running thread has made while another waited for the turn.
@@ -75,6 +118,7 @@ struct State {
   // The inodes of the node's standard streams, whose other ends are outside the node.
   uint64_t outside_inodes[3] = {};
   Vector<PassedFile> passed_files;
+  uint32_t parcels_sent = 0;
 
   // Threads that were polling without end, and look again after each step.
   WaitQueue pollers;
@@ -84,20 +128,28 @@ struct State {
   ThreadLine spare_threads;
   List<Process, &Process::in_node> processes;
   List<SignalFile, &SignalFile::in_node> signal_files;
-  ExecEnvironment* exec_environment = nullptr;
+  // Those whose master is open.
+  List<Terminal, &Terminal::in_node> terminals;
+  Execution* execution = nullptr;
   uint32_t tasks_created = 0;
   uint32_t address_spaces_created = 0;
 
   uint64_t random_state = 0;
   uint32_t rewinds = 0;
-  // What the processor's time-stamp counter last read as.
+  // What the processor's time-stamp counter last read as, for Go's runtime and for all else.
   uint64_t cycles = 0;
+  uint64_t counter_reading = 0;
 
   Network network;
   Arena arena;
   // Hashes of the texts that report_unsupported has sent.
   Vector<uint64_t> reported;
   FollowedDisk disk;
+  FileRecords files;
+  Listing listing;
+  // A bit for the hash of each path that the node has opened.
+  uint64_t opened_paths[1024] = {};
+  Text<channel::kShownScratchName.size() + 1> scratch_name;
 
   // The rest is touched by threads that do not have the turn, too.
 

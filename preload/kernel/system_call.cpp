@@ -5,11 +5,15 @@
 #include "kernel/files/descriptors.hpp"
 #include "kernel/files/epoll.hpp"
 #include "kernel/files/event_file.hpp"
+#include "kernel/files/file_changes.hpp"
+#include "kernel/files/listing.hpp"
+#include "kernel/files/open.hpp"
 #include "kernel/files/owners.hpp"
 #include "kernel/files/paths.hpp"
 #include "kernel/files/poll.hpp"
 #include "kernel/files/real_files.hpp"
 #include "kernel/files/splice.hpp"
+#include "kernel/files/status.hpp"
 #include "kernel/files/transfer.hpp"
 #include "kernel/net/binding.hpp"
 #include "kernel/net/datagram.hpp"
@@ -25,6 +29,7 @@
 #include "kernel/tasks/ipc.hpp"
 #include "kernel/tasks/lifecycle.hpp"
 #include "kernel/tasks/scheduler.hpp"
+#include "kernel/tasks/shared_objects.hpp"
 #include "kernel/tasks/signal_calls.hpp"
 #include "kernel/tasks/signals.hpp"
 #include "kernel/time/clock.hpp"
@@ -59,6 +64,9 @@ long socket_call(const Call& call) {
         call.number == SYS_bind || call.number == SYS_connect || call.number == SYS_listen;
     return opens ? pass_unless_network(call) : real(call);
   }
+  // Its only peer is the kernel, and no interface ever changes.
+  if (socket->domain == AF_NETLINK && (call.number == SYS_bind || call.number == SYS_connect))
+    return 0;
   switch (call.number) {
     case SYS_bind: return sys_bind(*socket, b, c);
     case SYS_listen: return sys_listen(*socket, b);
@@ -77,17 +85,6 @@ long socket_call(const Call& call) {
 long pass_reported(const Call& call, std::string_view name) {
   report_passed(name);
   return real(call);
-}
-
-long pass_on(const Call& call) {
-  if (state().watches_files) note_real_change();
-  return real(call);
-}
-
-long rename_and_follow_socket(const Call& call, int folder, const char* new_path) {
-  const long result = pass_on(call);
-  if (result == 0) follow_socket_file(folder, new_path);
-  return result;
 }
 
 long other_call(const Call& call) {
@@ -141,25 +138,65 @@ long other_call(const Call& call) {
     case SYS_setpriority:
     case SYS_ioprio_get:
     case SYS_ioprio_set: return pass_with_real_id(call, 1);
-    case SYS_stat:
-    case SYS_lstat:
-    case SYS_access: return pass_with_real_path(call, 0);
-    case SYS_newfstatat:
-    case SYS_statx:
-    case SYS_faccessat:
-    case SYS_faccessat2: return pass_with_real_path(call, 1);
-
-    case SYS_rename: return rename_and_follow_socket(call, AT_FDCWD, call.arguments[1]);
-    case SYS_renameat:
-    case SYS_renameat2: return rename_and_follow_socket(call, call.arguments[2], call.arguments[3]);
-
-    case SYS_semctl:
-    case SYS_msgctl: note_real_change(); break;
     case SYS_inotify_add_watch: state().watches_files = true; break;
     default: break;
   }
   if (call.number > kLastKnownCall) return -ENOSYS;
   return pass_on(call);
+}
+
+long file_call(const Call& call) {
+  const auto& [a, b, c, d, e, f] = call.arguments;
+  switch (call.number) {
+    case SYS_stat: return sys_fstatat(AT_FDCWD, a, b, 0);
+    case SYS_lstat: return sys_fstatat(AT_FDCWD, a, b, AT_SYMLINK_NOFOLLOW);
+    case SYS_fstat: return static_cast<int>(a) < 0 ? -EBADF : sys_fstatat(a, "", b, AT_EMPTY_PATH);
+    case SYS_newfstatat: return sys_fstatat(a, b, c, d);
+    case SYS_statx: return sys_statx(a, b, c, d, e);
+    case SYS_statfs:
+    case SYS_fstatfs: return sys_statfs(call);
+    case SYS_getcwd: return sys_getcwd(a, b);
+    case SYS_getdents64: return sys_getdents(a, b, c);
+    case SYS_getdents: return pass_reported(call, "the old getdents");
+    case SYS_pwrite64:
+    case SYS_pwritev:
+    case SYS_ftruncate:
+    case SYS_fallocate: return change_contents(call, a);
+    case SYS_copy_file_range: return change_contents(call, c);
+    case SYS_mkdir:
+    case SYS_mkdirat:
+    case SYS_mknod:
+    case SYS_mknodat:
+    case SYS_symlink:
+    case SYS_symlinkat:
+    case SYS_link:
+    case SYS_linkat:
+    case SYS_unlink:
+    case SYS_unlinkat:
+    case SYS_rmdir:
+    case SYS_rename:
+    case SYS_renameat:
+    case SYS_renameat2: return change_entry(call);
+    case SYS_truncate:
+    case SYS_chmod:
+    case SYS_fchmod:
+    case SYS_fchmodat:
+    case SYS_chown:
+    case SYS_lchown:
+    case SYS_fchown:
+    case SYS_fchownat:
+    case SYS_setxattr:
+    case SYS_lsetxattr:
+    case SYS_fsetxattr:
+    case SYS_removexattr:
+    case SYS_lremovexattr:
+    case SYS_fremovexattr:
+    case SYS_utime:
+    case SYS_utimes:
+    case SYS_futimesat:
+    case SYS_utimensat: return change_attributes(call);
+    default: return other_call(call);
+  }
 }
 
 long task_call(const Call& call) {
@@ -172,11 +209,18 @@ long task_call(const Call& call) {
     case SYS_execveat: return sys_execveat(a, b, c, d, e);
     case SYS_wait4: return sys_wait4(a, b, c, d);
     case SYS_waitid: return sys_waitid(a, b, c, d, e);
-    case SYS_set_tid_address:
-      current_thread().word_cleared_at_exit = a;
-      return current_thread().real_id;
+    case SYS_set_tid_address: current_thread().word_cleared_at_exit = a; return current_thread().id;
     case SYS_set_robust_list: return sys_set_robust_list(a, b);
     case SYS_get_robust_list: return sys_get_robust_list(a, b, c);
+    case SYS_shmget:
+    case SYS_semget:
+    case SYS_msgget: return sys_get_object(call);
+    case SYS_shmctl:
+    case SYS_semctl:
+    case SYS_msgctl: return sys_control_object(call);
+    case SYS_shmat: return real(SYS_shmat, real_object_id(a), b, c);
+    case SYS_mq_open:
+    case SYS_mq_unlink: return sys_name_queue(call);
     case SYS_semop: return sys_semtimedop(a, b, c, nullptr);
     case SYS_semtimedop: return sys_semtimedop(a, b, c, d);
     case SYS_msgsnd:
@@ -196,6 +240,8 @@ long task_call(const Call& call) {
     case SYS_sched_getaffinity: return sys_sched_getaffinity(a, b, c);
     case SYS_sched_setaffinity: return sys_sched_setaffinity(a, b, c);
     case SYS_getcpu: return sys_getcpu(a, b);
+    // It would show libc the real processor. Under the library, libc has it before control begins.
+    case SYS_rseq: return current_process().loaded.entry != 0 ? -ENOSYS : real(call);
     case SYS_prctl: return sys_prctl(call);
     case SYS_seccomp: return sys_seccomp(a, b, c);
     case SYS_unshare: return sys_unshare(a);
@@ -211,7 +257,7 @@ long task_call(const Call& call) {
     case SYS_tgkill: return sys_tgkill(a, b, c);
     case SYS_rt_sigqueueinfo: return sys_sigqueueinfo(a, b, c);
     case SYS_rt_tgsigqueueinfo: return sys_tgsigqueueinfo(a, b, c, d);
-    default: return other_call(call);
+    default: return file_call(call);
   }
 }
 
@@ -251,14 +297,31 @@ long time_call(const Call& call) {
   return result;
 }
 
-}  // namespace
-
-long system_call(const Call& call) {
-  share_processor();
+long call_with_real_paths(const Call& call) {
   if (state().settings.follows_disk != 0 || has_thread_order()) [[unlikely]] {
     return call_under_faults(call);
   }
   return serve_call(call);
+}
+
+constexpr auto kTakesPath = [] {
+  std::array<bool, kLastKnownCall + 1> takes = {};
+  for (long number = 0; number <= kLastKnownCall; ++number)
+    takes[number] = paths_of(number)[0].path >= 0;
+  return takes;
+}();
+
+[[gnu::noinline]] long call_with_paths(Call call) {
+  return make_paths_real(call) ? call_with_real_paths(call) : -EFAULT;
+}
+
+}  // namespace
+
+long system_call(const Call& call) {
+  share_processor();
+  const bool takes_path =
+      static_cast<size_t>(call.number) < kTakesPath.size() && kTakesPath[call.number];
+  return takes_path ? call_with_paths(call) : call_with_real_paths(call);
 }
 
 long serve_call(const Call& call) {

@@ -33,14 +33,6 @@ def test_a_reply_that_depends_on_the_outside_does_not_repeat(met, tmp_path, monk
     assert '"ok 2\\n"' in report
 
 
-def test_a_static_program_cannot_be_controlled(met, tmp_path):
-    compiler = ["cc", "-static", "-x", "c", "-", "-o", tmp_path / "static"]
-    subprocess.run(compiler, input=b"int main(void) { return 0; }", check=True)
-    report = met("doctor", "--", "./static", status=3).stdout
-    assert "Controlled:   no" in report
-    assert "statically linked" in report
-
-
 def test_a_program_that_never_idles_cannot_be_controlled(met):
     report = met("doctor", "--timeout", "1s", "--", *PYTHON, "while True: pass", status=3).stdout
     assert "Controlled:   no" in report

@@ -15,13 +15,17 @@ PROGRAMS = BUILD / "programs"
 # Only ends a program that is stuck.
 STUCK_SECONDS = 120
 SIDES = ("near", "far")
+NEEDS_SHARED_LIBC = {"own_allocator", "fast_path_stays_in_process"}
 WAYS_IN = {"libc": {}, "trap": {"MET_TRAP_ALL": "1"}}
 
 
 def programs_in(folder):
+    """Each as it is usually linked, and statically where it can be."""
     sources = sorted((ROOT / "tests" / "programs" / folder).glob("*.c"))
     assert sources
-    return [pytest.param(PROGRAMS / folder / source.stem, id=source.stem) for source in sources]
+    names = [source.stem for source in sources]
+    names += [f"{name}.static" for name in names if name not in NEEDS_SHARED_LIBC]
+    return [pytest.param(PROGRAMS / folder / name, id=name) for name in names]
 
 
 def on_linux(folder, *command):
@@ -39,7 +43,8 @@ def on_linux(folder, *command):
 
 
 def assert_same_both_ways_in(met, tmp_path, expected, *arguments):
-    for way, variables in WAYS_IN.items():
+    is_static = any(".static" in str(argument) for argument in arguments)
+    for way, variables in ({"trap": {}} if is_static else WAYS_IN).items():
         folder = tmp_path / way
         folder.mkdir()
         done = met("wrap", "--auto", *arguments, cwd=folder, env=os.environ | variables)
@@ -78,9 +83,10 @@ def test_random_calls_give_the_results_of_linux(met, tmp_path, address):
     pytest.fail("wrapped: {}\nLinux:   {}".format(*first))
 
 
-def test_a_seed_fixes_all_that_is_left_to_chance(met):
+@pytest.mark.parametrize("name", ["chance", "chance.static"])
+def test_a_seed_fixes_all_that_is_left_to_chance(met, name):
     def run(seed):
-        done = met("wrap", "--auto", "--seed", seed, "--", PROGRAMS / "special" / "chance")
+        done = met("wrap", "--auto", "--seed", seed, "--", PROGRAMS / "special" / name)
         return done.stdout.splitlines()
 
     first = run(1)
@@ -151,12 +157,8 @@ def executable(path, contents, mode=0o755):
     return path
 
 
-def static_program(_):
-    return PROGRAMS / "special" / "static"
-
-
 def program_of_32_bits(folder):
-    contents = bytearray(static_program(folder).read_bytes())
+    contents = bytearray((PROGRAMS / "as_linux" / "tcp_echo.static").read_bytes())
     contents[4] = 1  # ELFCLASS32
     return executable(folder / "narrow", contents)
 
@@ -188,7 +190,6 @@ def setuid_program(folder):
 @pytest.mark.parametrize(
     ("make", "reason"),
     [
-        (static_program, "statically"),
         (program_of_32_bits, "64-bit|x86-64"),
         (setgid_program, "setgid|set-group-ID"),
         (setuid_program, "setuid|set-user-ID"),
@@ -203,12 +204,19 @@ def test_a_program_that_would_escape_control_never_runs(met, tmp_path, make, rea
     assert done.stdout == ""
 
 
-def test_a_program_under_a_new_root_without_the_library_never_runs(met, tmp_path):
+def test_a_program_under_a_new_root_without_the_library_is_under_control(met, tmp_path):
     if os.getuid() != 0:
         pytest.skip("only root can change its root")
-    shutil.copy(PROGRAMS / "as_linux" / "tcp_echo", tmp_path)
-    done = met("wrap", "--auto", "--", "/usr/sbin/chroot", tmp_path, "/tcp_echo", status=3)
-    assert "/tcp_echo could not load the library" in done.stderr
+    for name in ("sleep_is_exact", "sleep_is_exact.static"):
+        shutil.copy(PROGRAMS / "wrapped" / name, tmp_path)
+    chroot = ["wrap", "--auto", "--", "/usr/sbin/chroot", tmp_path]
+    met(*chroot, "/sleep_is_exact.static")
+    assert "No such file" in met(*chroot, "/sleep_is_exact", status=127).stderr
+    needed = subprocess.check_output(["ldd", tmp_path / "sleep_is_exact"], text=True)
+    for path in re.findall(r"/\S+", needed):
+        (tmp_path / path[1:]).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(path, tmp_path / path[1:])
+    met(*chroot, "/sleep_is_exact")
 
 
 def test_the_setgid_bit_of_a_script_is_ignored_as_by_linux(met, tmp_path):

@@ -83,21 +83,6 @@ def test_a_system_that_cannot_start(run, tmp_path, system, evidence):
     assert result_in(tmp_path)["ending"] == "error"
 
 
-def test_a_static_program_is_never_started(run, tmp_path):
-    (tmp_path / "static.c").write_text(
-        '#include <stdio.h>\nint main() { fopen("/dev/null", "r"); }'
-    )
-    subprocess.run(["cc", "-static", "static.c", "-o", "static"], cwd=tmp_path, check=True)
-    assert "statically linked" in run(check(0, 0), command="./static", status=3)
-
-
-def test_a_static_program_behind_a_script_is_never_started(run, tmp_path):
-    (tmp_path / "static.c").write_text("int main() {}")
-    subprocess.run(["cc", "-static", "static.c", "-o", "static"], cwd=tmp_path, check=True)
-    output = run(check(0, 0), command=["sh", "-c", "exec ${here}/static"], status=3)
-    assert "linked statically" in output
-
-
 def test_a_server_stays_under_control_when_its_script_clears_the_environment(run, tmp_path):
     command = json.loads(write_system(tmp_path).read_text())["command"]
     run(send(1, "add 1"), check(1, 0), SETTLE, check(1, 1), command=["env", "-i", *command])

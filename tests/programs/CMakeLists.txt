@@ -16,16 +16,29 @@ function(met_add_program folder name source)
   add_dependencies(programs ${folder}_${name})
 endfunction()
 
+# As programs/FOLDER/NAME.static.
+function(met_add_static_program folder name source)
+  met_add_program(${folder} ${name}.static ${source})
+  target_link_options(${folder}_${name}.static PRIVATE -static)
+endfunction()
+
+# These replace parts of libc, or test that the library does.
+set(needs_shared_libc fast_path_stays_in_process own_allocator sanitized)
 foreach(folder as_linux between_nodes wrapped special)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
   foreach(source ${sources})
     get_filename_component(name ${source} NAME_WE)
-    met_add_program(${folder} ${name} ${source})
+    add_library(${folder}_${name}_code OBJECT ${source})
+    target_link_libraries(${folder}_${name}_code PRIVATE program_support)
+    met_add_program(${folder} ${name} $<TARGET_OBJECTS:${folder}_${name}_code>)
+    if(NOT name IN_LIST needs_shared_libc)
+      met_add_static_program(${folder} ${name} $<TARGET_OBJECTS:${folder}_${name}_code>)
+    endif()
   endforeach()
 endforeach()
 
 met_add_program(special random_device special/random_device.cpp)
 
-target_link_options(special_static PRIVATE -static)
-target_compile_options(special_sanitized PRIVATE -fsanitize=address)
+met_add_static_program(special random_device special/random_device.cpp)
+target_compile_options(special_sanitized_code PRIVATE -fsanitize=address)
 target_link_options(special_sanitized PRIVATE -fsanitize=address)

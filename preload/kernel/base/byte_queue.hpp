@@ -30,6 +30,14 @@ class ByteQueue {
 
   void append(std::string_view text) { std::copy(text.begin(), text.end(), extend(text.size())); }
 
+  [[nodiscard]] std::string_view view() const { return {front(), size()}; }
+
+  // Adds a zero byte.
+  const char* as_c_string() {
+    *extend(1) = '\0';
+    return front();
+  }
+
   void drop(size_t size) {
     begin_ += size;
     if (!empty()) return;

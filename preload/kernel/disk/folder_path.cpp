@@ -2,6 +2,7 @@
 
 #include "kernel/disk/records.hpp"
 #include "kernel/files/descriptors.hpp"
+#include "kernel/files/paths.hpp"
 #include "kernel/files/real_files.hpp"
 #include "kernel/outputs.hpp"
 
@@ -30,26 +31,17 @@ FolderPath::FolderPath(Entry entry) {
   if (error != 0 && error != -ENOENT) return;
   std::string_view name = entry.path;
   while (name.ends_with('/')) name.remove_suffix(1);
-  const size_t parent_bytes = name.rfind('/') + 1;
+  name.remove_prefix(name.rfind('/') + 1);
   ByteQueue parent;
-  parent.append(std::string_view(name.begin(), name.begin() + parent_bytes));
-  parent.append(".");
-  *parent.extend(1) = '\0';
-  name.remove_prefix(parent_bytes);
-  resolve(entry.folder, parent.front());
+  resolve(entry.folder, parent_of(entry.path, parent));
   if (bytes_.empty()) return;
   if (!whole().ends_with('/')) bytes_.append("/");
   bytes_.append(name);
 }
 
 void FolderPath::read_link_of(int descriptor) {
-  Text<48> link;
-  link << "/proc/thread-self/fd/" << descriptor;
-  void* target = allocate(PATH_MAX);
-  const long size = real(SYS_readlink, link.c_str(), target, PATH_MAX);
-  if (size < 0) report_unfollowed("its process cannot read /proc, or the path is too long");
-  bytes_.append({static_cast<char*>(target), static_cast<size_t>(std::max(size, 0L))});
-  deallocate(target, PATH_MAX);
+  if (!append_path_of(descriptor, bytes_))
+    report_unfollowed("its process cannot read /proc, or the path is too long");
 }
 
 void FolderPath::resolve(int folder, const char* path) {

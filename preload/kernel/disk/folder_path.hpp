@@ -30,7 +30,7 @@ class FolderPath {
   explicit FolderPath(Target target) { resolve(target.folder, target.path); }
   explicit FolderPath(Entry entry);
 
-  [[nodiscard]] std::string_view whole() const { return {bytes_.front(), bytes_.size()}; }
+  [[nodiscard]] std::string_view whole() const { return bytes_.view(); }
   [[nodiscard]] bool is_inside() const;
   // Of one that is inside: from the node's folder, which itself is ".".
   [[nodiscard]] std::string_view name() const;

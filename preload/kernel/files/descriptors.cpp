@@ -4,10 +4,14 @@
 #include <linux/sockios.h>
 #include <sys/ioctl.h>
 #include <sys/resource.h>
+#include <utility>
 
+#include "kernel/files/file_records.hpp"
 #include "kernel/files/owners.hpp"
 #include "kernel/files/real_files.hpp"
+#include "kernel/files/terminal_calls.hpp"
 #include "kernel/net/datagram.hpp"
+#include "kernel/net/interfaces.hpp"
 #include "kernel/outputs.hpp"
 
 namespace met::kernel {
@@ -35,7 +39,6 @@ void report_async() {
   report_unsupported("O_ASYNC: SIGIO is not sent, or not at a moment that repeats");
 }
 
-// Any other than those with which programs list the machine's interfaces.
 bool reaches_real_network(unsigned request) {
   switch (request) {
     case FIOSETOWN:
@@ -43,18 +46,8 @@ bool reaches_real_network(unsigned request) {
     case SIOCSPGRP:
     case SIOCGPGRP:
     case SIOCATMARK:
-    case SIOCOUTQNSD:
-    case SIOCGIFCONF:
-    case SIOCGIFNAME:
-    case SIOCGIFINDEX:
-    case SIOCGIFFLAGS:
-    case SIOCGIFADDR:
-    case SIOCGIFDSTADDR:
-    case SIOCGIFBRDADDR:
-    case SIOCGIFNETMASK:
-    case SIOCGIFHWADDR:
-    case SIOCGIFMTU: return false;
-    default: return _IOC_TYPE(request) == SOCK_IOC_TYPE;
+    case SIOCOUTQNSD: return false;
+    default: return _IOC_TYPE(request) == SOCK_IOC_TYPE && !describes_interfaces(request);
   }
 }
 
@@ -85,6 +78,11 @@ void set_descriptor(long number, Descriptor descriptor) {
 }
 
 void hide_descriptor(Hidden purpose, int number) {
+  if (int& before = current_process().hidden[purpose]; before != number && before >= 0) {
+    real(SYS_close, before);
+    set_descriptor(std::exchange(before, -1), {});
+  }
+  if (number < 0) return;
   rlimit limit = {};
   real(SYS_getrlimit, RLIMIT_NOFILE, &limit);
   long moved = -EMFILE;
@@ -157,8 +155,9 @@ long sys_dup(const Call& call) {
   if (is_hidden(call.arguments[0])) return -EBADF;
   if (call.number != SYS_dup) {
     const int target = call.arguments[1];
-    for (const Hidden purpose : {kHiddenArena, kHiddenSegment, kHiddenLibrary}) {
-      if (current_process().hidden[purpose] == target) hide_descriptor(purpose, target);
+    for (int purpose = 0; purpose < kHiddenCount && is_hidden(target); ++purpose) {
+      if (current_process().hidden[purpose] == target)
+        hide_descriptor(static_cast<Hidden>(purpose), target);
     }
     note_real_change();
   }
@@ -197,10 +196,15 @@ long sys_ioctl(const Call& call) {
   const unsigned request = call.arguments[1];
   const int* flag = call.arguments[2];
   if (request == FIOASYNC && flag != nullptr && *flag != 0) report_async();
+  if (describes_interfaces(request) && RealStatus(number, "", AT_EMPTY_PATH).is(S_IFSOCK)) {
+    return interface_ioctl(request, call.arguments[2]);
+  }
   if (reaches_real_network(request)) report_passed(Text<64>() << "network ioctl " << request);
   File* file = file_at(number);
   if (file == nullptr) return pass_ioctl(call);
   if (request == FIONBIO && flag != nullptr) file->nonblocking = *flag != 0;
+  if (file->file_kind == FileKind::kTerminal)
+    return terminal_ioctl(static_cast<TerminalEnd&>(*file), call);
   if (file->file_kind != FileKind::kSocket) return real(call);
   return socket_ioctl(static_cast<Socket&>(*file), call);
 }

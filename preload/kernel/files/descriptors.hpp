@@ -61,7 +61,8 @@ class FileInUse {
   Thread& thread_;
 };
 
-// Moves one of the library's descriptors out of the way, where the program cannot close it.
+// Moves one of the library's descriptors out of the way, where the program cannot close it. It
+// replaces the last one for that purpose, and may be -1 for none.
 void hide_descriptor(Hidden purpose, int number);
 
 void inherit_descriptors(Process& child, const Process& parent);

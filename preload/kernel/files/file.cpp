@@ -3,6 +3,7 @@
 #include "kernel/base/real.hpp"
 #include "kernel/files/epoll.hpp"
 #include "kernel/files/event_file.hpp"
+#include "kernel/files/terminal.hpp"
 #include "kernel/net/datagram.hpp"
 #include "kernel/net/stream.hpp"
 #include "kernel/tasks/scheduler.hpp"
@@ -19,6 +20,7 @@ uint32_t readiness(File& file) {
     case FileKind::kEvent: return event_readiness(static_cast<EventFile&>(file));
     case FileKind::kTimer: return static_cast<TimerFile&>(file).expirations != 0 ? POLLIN : 0;
     case FileKind::kSignal: return signal_readiness(static_cast<SignalFile&>(file));
+    case FileKind::kTerminal: return terminal_readiness(static_cast<TerminalEnd&>(file));
   }
   return 0;
 }
@@ -49,6 +51,7 @@ void release(File& file) {
   switch (file.file_kind) {
     case FileKind::kSocket: close_socket(static_cast<Socket&>(file)); break;
     case FileKind::kEpoll: close_epoll(static_cast<Epoll&>(file)); break;
+    case FileKind::kTerminal: close_terminal(static_cast<TerminalEnd&>(file)); break;
     case FileKind::kEvent: destroy(static_cast<EventFile*>(&file)); break;
     case FileKind::kTimer:
       disarm(static_cast<TimerFile&>(file));

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 
+#include "channel/lasting.hpp"
 #include "channel/records.hpp"
 #include "kernel/base/vector.hpp"
 
@@ -22,7 +23,7 @@ void wake_all(WaitQueue& queue);
 // Waits in the queue. Returns 0, or the result of the call that cannot wait on.
 long await_wake(WaitQueue& queue, int64_t deadline_ns);
 
-enum class FileKind : uint8_t { kSocket, kEpoll, kEvent, kTimer, kSignal };
+enum class FileKind : uint8_t { kSocket, kEpoll, kEvent, kTimer, kSignal, kTerminal };
 
 // Linux's open file description: descriptors that were duplicated or inherited share one.
 struct File {
@@ -46,6 +47,8 @@ enum class Role : uint8_t {
   // Leads to the terminal or whatever else started the run.
   kOutside,
   kRandom,
+  // A folder in /proc, whose entries have ids in their names.
+  kProcFolder,
   kHidden,
 };
 
@@ -60,6 +63,8 @@ struct Descriptor {
   // How many of FollowedDisk::failed_syncs it has been told of, or was opened after.
   uint16_t failures_seen = 0;
   uint32_t placed_at = 0;
+  // Of a plain file, once it has been written.
+  channel::FileRecord* record = nullptr;
 };
 
 inline constexpr uint32_t kReadable = POLLIN | POLLRDNORM;

@@ -1,45 +1,51 @@
 #include "kernel/files/passing.hpp"
 
+#include <sys/ioctl.h>
 #include <sys/stat.h>
 
 #include "kernel/files/descriptors.hpp"
+#include "kernel/files/owners.hpp"
 #include "kernel/net/control.hpp"
 #include "kernel/outputs.hpp"
+#include "kernel/random.hpp"
+#include "kernel/tasks/identity.hpp"
 
 namespace met::kernel {
 namespace {
 
-template <typename Visit>
-void for_each_descriptor(const msghdr& message, Visit visit) {
-  for_each_control(message, [&](const cmsghdr& header, const char* data) {
-    if (!holds<int>(header, SOL_SOCKET, SCM_RIGHTS)) return;
-    for (size_t at = 0; CMSG_LEN(at + sizeof(int)) <= header.cmsg_len; at += sizeof(int)) {
-      int number = 0;
-      std::memcpy(&number, data + at, sizeof number);
-      visit(number);
-    }
-  });
-}
-
-uint64_t socket_inode(int number) {
+// What tells a stand-in from the others. Every master has the inode of /dev/ptmx.
+uint64_t stand_in_of(int number) {
   struct stat status = {};
   real(SYS_fstat, number, &status);
-  return S_ISSOCK(status.st_mode) ? status.st_ino : 0;
+  unsigned terminal = 0;
+  if (S_ISCHR(status.st_mode)) real(SYS_ioctl, number, TIOCGPTN, &terminal);
+  return mix(mix(status.st_dev + (uint64_t{terminal} << 32U)) + status.st_ino);
 }
 
 PassedFile* find_passed(int number) {
-  if (state().passed_files.empty()) return nullptr;
-  const uint64_t inode = socket_inode(number);
-  for (PassedFile& passed : state().passed_files) {
-    if (passed.inode == inode) return &passed;
-  }
-  return nullptr;
+  Vector<PassedFile>& all = state().passed_files;
+  PassedFile* found =
+      all.empty() ? all.end() : std::ranges::find(all, stand_in_of(number), &PassedFile::stand_in);
+  return found == all.end() ? nullptr : found;
 }
 
 void forget(PassedFile& passed) {
   File& file = *passed.file;
   state().passed_files.erase(&passed);
   release(file);
+}
+
+void hold_passed_files(const msghdr& message) {
+  for_each_descriptor(message, [](int number) {
+    File* file = file_at(number);
+    if (file == nullptr) return;
+    // The stand-ins of the other kinds all have one inode.
+    if (file->file_kind != FileKind::kSocket && file->file_kind != FileKind::kTerminal) {
+      fail("the node passes an epoll, event, timer or signal descriptor over a socket");
+    }
+    ++file->references;
+    state().passed_files.push_back({stand_in_of(number), file});
+  });
 }
 
 }  // namespace
@@ -50,32 +56,25 @@ bool passes_descriptors(const msghdr& message) {
   return found;
 }
 
-void hold_passed_files(const msghdr& message) {
-  for_each_descriptor(message, [](int number) {
-    File* file = file_at(number);
-    if (file == nullptr) return;
-    // The stand-ins of the other kinds all have one inode.
-    if (file->file_kind != FileKind::kSocket) {
-      fail("the node passes an epoll, event, timer or signal descriptor over a socket");
-    }
-    ++file->references;
-    state().passed_files.push_back({socket_inode(number), file});
-  });
+void drop_passed_file(int number) {
+  if (PassedFile* passed = find_passed(number)) forget(*passed);
 }
 
-void drop_passed_files(const msghdr& message) {
-  for_each_descriptor(message, [](int number) {
-    if (PassedFile* passed = find_passed(number)) forget(*passed);
-  });
+void adopt_passed_file(int number, int flags) {
+  PassedFile* passed = find_passed(number);
+  if (passed == nullptr) return;
+  set_descriptor(number, {passed->file, Role::kVirtual});
+  if ((flags & MSG_PEEK) == 0) forget(*passed);
 }
 
-void adopt_passed_files(const msghdr& message, int flags) {
-  for_each_descriptor(message, [=](int number) {
-    PassedFile* passed = find_passed(number);
-    if (passed == nullptr) return;
-    set_descriptor(number, {passed->file, Role::kVirtual});
-    if ((flags & MSG_PEEK) == 0) forget(*passed);
-  });
+long send_with_descriptors(const Call& call, long (*send)(const Call&)) {
+  const msghdr& message = *static_cast<const msghdr*>(call.arguments[1]);
+  hold_passed_files(message);
+  translate_credentials(message, real_id_of);
+  const long result = send(call);
+  translate_credentials(message, virtual_id_of);
+  if (result < 0) for_each_descriptor(message, drop_passed_file);
+  return result;
 }
 
 }  // namespace met::kernel

@@ -2,96 +2,168 @@
 
 #include <sys/stat.h>
 
+#include <climits>
+
 #include "kernel/files/descriptors.hpp"
-#include "kernel/files/real_files.hpp"
-#include "kernel/files/system_files.hpp"
-#include "kernel/outputs.hpp"
+#include "kernel/files/file_records.hpp"
 #include "kernel/tasks/identity.hpp"
 
 namespace met::kernel {
 namespace {
 
-// For a pipe that does not block. A read into no buffer takes nothing, and gives 0 only if the pipe
-// is empty and has no writer. poll tells of one that has come and gone.
-bool has_had_writer(long number) {
-  pollfd entry = {.fd = static_cast<int>(number), .events = POLLIN};
-  return real(SYS_poll, &entry, 1, 0) == 1 || real(SYS_read, number, nullptr, 1) != 0;
-}
+using channel::kShownScratchName;
 
-// Those that are a clock, a source of randomness or a way into the network.
-bool is_uncontrolled_device(std::string_view path) {
-  return take_prefix(path, "/dev/") &&
-         (path.starts_with("rtc") || path.starts_with("ptp") || path == "hpet" || path == "hwrng" ||
-          path.starts_with("net/") || path.starts_with("infiniband/"));
-}
-
-long open_fifo(int folder, const char* path, int flags) {
-  long number = 0;
-  while ((number = real(SYS_openat, folder, path, flags | O_NONBLOCK)) == -ENXIO) {
-    if (const long error = await_real_change()) return error;
+void replace_all(std::span<char> text, std::string_view from, std::string_view to) {
+  const std::string_view whole(text.data(), text.size());
+  for (size_t at = 0; (at = whole.find(from, at)) != std::string_view::npos; at += to.size()) {
+    std::ranges::copy(to, text.data() + at);
   }
-  if (number < 0) return number;
-  note_real_change();
-  while ((flags & O_ACCMODE) == O_RDONLY && !has_had_writer(number)) {
-    if (const long error = await_real_change()) {
-      real(SYS_close, number);
-      return error;
-    }
-  }
-  real(SYS_fcntl, number, F_SETFL, flags);
-  return number;
 }
 
-// Reopening a pipe through /dev/fd or /proc never waits, and it is no file of any folder.
-bool waits_to_open(int folder, const char* path, int flags) {
-  if ((flags & (O_NONBLOCK | O_DIRECTORY | O_PATH | O_EXCL)) != 0) return false;
-  std::string_view text = path;
-  if (take_prefix(text, "/dev/") || take_prefix(text, "/proc/")) return false;
-  struct stat status = {};
-  return real(SYS_newfstatat, folder, path, &status, 0) == 0 && S_ISFIFO(status.st_mode);
+bool is_below(std::string_view path, std::string_view folder) {
+  return take_prefix(path, folder) && (path.empty() || path.starts_with('/'));
+}
+
+// Linux reads the set before it looks at the other arguments.
+bool is_readable(const char* text) {
+  const uintptr_t word = reinterpret_cast<uintptr_t>(text) & ~uintptr_t{7};
+  return word != 0 && real(SYS_rt_sigprocmask, -1, word, nullptr, sizeof(SignalSet)) != -EFAULT;
+}
+
+void append_proc_path(std::string_view rest, ByteQueue& path) {
+  const auto append_id = [&] {
+    const int id = take_number(rest);
+    if (id >= 0) path.append(Text<16>() << real_id_of(id));
+    return id > 0 ? process_with(id) : nullptr;
+  };
+  const auto append_if_next = [&](std::string_view piece) {
+    const bool is_next = take_prefix(rest, piece);
+    if (is_next) path.append(piece);
+    return is_next;
+  };
+  append_if_next("/proc/");
+  const bool is_own = append_if_next("self") || append_if_next("thread-self");
+  const Process* process = is_own ? &current_process() : append_id();
+  if (append_if_next("/task/")) append_id();
+  if (rest == "/exe" && process != nullptr && process->hidden[kHiddenProgram] >= 0) {
+    return path.append(Text<16>() << "/fd/" << process->hidden[kHiddenProgram]);
+  }
+  path.append(rest);
+}
+
+void append_shared_memory_path(std::string_view rest, ByteQueue& path) {
+  take_prefix(rest, "/dev/shm");
+  std::string_view name = rest;
+  while (take_prefix(name, "/")) continue;
+  name = take_field(name, '/');
+  Text<NAME_MAX + 16> folder;
+  folder << "/dev/shm/";
+  const bool is_the_machines =
+      !name.empty() && real(SYS_faccessat2, AT_FDCWD, (Text<NAME_MAX + 16>(folder) << name).c_str(),
+                            F_OK, AT_SYMLINK_NOFOLLOW) == 0;
+  if (!is_the_machines) {
+    folder << state().scratch_name << channel::kSharedMemorySuffix;
+    // Like /dev/shm itself, as the node may change its user.
+    if (real(SYS_mkdir, folder.c_str(), S_IRWXU) == 0)
+      real(SYS_chmod, folder.c_str(), S_ISVTX | ACCESSPERMS);
+  }
+  path.append(is_the_machines ? "/dev/shm" : folder.c_str());
+  path.append(rest);
+}
+
+long copy_link(std::string_view text, char* target, size_t size) {
+  return std::copy_n(text.begin(), std::min(text.size(), size), target) - target;
 }
 
 }  // namespace
 
-RealPath::RealPath(const char* path) : given_(path) {
-  if (path == nullptr || path[0] != '/') return;
-  std::string_view rest = path;
-  if (rest.size() > sizeof rewritten_ / 2 || !take_prefix(rest, "/proc/")) return;
-  given_ = nullptr;
-  rewritten_ << "/proc/";
-  if (take_prefix(rest, "self")) rewritten_ << "self";
-  if (const int id = take_number(rest); id >= 0) rewritten_ << real_id_of(id);
-  if (take_prefix(rest, "/task/")) {
-    rewritten_ << "/task/";
-    if (const int id = take_number(rest); id >= 0) rewritten_ << real_id_of(id);
-  }
-  rewritten_ << rest;
+void show_scratch_name(std::span<char> text) {
+  replace_all(text, state().scratch_name, kShownScratchName);
 }
 
-long pass_with_real_path(Call call, size_t index) {
-  const RealPath path(call.arguments[index]);
-  call.arguments[index] = path.c_str();
-  return real(call);
+void restore_scratch_name(std::span<char> text) {
+  replace_all(text, kShownScratchName, state().scratch_name);
+}
+
+bool is_in_scratch_folder(std::string_view real_path) {
+  return real_path.find(state().scratch_name) != std::string_view::npos;
+}
+
+const char* real_path(int folder, const char* path, ByteQueue& storage) {
+  std::string_view text = path;
+  const bool starts_in_proc =
+      !text.empty() && text[0] != '/' && descriptor_at(folder).role == Role::kProcFolder;
+  if (!starts_in_proc && !text.starts_with("/proc/") && !is_below(text, "/dev/shm") &&
+      text.find(kShownScratchName) == std::string_view::npos) {
+    return path;
+  }
+  ByteQueue whole;
+  if (starts_in_proc && append_path_of(folder, whole)) whole.append("/");
+  char* own_part = whole.extend(text.size());
+  restore_scratch_name({own_part, std::ranges::copy(text, own_part).out});
+  text = whole.view();
+  storage.drop(storage.size());
+  if (text.starts_with("/proc/")) {
+    append_proc_path(text, storage);
+  } else if (is_below(text, "/dev/shm")) {
+    append_shared_memory_path(text, storage);
+  } else {
+    storage.append(text);
+  }
+  return storage.as_c_string();
+}
+
+bool make_paths_real(Call& call) {
+  ByteQueue* storage = current_thread().real_paths;
+  for (const PathArgument& argument : paths_of(call.number)) {
+    if (argument.path < 0 || argument.path_in(call) == nullptr) continue;
+    if (!is_readable(argument.path_in(call))) return false;
+    call.arguments[argument.path] =
+        real_path(argument.folder_in(call), argument.path_in(call), *storage++);
+  }
+  return true;
+}
+
+const char* parent_of(std::string_view path, ByteQueue& storage) {
+  while (path.size() > 1 && path.ends_with('/')) path.remove_suffix(1);
+  storage.append({path.data(), path.rfind('/') + 1});
+  storage.append(".");
+  return storage.as_c_string();
+}
+
+bool append_path_of(int descriptor, ByteQueue& path) {
+  Text<48> link;
+  link << "/proc/thread-self/fd/" << descriptor;
+  // Too large for the stacks that calls come on.
+  void* target = allocate(PATH_MAX);
+  const long size = real(SYS_readlink, link.c_str(), target, PATH_MAX);
+  path.append({static_cast<char*>(target), static_cast<size_t>(std::max(size, 0L))});
+  deallocate(target, PATH_MAX);
+  return size >= 0;
+}
+
+long sys_getcwd(char* path, size_t size) {
+  const long result = real(SYS_getcwd, path, size);
+  if (result > 0) show_scratch_name({path, static_cast<size_t>(result)});
+  return result;
 }
 
 long sys_readlinkat(int folder, const char* path, char* target, int size) {
-  const long result = real(SYS_readlinkat, folder, RealPath(path).c_str(), target, size);
-  if (result < 0 || std::string_view(path) != "/proc/self") return result;
-  Text<16> id;
-  const std::string_view text = id << current_process().id;
-  return std::copy_n(text.begin(), std::min<size_t>(text.size(), size), target) - target;
-}
-
-long sys_openat(int folder, const char* path, int flags, unsigned mode) {
-  if (path == nullptr) return -EFAULT;
-  if ((flags & O_ACCMODE) == O_RDONLY) {
-    if (const std::optional<long> result = open_system_file(path, flags)) return *result;
+  const long result = real(SYS_readlinkat, folder, path, target, size);
+  if (result < 0) return result;
+  show_scratch_name({target, static_cast<size_t>(result)});
+  const std::string_view link = path;
+  Text<48> text;
+  if (link == "/proc/self") return copy_link(text << current_process().id, target, size);
+  if (link == "/proc/thread-self") {
+    return copy_link(text << current_process().id << "/task/" << current_thread().id, target, size);
   }
-  if (is_uncontrolled_device(path)) report_passed(Text<>() << "opening " << path);
-  if (waits_to_open(folder, path, flags)) return open_fifo(folder, path, flags);
-  // This may be the other end of a named pipe.
-  if ((flags & O_NONBLOCK) != 0 || state().watches_files) note_real_change();
-  return real(SYS_openat, folder, RealPath(path).c_str(), flags, mode);
+  const std::string_view found(target, result);
+  const bool has_inode = found.starts_with("socket:[") || found.starts_with("pipe:[");
+  if (!has_inode || (!link.starts_with("/proc/") && !link.starts_with("/dev/fd/"))) return result;
+  return copy_link(
+      text << (found[0] == 's' ? "socket:[" : "pipe:[") << inode_number_of(folder, path, 0) << "]",
+      target, size);
 }
 
 }  // namespace met::kernel

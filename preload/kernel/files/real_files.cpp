@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 
 #include "kernel/files/descriptors.hpp"
+#include "kernel/files/file_changes.hpp"
 #include "kernel/outputs.hpp"
 #include "kernel/random.hpp"
 #include "kernel/tasks/scheduler.hpp"
@@ -218,14 +219,15 @@ long write_real(const Call& call) {
     case Role::kHidden: return -EBADF;
     case Role::kStream: return with_broken_pipe_signal(transfer_stream(call, true, true));
     case Role::kOutside: return with_broken_pipe_signal(write_outside(call));
-    default:
-      if (state().watches_files) note_real_change();
-      return real(call);
+    default: return change_contents(call, call.arguments[0]);
   }
 }
 
 long transfer_real(const Call& call, int source, int destination, unsigned flags) {
+  // Programs then read and write.
+  if (file_at(source) != nullptr || file_at(destination) != nullptr) return -EINVAL;
   if (role_of(source) == Role::kRandom) return refuse("splice from /dev/urandom", -EINVAL);
+  FileRecord* record = record_for_writing(destination);
   for (;;) {
     long result = 0;
     bool blocking = (flags & SPLICE_F_NONBLOCK) == 0;
@@ -236,6 +238,7 @@ long transfer_real(const Call& call, int source, int destination, unsigned flags
                  !to.is_nonblocking();
       result = real(call);
     }
+    if (result > 0) mark_modified(record);
     if (result != -EAGAIN) note_real_change();
     if (result != -EAGAIN || !blocking) return with_broken_pipe_signal(result);
     if (const long error = await_real_change()) return error;

@@ -14,6 +14,12 @@ namespace met::kernel {
 
 inline void note_real_change() { ++state().real_changes; }
 
+// For a call that cannot wait. With inotify, any such call may make a descriptor ready.
+inline long pass_on(const Call& call) {
+  if (state().watches_files) note_real_change();
+  return real(call);
+}
+
 // Returns 0, or the result of the call that cannot wait on.
 inline long await_real_change(int64_t deadline_ns = kNever) {
   return await_wake(state().real_waiters, deadline_ns);

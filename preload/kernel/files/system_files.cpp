@@ -6,8 +6,10 @@
 
 #include "kernel/files/paths.hpp"
 #include "kernel/files/real_files.hpp"
+#include "kernel/net/interfaces.hpp"
 #include "kernel/net/socket_tables.hpp"
 #include "kernel/random.hpp"
+#include "kernel/tasks/auxiliary_vector.hpp"
 #include "kernel/tasks/identity.hpp"
 #include "kernel/time/clock.hpp"
 
@@ -44,6 +46,8 @@ class Rewrite {
     rest_ = {real_.front(), real_.size()};
     return error;
   }
+
+  const Process* process = nullptr;
 
  private:
   ByteQueue real_;
@@ -108,8 +112,8 @@ void write_memory(Rewrite& file) {
 
 uint64_t shown_id(std::string_view real_id) {
   while (take_prefix(real_id, "\t")) continue;
-  const Thread* thread = find_thread(take_number(real_id));
-  return thread == nullptr ? kOutsideParent : thread->id;
+  const int id = take_number(real_id);
+  return id == 0 || process_with(id) == nullptr ? kOutsideParent : virtual_id_of(id);
 }
 
 // The fields are numbered as in proc(5).
@@ -162,12 +166,49 @@ void write_process_status(Rewrite& file) {
 void write_sockets(Rewrite& file) {
   ByteQueue rows;
   write_socket_table(file.name(), rows);
-  file << file.take_until('\n') << "\n" << std::string_view(rows.front(), rows.size());
+  file << file.take_until('\n') << "\n" << rows.view();
+}
+
+// No processor has done any work, and the machine was booted when CLOCK_BOOTTIME says.
+void write_machine_stat(Rewrite& file) {
+  for (const char* processor : {"cpu ", "cpu0", "cpu1"})
+    file << processor << " 0 0 0 0 0 0 0 0 0 0\n";
+  file << "intr 0\nctxt 0\nbtime " << (state().settings.epoch_ns - kUptimeNs) / kSecondNs
+       << "\nprocesses " << state().tasks_created << "\nprocs_running 1\nprocs_blocked 0\n";
+}
+
+void write_auxiliary_vector(Rewrite& file) {
+  ByteQueue vector;
+  char* start = vector.extend(file.rest().size());
+  std::ranges::copy(file.rest(), start);
+  describe_loaded_program(*file.process, start, vector.size());
+  file << vector.view();
+}
+
+void write_children(Rewrite& file) {
+  while (!file.rest().empty()) {
+    std::string_view id = file.take_until(' ');
+    file << virtual_id_of(take_number(id)) << " ";
+  }
+}
+
+void write_interfaces(Rewrite& file) {
+  ByteQueue rows;
+  write_interface_table(file.name(), rows);
+  const int heading_lines = file.name() == "dev" ? 2 : static_cast<int>(file.name() == "route");
+  for (int line = 0; line < heading_lines; ++line) file << file.take_until('\n') << "\n";
+  file << rows.view();
 }
 
 using Writer = void (*)(Rewrite& file);
 
-Writer writer_for(std::string_view path) {
+Writer network_writer_for(std::string_view name) {
+  if (is_socket_table(name)) return write_sockets;
+  return is_interface_table(name) ? write_interfaces : nullptr;
+}
+
+// Sets `process` for a file that is of one.
+Writer writer_for(std::string_view path, const Process*& process) {
   if (path == "/etc/hosts") return write_hosts;
   if (!take_prefix(path, "/proc/")) return nullptr;
   if (path == "sys/kernel/random/uuid") return write_random_uuid;
@@ -176,12 +217,15 @@ Writer writer_for(std::string_view path) {
   if (path == "loadavg") return write_load;
   if (path == "uptime") return write_uptime;
   if (path == "meminfo") return write_memory;
-  if (take_prefix(path, "net/")) return is_socket_table(path) ? write_sockets : nullptr;
-  if (!take_prefix(path, "self") && !take_prefix(path, "thread-self")) {
-    if (find_thread(take_number(path)) == nullptr) return nullptr;
-  }
+  if (path == "stat") return write_machine_stat;
+  if (take_prefix(path, "net/")) return network_writer_for(path);
+  const bool is_own = take_prefix(path, "self") || take_prefix(path, "thread-self");
+  process = is_own ? &current_process() : process_with(take_number(path));
+  if (process == nullptr) return nullptr;
   if (take_prefix(path, "/task/")) take_number(path);
-  if (take_prefix(path, "/net/")) return is_socket_table(path) ? write_sockets : nullptr;
+  if (take_prefix(path, "/net/")) return network_writer_for(path);
+  if (path == "/auxv") return write_auxiliary_vector;
+  if (path == "/children") return write_children;
   if (path == "/stat") return write_process_stat;
   if (path == "/statm") return write_process_statm;
   return path == "/status" ? write_process_status : nullptr;
@@ -190,11 +234,10 @@ Writer writer_for(std::string_view path) {
 }  // namespace
 
 std::optional<long> open_system_file(const char* path, int flags) {
-  const Writer write = writer_for(path);
-  if (write == nullptr) return std::nullopt;
   Rewrite contents;
-  const RealPath real_path(path);
-  const long error = contents.read(real_path.c_str());
+  const Writer write = writer_for(path, contents.process);
+  if (write == nullptr) return std::nullopt;
+  const long error = contents.read(path);
   if (error != 0 && write != write_hosts) return error;
   write(contents);
   const long file = real(SYS_memfd_create, "met-file", (flags & O_CLOEXEC) != 0 ? MFD_CLOEXEC : 0);

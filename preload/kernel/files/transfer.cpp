@@ -1,8 +1,10 @@
 #include "kernel/files/transfer.hpp"
 
+#include <utility>
 #include "kernel/files/descriptors.hpp"
 #include "kernel/files/event_file.hpp"
 #include "kernel/files/owners.hpp"
+#include "kernel/files/parcels.hpp"
 #include "kernel/files/passing.hpp"
 #include "kernel/files/real_files.hpp"
 #include "kernel/net/datagram.hpp"
@@ -40,12 +42,14 @@ long receive(Socket& socket, Buffers& buffers, int flags, msghdr* message) {
   if ((flags & MSG_ERRQUEUE) != 0 && !socket.is_unix()) return read_error_queue(socket);
   if (message == nullptr || !socket.is_stream()) return take(socket, buffers, flags, message);
   const FileInUse in_use(socket);
-  const long result = stream_receive(socket, buffers, flags);
+  uint32_t parcel = 0;
+  const long result = stream_receive(socket, buffers, flags, &parcel);
   if (result < 0) return result;
   const bool names_sender = socket.is_unix() && result > 0;
   store_sender(AF_UNIX, names_sender ? socket.remote_name : Address{}, *message);
-  message->msg_controllen = 0;
   message->msg_flags = 0;
+  const size_t room = std::exchange(message->msg_controllen, 0);
+  if (parcel != 0) open_parcel(parcel, message, room, flags);
   return result;
 }
 
@@ -61,7 +65,13 @@ long send_message(Socket& socket, Buffers& buffers, int flags, const msghdr& mes
   if (message.msg_name != nullptr && socket.is_stream() && socket.is_unix()) {
     return socket.phase == Phase::kConnected ? -EISCONN : -EOPNOTSUPP;
   }
-  return send(socket, buffers, flags, &message);
+  if (!socket.is_unix() || !passes_descriptors(message))
+    return send(socket, buffers, flags, &message);
+  if (socket.connection != 0) return refuse_passing_to_other_node();
+  if (const long error = make_parcel(message)) return error;
+  const long result = send(socket, buffers, flags, &message);
+  if (const uint32_t unsent = take_parcel()) drop_parcel(unsent);
+  return result;
 }
 
 long read_file(File& file, Buffers buffers) {
@@ -72,6 +82,7 @@ long read_file(File& file, Buffers buffers) {
   const FileInUse in_use(file);
   switch (file.file_kind) {
     case FileKind::kEvent: return read_event(static_cast<EventFile&>(file), buffers);
+    case FileKind::kTerminal: return read_terminal(static_cast<TerminalEnd&>(file), buffers);
     case FileKind::kTimer: return read_timer(static_cast<TimerFile&>(file), buffers);
     case FileKind::kSignal: return read_signals(static_cast<SignalFile&>(file), buffers);
     default: return -EINVAL;
@@ -82,10 +93,12 @@ long write_file(File& file, Buffers buffers) {
   if (file.file_kind == FileKind::kSocket) {
     return send(static_cast<Socket&>(file), buffers, 0, nullptr);
   }
-  if (file.file_kind != FileKind::kEvent) return -EINVAL;
+  const bool is_terminal = file.file_kind == FileKind::kTerminal;
+  if (!is_terminal && file.file_kind != FileKind::kEvent) return -EINVAL;
+  if (buffers.error() != 0) return buffers.error();
   const FileInUse in_use(file);
-  return buffers.error() != 0 ? buffers.error()
-                              : write_event(static_cast<EventFile&>(file), buffers);
+  return is_terminal ? write_terminal(static_cast<TerminalEnd&>(file), buffers)
+                     : write_event(static_cast<EventFile&>(file), buffers);
 }
 
 Socket* socket_of(const Call& call) {
@@ -205,7 +218,7 @@ long sys_recvmsg(const Call& call) {
   }
   const long result = read_real(call);
   if (result < 0) return result;
-  adopt_passed_files(*message, flags);
+  for_each_descriptor(*message, [=](int number) { adopt_passed_file(number, flags); });
   translate_credentials(*message, virtual_id_of);
   return result;
 }
@@ -216,9 +229,6 @@ long sys_sendmsg(const Call& call) {
   if (const long error = message_error(given)) return socket != nullptr ? error : real(call);
   const bool has_name = given->msg_name != nullptr && given->msg_namelen != 0;
   if (socket != nullptr) {
-    if (socket->is_unix() && passes_descriptors(*given)) {
-      return refuse("passing descriptors over a named Unix socket", -EOPNOTSUPP);
-    }
     msghdr message = *given;
     message.msg_name = has_name ? given->msg_name : nullptr;
     message.msg_namelen =
@@ -227,12 +237,7 @@ long sys_sendmsg(const Call& call) {
     return send_message(*socket, buffers, call.arguments[2], message);
   }
   if (has_name && is_network_socket(call.arguments[0])) return refuse_other_peer(call.arguments[0]);
-  hold_passed_files(*given);
-  translate_credentials(*given, real_id_of);
-  const long result = write_real(call);
-  translate_credentials(*given, virtual_id_of);
-  if (result < 0) drop_passed_files(*given);
-  return result;
+  return send_with_descriptors(call, write_real);
 }
 
 // As on Linux, the timeout is looked at only after each message.

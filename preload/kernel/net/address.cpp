@@ -1,5 +1,6 @@
 #include "kernel/net/address.hpp"
 
+#include <linux/netlink.h>
 #include <netinet/in.h>
 #include <sys/un.h>
 
@@ -96,6 +97,11 @@ long store_truncated(const void* value, size_t size, void* name, socklen_t* name
 
 long store_address(int domain, const Address& address, void* name, socklen_t* name_bytes) {
   if (domain == AF_UNIX) return store_unix(address, name, name_bytes);
+  if (domain == AF_NETLINK) {
+    sockaddr_nl routing = {.nl_family = AF_NETLINK};
+    std::memcpy(&routing.nl_pid, address.bytes, sizeof routing.nl_pid);
+    return store_truncated(&routing, sizeof routing, name, name_bytes);
+  }
   const uint16_t port = __builtin_bswap16(address.port);
   if (domain == AF_INET) {
     sockaddr_in ipv4 = {.sin_family = AF_INET, .sin_port = port};

@@ -4,6 +4,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "kernel/files/file_changes.hpp"
+#include "kernel/files/paths.hpp"
 #include "kernel/outputs.hpp"
 
 namespace met::kernel {
@@ -36,9 +38,13 @@ bool receives(const Socket& socket) {
 bool is_path(const Address& name) { return name.bytes[0] != 0; }
 
 // A name may fill the address and leave no room for a zero byte.
-Text<sizeof(Address::bytes) + 1> path_of(const Address& name) {
-  Text<sizeof(Address::bytes) + 1> path;
-  return path << std::string_view(reinterpret_cast<const char*>(name.bytes), sizeof name.bytes);
+const char* path_of(const Address& name) {
+  Text<sizeof(Address::bytes) + 1> spelt;
+  spelt << std::string_view(reinterpret_cast<const char*>(name.bytes), sizeof name.bytes);
+  ByteQueue* storage = current_thread().real_paths;
+  storage[0].drop(storage[0].size());
+  storage[0].append(spelt);
+  return real_path(AT_FDCWD, storage[0].as_c_string(), storage[1]);
 }
 
 // Nodes spell one path in many ways, from their different folders.
@@ -51,6 +57,7 @@ long address_of_path(int folder, const char* path, Address& address, struct stat
   address = {.family = Family::kUnix};
   const long size = real(SYS_readlink, link.c_str(), address.bytes, sizeof address.bytes);
   real(SYS_close, file);
+  show_scratch_name({reinterpret_cast<char*>(address.bytes), sizeof address.bytes});
   if (size < 0 || size == sizeof address.bytes) {
     Text<64> inode;
     const std::string_view text = inode << "inode " << status.st_dev << ":" << status.st_ino;
@@ -151,7 +158,7 @@ Address choose_abstract_name(const Socket& socket) {
 
 // A path gets a real socket file, which nothing listens on, for the program to see and remove.
 long create_socket_file(Socket& socket, const char* path, Address& address) {
-  if (const long error = real(SYS_mknod, path, S_IFSOCK | ACCESSPERMS, 0))
+  if (const long error = change_entry({SYS_mknod, {path, S_IFSOCK | ACCESSPERMS}}))
     return error == -EEXIST ? -EADDRINUSE : error;
   struct stat file = {};
   if (const long error = address_of_path(AT_FDCWD, path, address, file)) return error;
@@ -180,8 +187,7 @@ long bind_unix(Socket& socket, const void* name, socklen_t name_bytes) {
   if (has_name || socket.in_bound.linked) return -EINVAL;
   Address address = spelt;
   if (is_path(spelt)) {
-    if (const long error = create_socket_file(socket, path_of(spelt).c_str(), address))
-      return error;
+    if (const long error = create_socket_file(socket, path_of(spelt), address)) return error;
   } else if (is_taken(socket, spelt, false)) {
     return -EADDRINUSE;
   }
@@ -197,10 +203,9 @@ long parse_unix_destination(const Socket& socket, const void* name, socklen_t na
   destination = spelt;
   if (!is_path(spelt)) return 0;
   struct stat file = {};
-  if (const long error = address_of_path(AT_FDCWD, path_of(spelt).c_str(), destination, file))
-    return error;
+  if (const long error = address_of_path(AT_FDCWD, path_of(spelt), destination, file)) return error;
   move_listener(file, destination);
-  if (real(SYS_faccessat2, AT_FDCWD, path_of(spelt).c_str(), W_OK, AT_EACCESS) == -EACCES) {
+  if (real(SYS_faccessat2, AT_FDCWD, path_of(spelt), W_OK, AT_EACCESS) == -EACCES) {
     return -EACCES;
   }
   // The newest is the one whose file is there now.

@@ -10,7 +10,7 @@ long parse_destination(const Socket& socket, const void* name, socklen_t name_by
                        Address& destination);
 
 // What getpeername gives for a Unix name that parse_destination took, if no socket of this node
-// has it. The canonical address would show the name of the scratch folder.
+// has it.
 Address spelt_unix_name(const void* name, socklen_t name_bytes);
 
 // If the path is the file of one of this node's listeners, that is its address from now on.

@@ -3,8 +3,10 @@
 #include <netinet/in.h>
 
 #include "kernel/files/descriptors.hpp"
+#include "kernel/files/parcels.hpp"
 #include "kernel/net/binding.hpp"
 #include "kernel/net/control.hpp"
+#include "kernel/net/routing.hpp"
 #include "kernel/net/stalled.hpp"
 #include "kernel/outputs.hpp"
 #include "kernel/tasks/scheduler.hpp"
@@ -28,6 +30,7 @@ constexpr int kLoopbackInterface = 1;
 struct Envelope {
   Route route;
   size_t size;
+  uint32_t parcel;
 };
 
 Envelope next_envelope(const Socket& socket) {
@@ -36,14 +39,15 @@ Envelope next_envelope(const Socket& socket) {
   return envelope;
 }
 
-void enqueue(Socket& socket, const Route& route, Buffers& buffers) {
+void enqueue(Socket& socket, const Route& route, Buffers& buffers, uint32_t parcel = 0) {
   if (socket.received.size() >= kQueueBytes) {
     if (socket.is_unix()) {
       report_unsupported("a Unix datagram from another node finds 4 MB unread: it is dropped");
     }
     return;
   }
-  const Envelope envelope = {route, buffers.remaining()};
+  const Envelope envelope = {route, buffers.remaining(), parcel};
+  if (parcel != 0) socket.unread_parcels.push_back({parcel});
   char* space = socket.received.extend(sizeof envelope + envelope.size);
   std::memcpy(space, &envelope, sizeof envelope);
   buffers.drain_to(space + sizeof envelope, envelope.size);
@@ -90,6 +94,7 @@ long send_out(Socket& socket, const Route& route, Buffers& buffers) {
   if (state().settings.node_count == 1 || !is_loopback(route.remote)) {
     return bounce(socket, route.remote, size);
   }
+  if (current_thread().parcel != 0) return refuse_passing_to_other_node();
   if (size > kLargestIpv6Bytes)
     return refuse("a Unix datagram over 64 KB to another node", -EMSGSIZE);
   char* space = reserve_output(sizeof route + size);
@@ -116,7 +121,7 @@ long send_unix(Socket& socket, const Address& destination, Buffers& buffers, int
     if (shuts_out(*receiver, socket)) return -EPERM;
     if (receiver->read_shut) return -EPIPE;
     if (!is_full(*receiver)) {
-      enqueue(*receiver, {destination, socket.local_name}, buffers);
+      enqueue(*receiver, {destination, socket.local_name}, buffers, take_parcel());
       return size;
     }
     stall(socket);
@@ -188,9 +193,14 @@ long datagram_receive(Socket& socket, Buffers& buffers, int flags, msghdr* messa
   buffers.fill_from(socket.received.front() + sizeof envelope, size);
   if ((flags & MSG_PEEK) == 0) socket.received.drop(sizeof envelope + envelope.size);
   if (socket.is_unix() && !is_full(socket)) resume_stalled(socket);
+  const size_t room = message == nullptr ? 0 : message->msg_controllen;
   if (message != nullptr) {
     message->msg_flags = size < envelope.size ? MSG_TRUNC : 0;
     describe(socket, envelope.route, *message);
+  }
+  if (envelope.parcel != 0) {
+    if ((flags & MSG_PEEK) == 0) socket.unread_parcels.erase(socket.unread_parcels.begin());
+    open_parcel(envelope.parcel, message, room, flags);
   }
   note_progress();
   return static_cast<long>((flags & MSG_TRUNC) != 0 ? envelope.size : size);
@@ -198,6 +208,7 @@ long datagram_receive(Socket& socket, Buffers& buffers, int flags, msghdr* messa
 
 long datagram_send(Socket& socket, Buffers& buffers, int flags, const msghdr* message) {
   if ((flags & MSG_OOB) != 0) return -EOPNOTSUPP;
+  if (socket.domain == AF_NETLINK) return answer_routing_requests(socket, buffers);
   if (ensure_bound(socket) != 0) return -EAGAIN;
   Address destination = socket.remote;
   if (message != nullptr && message->msg_name != nullptr) {
@@ -255,11 +266,14 @@ long datagram_shutdown(Socket& socket, bool reading, bool writing) {
 }
 
 void receive_datagram(const Route& route, std::string_view bytes) {
-  Socket* receiver = find_receiver(SOCK_DGRAM, route.local, route.remote);
-  if (receiver == nullptr) return;
+  if (Socket* receiver = find_receiver(SOCK_DGRAM, route.local, route.remote))
+    queue_datagram(*receiver, route, bytes);
+}
+
+void queue_datagram(Socket& receiver, const Route& route, std::string_view bytes) {
   const iovec part = {const_cast<char*>(bytes.data()), bytes.size()};
   Buffers buffers(&part, 1);
-  enqueue(*receiver, route, buffers);
+  enqueue(receiver, route, buffers);
 }
 
 }  // namespace met::kernel

@@ -17,6 +17,7 @@ long datagram_send(Socket& socket, Buffers& buffers, int flags, const msghdr* me
 long datagram_connect(Socket& socket, const void* name, socklen_t name_bytes);
 long datagram_shutdown(Socket& socket, bool reading, bool writing);
 
+void queue_datagram(Socket& receiver, const channel::Route& route, std::string_view bytes);
 void receive_datagram(const channel::Route& route, std::string_view bytes);
 
 }  // namespace met::kernel

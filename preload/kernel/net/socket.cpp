@@ -4,6 +4,7 @@
 #include <netinet/in.h>
 
 #include "kernel/files/descriptors.hpp"
+#include "kernel/files/parcels.hpp"
 #include "kernel/net/binding.hpp"
 #include "kernel/net/opening.hpp"
 #include "kernel/net/stalled.hpp"
@@ -13,12 +14,16 @@
 namespace met::kernel {
 namespace {
 
-// Netlink reaches only the kernel. Its routing family is how libc lists the machine's interfaces.
+// Netlink reaches only the kernel. Its routing family is how libc lists the interfaces.
 long open_netlink(int type, int protocol) {
-  if (protocol != NETLINK_ROUTE) {
-    report_passed("a netlink socket that is not for routing");
-  }
-  return real(SYS_socket, AF_NETLINK, type, protocol);
+  if (protocol != NETLINK_ROUTE) report_passed("a netlink socket that is not for routing");
+  const long number = real(SYS_socket, AF_NETLINK, type, protocol);
+  if (number < 0 || protocol != NETLINK_ROUTE) return number;
+  auto& socket = open_file<Socket>(number, type);
+  socket.domain = AF_NETLINK;
+  socket.type = SOCK_DGRAM;
+  std::memcpy(socket.local.bytes, &current_process().id, sizeof(pid_t));
+  return number;
 }
 
 // Why an IP socket cannot have this protocol, or 0.
@@ -46,6 +51,7 @@ void close_socket(Socket& socket) {
   unbind(socket);
   unstall(socket);
   if (!socket.is_stream()) resume_stalled(socket);
+  for (const UnreadParcel& unread : socket.unread_parcels) drop_parcel(unread.parcel);
   destroy(&socket);
 }
 

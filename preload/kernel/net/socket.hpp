@@ -1,4 +1,4 @@
-// A virtual TCP, UDP or named Unix socket.
+// A virtual TCP, UDP, named Unix or routing socket.
 #pragma once
 
 #include <sys/un.h>
@@ -37,6 +37,13 @@ struct Options {
   bool tells_errors = false;
 };
 
+// The descriptors that came with the unread bytes from `start` up to `end`.
+struct UnreadParcel {
+  uint32_t parcel;
+  size_t start;
+  size_t end;
+};
+
 struct Socket : File {
   Socket() : File(FileKind::kSocket) {}
 
@@ -58,6 +65,7 @@ struct Socket : File {
   ByteQueue received;
   // For a Unix stream within the node: what is left of each write in `received`.
   Vector<size_t> unread_writes;
+  Vector<UnreadParcel> unread_parcels;
 
   // The other end is in this node, or behind the controller, or gone.
   Socket* peer = nullptr;

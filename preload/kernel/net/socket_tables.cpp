@@ -1,9 +1,11 @@
 #include "kernel/net/socket_tables.hpp"
 
+#include <fcntl.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 
 #include "kernel/base/real.hpp"
+#include "kernel/files/file_records.hpp"
 #include "kernel/state.hpp"
 
 namespace met::kernel {
@@ -54,7 +56,18 @@ int tcp_state_of(const Socket& socket) {
   return socket.write_shut ? TCP_FIN_WAIT2 : TCP_ESTABLISHED;
 }
 
-// The inode is 0, as the stand-in's differs from run to run.
+// That of its stand-in, or 0 if it is not yet accepted.
+uint64_t inode_of(const Socket& socket) {
+  for (const Process& process : state().processes) {
+    const auto* found = std::ranges::find(process.descriptors, &socket, &Descriptor::file);
+    if (found == process.descriptors.end()) continue;
+    Text<48> link;
+    link << "/proc/" << process.real_id << "/fd/" << found - process.descriptors.begin();
+    return inode_number_of(AT_FDCWD, link.c_str(), 0);
+  }
+  return 0;
+}
+
 void write_ip_row(Row& row, const Socket& socket, uint64_t number) {
   const int tcp_state = tcp_state_of(socket);
   write_padded(row, number, socket.is_stream() ? 4 : 5);
@@ -64,7 +77,8 @@ void write_ip_row(Row& row, const Socket& socket, uint64_t number) {
   write_hex(row << " ", tcp_state, 2);
   write_hex(row << " 00000000:", socket.received.size() + socket.unaccepted.size(), 8);
   write_padded(row << " 00:00000000 00000000 ", real(SYS_geteuid), 5);
-  row << "        0 0 1 0000000000000000 " << (socket.is_stream() ? "100 0 0 10 0\n" : "0\n");
+  row << "        0 " << inode_of(socket) << " 1 0000000000000000 "
+      << (socket.is_stream() ? "100 0 0 10 0\n" : "0\n");
 }
 
 void write_unix_row(Row& row, const Socket& socket) {
@@ -72,7 +86,7 @@ void write_unix_row(Row& row, const Socket& socket) {
   write_hex(row, socket.phase == Phase::kListening ? kAcceptsConnections : 0, 8);
   write_hex(row << " ", socket.type, 4);
   write_hex(row << " ", socket.phase == Phase::kConnected ? kConnected : kUnconnected, 2);
-  row << "     0 ";
+  row << " " << inode_of(socket) << " ";
   std::string_view name(reinterpret_cast<const char*>(socket.local_name.bytes),
                         sizeof socket.local_name.bytes);
   while (name.ends_with('\0')) name.remove_suffix(1);

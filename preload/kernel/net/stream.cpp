@@ -1,5 +1,6 @@
 #include "kernel/net/stream.hpp"
 
+#include "kernel/files/parcels.hpp"
 #include "kernel/net/opening.hpp"
 #include "kernel/net/stalled.hpp"
 #include "kernel/outputs.hpp"
@@ -36,6 +37,8 @@ void notify_room(Socket& socket) {
 
 // A Unix socket gets an edge for writing whenever one of its writes has been read to the end.
 void consume_writes(Socket& socket, size_t size) {
+  for (UnreadParcel& each : socket.unread_parcels)
+    each = {each.parcel, each.start - size, each.end - size};
   Vector<size_t>& writes = socket.unread_writes;
   while (!writes.empty() && writes[0] <= size) {
     size -= writes[0];
@@ -82,6 +85,9 @@ void transmit(Socket& socket, Buffers& buffers, size_t size) {
   } else if (Socket* peer = socket.peer; peer != nullptr && !rejects_data(*peer)) {
     buffers.drain_to(peer->received.extend(size), size);
     if (socket.is_unix()) peer->unread_writes.push_back(size);
+    if (const uint32_t parcel = take_parcel()) {
+      peer->unread_parcels.push_back({parcel, peer->received.size() - size, peer->received.size()});
+    }
     notify(*peer, kReadable);
   } else {
     // The other end is closed. The write succeeds, and is answered with a reset.
@@ -126,6 +132,19 @@ void take_bytes(Socket& socket, Buffers& buffers, size_t offset, size_t size, in
   note_progress();
 }
 
+// A read ends with the message that has descriptors. Returns the number of bytes.
+[[gnu::noinline]] size_t take_with_parcel(Socket& socket, Buffers& buffers, size_t offset,
+                                          int flags, uint32_t* parcel) {
+  const UnreadParcel next = socket.unread_parcels[0];
+  const size_t size = std::min(buffers.remaining(), next.end - offset);
+  const bool peeks = (flags & MSG_PEEK) != 0;
+  if (!peeks) socket.unread_parcels.erase(socket.unread_parcels.begin());
+  take_bytes(socket, buffers, offset, size, flags);
+  if (parcel != nullptr) *parcel = next.parcel;
+  if (parcel == nullptr && !peeks) drop_parcel(next.parcel);
+  return size;
+}
+
 void end_if_both_finished(Socket& socket) {
   if (socket.peer_finished && socket.write_shut && !socket.is_unix()) socket.phase = Phase::kEnded;
 }
@@ -159,7 +178,7 @@ uint32_t stream_readiness(Socket& socket) {
   return events;
 }
 
-long stream_receive(Socket& socket, Buffers& buffers, int flags) {
+long stream_receive(Socket& socket, Buffers& buffers, int flags, uint32_t* parcel) {
   if ((flags & MSG_OOB) != 0) return -EINVAL;
   const bool nonblocking = socket.nonblocking || (flags & MSG_DONTWAIT) != 0;
   const size_t enough =
@@ -171,6 +190,10 @@ long stream_receive(Socket& socket, Buffers& buffers, int flags) {
     const size_t offset = (flags & MSG_PEEK) != 0 ? std::min(done, socket.received.size()) : 0;
     if (!socket.received.empty()) {
       const size_t size = std::min(buffers.remaining(), socket.received.size() - offset);
+      if (!socket.unread_parcels.empty() && offset + size > socket.unread_parcels[0].start)
+          [[unlikely]] {
+        return static_cast<long>(done + take_with_parcel(socket, buffers, offset, flags, parcel));
+      }
       take_bytes(socket, buffers, offset, size, flags);
       done += size;
       if (done >= enough) return static_cast<long>(done);

@@ -12,7 +12,8 @@ uint32_t stream_readiness(Socket& socket);
 // How many bytes can be written without waiting.
 size_t send_room(const Socket& socket);
 
-long stream_receive(Socket& socket, Buffers& buffers, int flags);
+// Descriptors that come with the bytes are dropped, unless there is a place for their `parcel`.
+long stream_receive(Socket& socket, Buffers& buffers, int flags, uint32_t* parcel = nullptr);
 long stream_send(Socket& socket, Buffers& buffers, int flags);
 long stream_shutdown(Socket& socket, bool reading, bool writing);
 

@@ -128,9 +128,9 @@ bool operate(uint32_t& word, uint32_t code) {
   }
 }
 
-// The lock of a priority-inheriting mutex. It holds the real id, which is the one that libc has.
+// The lock of a priority-inheriting mutex.
 long lock(uint32_t* word, bool shared, bool waits, int64_t deadline_ns) {
-  const auto self = static_cast<uint32_t>(current_thread().real_id);
+  const auto self = static_cast<uint32_t>(current_thread().id);
   while ((*word & FUTEX_TID_MASK) != 0) {
     if ((*word & FUTEX_TID_MASK) == self) return -EDEADLK;
     if (!waits) return -EAGAIN;
@@ -144,7 +144,7 @@ long lock(uint32_t* word, bool shared, bool waits, int64_t deadline_ns) {
 }
 
 long unlock(uint32_t* word, bool shared) {
-  if ((*word & FUTEX_TID_MASK) != static_cast<uint32_t>(current_thread().real_id)) return -EPERM;
+  if ((*word & FUTEX_TID_MASK) != static_cast<uint32_t>(current_thread().id)) return -EPERM;
   *word = 0;
   wake_waiters(word, shared, INT_MAX);
   return 0;
@@ -203,7 +203,7 @@ void release_mutexes_of(const Thread& thread) {
        ++count) {
     auto* word = reinterpret_cast<uint32_t*>(reinterpret_cast<char*>(entry) + head->futex_offset);
     entry = follow(*entry);
-    if ((*word & FUTEX_TID_MASK) != static_cast<uint32_t>(thread.real_id)) continue;
+    if ((*word & FUTEX_TID_MASK) != static_cast<uint32_t>(thread.id)) continue;
     *word = (*word & FUTEX_WAITERS) | FUTEX_OWNER_DIED;
     wake_waiters(word, true, INT_MAX);
   }
@@ -240,13 +240,16 @@ void learn_exit_words(Thread& thread) {
   size_t size = 0;
   real(SYS_get_robust_list, 0, &thread.robust_list, &size);
   thread.word_cleared_at_exit = nullptr;
-  if (real(SYS_prctl, PR_GET_TID_ADDRESS, &thread.word_cleared_at_exit) == 0) return;
+  uint32_t*& word = thread.word_cleared_at_exit;
   // Not every kernel tells. glibc keeps the word just before the list.
   constexpr ptrdiff_t kWordsBeforeList = 4;
-  auto* list = static_cast<uint32_t*>(thread.robust_list);
-  if (list != nullptr && list[-kWordsBeforeList] == static_cast<uint32_t>(thread.real_id)) {
-    thread.word_cleared_at_exit = list - kWordsBeforeList;
+  if (real(SYS_prctl, PR_GET_TID_ADDRESS, &word) != 0 && thread.robust_list != nullptr) {
+    word = static_cast<uint32_t*>(thread.robust_list) - kWordsBeforeList;
   }
+  if (word == nullptr) return;
+  if (*word != static_cast<uint32_t>(thread.real_id))
+    fail("this libc keeps a thread's id in an unknown place");
+  *word = thread.id;
 }
 
 long sys_set_robust_list(void* head, size_t head_bytes) {

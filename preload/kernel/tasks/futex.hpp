@@ -15,7 +15,8 @@ long sys_futex(uint32_t* word, int operation, uint32_t value, Argument timeout, 
 long sys_set_robust_list(void* head, size_t head_bytes);
 long sys_get_robust_list(pid_t id, void** head, size_t* head_bytes);
 
-// Asks Linux what libc registered for a program's first thread, before the library started.
+// Asks Linux what libc registered for a program's first thread, before the library started, and
+// gives libc the thread's virtual id in place of the real one.
 void learn_exit_words(Thread& thread);
 
 // What Linux does for a thread that ends: hands on its robust mutexes and wakes its joiner.

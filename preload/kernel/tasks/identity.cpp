@@ -6,6 +6,7 @@
 
 #include "kernel/outputs.hpp"
 #include "kernel/state.hpp"
+#include "kernel/tasks/auxiliary_vector.hpp"
 #include "kernel/tasks/call_filter.hpp"
 
 namespace met::kernel {
@@ -19,6 +20,9 @@ constexpr pid_t kIdsBetweenNodes = 10'000;
 // Runtimes size their thread pools by this. With one processor, Go would run no other goroutine
 // while one is in a blocking call.
 constexpr uint64_t kProcessorSet = 0b11;
+
+// PR_GET_AUXV, of Linux 6.4.
+constexpr int kGetAuxiliaryVector = 0x4155'5856;
 
 // The session of a process that is in the group, or 0.
 pid_t session_of_group(pid_t group) {
@@ -178,6 +182,12 @@ long sys_prctl(const Call& call) {
   if (int* signal = call.arguments[1]; option == PR_GET_PDEATHSIG && signal != nullptr) {
     *signal = current_process().orphan_signal;
     return 0;
+  }
+  if (option == kGetAuxiliaryVector) {
+    const long result = real(call);
+    if (result >= 0)
+      describe_loaded_program(current_process(), call.arguments[1], call.arguments[2]);
+    return result;
   }
   if (option == PR_SET_CHILD_SUBREAPER) {
     current_process().adopts_orphans = call.arguments[1].value != 0;

@@ -1,7 +1,6 @@
 // What a program learns about itself and its machine, made the same in every run.
 //
-// Virtual ids of threads and processes lie above all real ones, so a call can take either. It has
-// to: libc keeps the real id of each thread, which Linux writes for it.
+// Virtual ids of threads and processes lie above all real ones, so a call can take either.
 #pragma once
 
 #include <sys/socket.h>

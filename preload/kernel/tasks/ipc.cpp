@@ -2,6 +2,7 @@
 
 #include "kernel/files/real_files.hpp"
 #include "kernel/outputs.hpp"
+#include "kernel/tasks/shared_objects.hpp"
 #include "kernel/time/clock.hpp"
 
 namespace met::kernel {
@@ -27,7 +28,7 @@ long retry_system_v(const Call& call, long would_wait, bool waits, int64_t deadl
 long sys_semtimedop(int set, sembuf* operations, unsigned count, const timespec* timeout) {
   const int64_t timeout_ns = timeout == nullptr ? kNever : to_ns(*timeout);
   if (timeout_ns < 0) return -EINVAL;
-  const Call call = {SYS_semtimedop, {set, operations, count, &kNoTime}};
+  const Call call = {SYS_semtimedop, {real_object_id(set), operations, count, &kNoTime}};
   // Linux checks the operations before they are read here.
   if (const long result = real(call); result != -EAGAIN) {
     note_real_change();
@@ -46,6 +47,7 @@ long sys_semtimedop(int set, sembuf* operations, unsigned count, const timespec*
 
 long sys_queue_transfer(Call call) {
   const bool sends = call.number == SYS_msgsnd;
+  call.arguments[0] = real_object_id(call.arguments[0]);
   Argument& flags = call.arguments[sends ? 3 : 4];
   const bool waits = (flags.value & IPC_NOWAIT) == 0;
   flags.value |= IPC_NOWAIT;

@@ -5,6 +5,7 @@
 #include "kernel/base/real.hpp"
 #include "kernel/files/descriptors.hpp"
 #include "kernel/files/real_files.hpp"
+#include "kernel/files/terminal_calls.hpp"
 #include "kernel/tasks/futex.hpp"
 #include "kernel/tasks/identity.hpp"
 #include "kernel/tasks/scheduler.hpp"
@@ -44,7 +45,7 @@ Process& add_process() {
   process.id = next_task_id();
   process.group = process.session = first_group_id();
   process.address_space = ++state().address_spaces_created;
-  process.started_ns = now_ns();
+  std::ranges::fill(process.hidden, -1);
   state().processes.push_back(process);
   ++state().live_processes;
   return process;
@@ -182,11 +183,15 @@ Thread& create_child(uint64_t flags) {
     process.exit_signal = static_cast<int>(flags & CSIGNAL);
     if ((flags & CLONE_VM) != 0) process.address_space = parent.address_space;
     std::copy_n(parent.actions, kLastSignal + 1, process.actions);
+    process.loaded = parent.loaded;
+    process.first_step = parent.first_step;
+    process.reads_counter = parent.reads_counter;
     inherit_descriptors(process, parent);
     child = &add_thread(process, process.id);
   }
   child->blocked = creator.blocked;
   child->filter = creator.filter;
+  child->is_starting = creator.is_starting;
   state().runnable.push_back(*child);
   return *child;
 }
@@ -218,6 +223,7 @@ void reset_after_exec() {
   process.address_space = ++state().address_spaces_created;
   process.exit_signal = SIGCHLD;
   process.has_executed = true;
+  process.loaded = {};
   for (SignalAction& action : process.actions) {
     action = {.handler = action.handler == kIgnore ? kIgnore : kDefault};
   }
@@ -240,6 +246,7 @@ void bury(Thread& departed) {
   if (!WIFEXITED(process.wait_status)) learn_wait_status(process);
   dismantle(process);
   note_real_change();
+  release_terminal_of(process);
   hand_on_children(process);
   tell_parent(process);
 }

@@ -3,6 +3,7 @@
 #include "kernel/base/real.hpp"
 #include "kernel/faults/thread_order.hpp"
 #include "kernel/inputs.hpp"
+#include "kernel/tasks/instruction_traps.hpp"
 #include "kernel/tasks/lifecycle.hpp"
 #include "kernel/tasks/signals.hpp"
 #include "kernel/tasks/turn.hpp"
@@ -99,6 +100,9 @@ Woken block(Wait wait, int64_t deadline_ns) {
   self.naps = deadline_ns - now_ns() <= kLongestNapNs;
   arm(self, deadline_ns);
   run_others(self);
+  if (self.is_starting) [[unlikely]] {
+    review_instruction_traps(self);
+  }
   // Another thread may have discarded the signal meanwhile.
   if (self.woken == Woken::kSignal && wait != Wait::kFutex && !is_interrupted(self)) {
     return wait == Wait::kSleep ? block(wait, deadline_ns) : Woken::kEvent;

@@ -31,9 +31,8 @@ void wake_held();
 // passes while it does. So holds end, and the clock moves a little if nobody can run even then.
 void make_way_for_others();
 
-// Of the real timer that looks for spinning. The long one is far longer than a compiler or
-// collector of a runtime works without a call, and well within the time that a step may take.
-inline constexpr int64_t kLongTickNs = 1'000'000'000;
+// Of the real timer that looks for spinning.
+inline constexpr int64_t kLongTickNs = 50'000'000;
 inline constexpr int64_t kShortTickNs = 4'000'000;
 void set_ticks(Thread& thread, bool are_short);
 

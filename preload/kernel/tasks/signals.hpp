@@ -19,7 +19,8 @@ inline constexpr SignalSet kUnblockable = signal_bit(SIGKILL) | signal_bit(SIGST
 // The real signals that the library needs: their real handlers are its own, and they are never
 // really blocked. The program can still use them.
 inline constexpr int kSpinSignal = kLastSignal;
-inline constexpr SignalSet kReserved = signal_bit(SIGSYS) | signal_bit(kSpinSignal);
+inline constexpr SignalSet kReserved =
+    signal_bit(SIGSYS) | signal_bit(SIGSEGV) | signal_bit(kSpinSignal);
 
 // A call that takes a set of signals is also told its size.
 constexpr bool is_bad_set(const SignalSet* set, size_t set_bytes) {

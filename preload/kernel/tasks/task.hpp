@@ -4,6 +4,7 @@
 #include <csignal>
 #include <cstdint>
 
+#include "kernel/base/byte_queue.hpp"
 #include "kernel/base/list.hpp"
 #include "kernel/base/vector.hpp"
 #include "kernel/files/file.hpp"
@@ -85,15 +86,22 @@ struct Thread : Timer {
   // Its timeout is so short that it only backs off from a spin.
   bool naps = false;
   bool exiting = false;
+  // It traps the instructions that a program's start is watched for.
+  bool is_starting = false;
+  int64_t used_ns = 0;
   // Kept open while the thread is in a call on it.
   File* file_in_use = nullptr;
 
+  // The descriptors of the message that it is sending, or 0.
+  uint32_t parcel = 0;
   const uint32_t* futex = nullptr;
   FutexKey futex_key;
   uint32_t futex_bits = 0;
   uint32_t* word_cleared_at_exit = nullptr;
   void* robust_list = nullptr;
 
+  // The paths of the call that it is in, where Linux knows them by other names.
+  ByteQueue real_paths[2];
   // The newest of its seccomp filters.
   const CallFilter* filter = nullptr;
 
@@ -133,7 +141,26 @@ struct Thread : Timer {
 using ThreadLine = List<Thread, &Thread::in_line>;
 
 // The descriptors that the library keeps for the programs that a node executes.
-enum Hidden : uint8_t { kHiddenArena, kHiddenSegment, kHiddenLibrary, kHiddenCount };
+enum Hidden : uint8_t {
+  kHiddenArena,
+  kHiddenSegment,
+  kHiddenLibrary,
+  kHiddenLoader,
+  kHiddenParcelsIn,
+  kHiddenParcelsOut,
+  // The file that the loader has mapped into the process. It is -1 under the library.
+  kHiddenProgram,
+  kHiddenCount,
+};
+
+// What the auxiliary vector of a process under the loader has in place of the loader's values.
+struct LoadedProgram {
+  uintptr_t headers = 0;
+  uintptr_t header_count = 0;
+  uintptr_t entry = 0;
+  uintptr_t interpreter = 0;
+  uintptr_t name = 0;
+};
 
 struct Process {
   pid_t id = 0;
@@ -144,7 +171,12 @@ struct Process {
   Process* parent = nullptr;
   // Equal for processes that share their memory.
   uint32_t address_space = 0;
-  int64_t started_ns = 0;
+  // Its processor time.
+  int64_t used_ns = 0;
+  LoadedProgram loaded;
+  // The step in which its program started, and whether that has read the time-stamp counter.
+  uint64_t first_step = 0;
+  bool reads_counter = false;
   bool adopts_orphans = false;
   bool has_executed = false;
   // What it gets, or 0, when the thread that created it ends, and when its parent does.

@@ -9,9 +9,6 @@
 namespace met::kernel {
 namespace {
 
-// The machine seems to have been up for a day, as programs take a monotonic 0 for "never".
-constexpr int64_t kUptimeNs = 86'400 * kSecondNs;
-
 // No ordinary step reads the clock this often, so a node that does is waiting for it to move.
 constexpr uint32_t kReadsBeforeNudging = 1'000;
 // After a second of small nudges the wait is a long one, and larger ones end it sooner.
@@ -31,6 +28,18 @@ pid_t owner_of(clockid_t clock) { return ~(clock >> kClockKindBits); }
   return (clock & kDeviceClock) != kDeviceClock && process_with(owner_of(clock)) != nullptr;
 }
 
+// Processor time passes only while a thread spins on the clock.
+[[gnu::noinline]] int64_t processor_time_ns(clockid_t clock) {
+  constexpr clockid_t kOfThread = 4;
+  const pid_t owner = clock < 0 ? owner_of(clock) : 0;
+  if (clock < 0 ? (clock & kOfThread) != 0 : clock == CLOCK_THREAD_CPUTIME_ID) {
+    const Thread* thread = owner == 0 ? &current_thread() : find_thread(owner);
+    return thread == nullptr ? 0 : thread->used_ns;
+  }
+  const Process* process = process_with(owner);
+  return process == nullptr ? 0 : process->used_ns;
+}
+
 int64_t reading_at_start_ns(clockid_t clock) {
   switch (clock) {
     case CLOCK_REALTIME:
@@ -42,8 +51,7 @@ int64_t reading_at_start_ns(clockid_t clock) {
     case CLOCK_MONOTONIC_COARSE:
     case CLOCK_BOOTTIME:
     case CLOCK_BOOTTIME_ALARM: return kUptimeNs;
-    // Processor time is the time since the process started.
-    default: return -current_process().started_ns;
+    default: return processor_time_ns(clock) - now_ns();
   }
 }
 
@@ -53,7 +61,10 @@ int64_t read_clock(clockid_t clock) {
   }
   const uint32_t reads = ++state().step.clock_reads;
   if (reads > kReadsBeforeNudging) [[unlikely]] {
-    move_clock_to(now_ns() + (reads > kReadsBeforeHurrying ? 100 : 1) * kMicrosecondNs);
+    const int64_t nudge_ns = (reads > kReadsBeforeHurrying ? 100 : 1) * kMicrosecondNs;
+    current_thread().used_ns += nudge_ns;
+    current_process().used_ns += nudge_ns;
+    move_clock_to(now_ns() + nudge_ns);
     share_processor();
   }
   return now_ns() + reading_at_start_ns(clock);
@@ -100,6 +111,11 @@ int64_t deadline_at(clockid_t clock, int64_t reading_ns) {
 void move_clock_to(int64_t time_ns) {
   state().now_ns = std::max(now_ns(), time_ns);
   fire_due_timers();
+}
+
+uint64_t read_cycle_counter() {
+  const auto time_ns = static_cast<uint64_t>(read_clock(CLOCK_MONOTONIC));
+  return state().counter_reading = std::max(state().counter_reading + 1, time_ns);
 }
 
 long sys_clock_gettime(clockid_t clock, timespec* time) {
@@ -164,7 +180,9 @@ long sys_times(tms* usage) {
 long sys_getrusage(int who, rusage* usage) {
   if (const long error = real(SYS_getrusage, who, usage)) return error;
   *usage = {};
-  if (who != RUSAGE_CHILDREN) usage->ru_utime = to_timeval(read_clock(CLOCK_PROCESS_CPUTIME_ID));
+  if (who == RUSAGE_CHILDREN) return 0;
+  usage->ru_utime = to_timeval(
+      read_clock(who == RUSAGE_THREAD ? CLOCK_THREAD_CPUTIME_ID : CLOCK_PROCESS_CPUTIME_ID));
   return 0;
 }
 

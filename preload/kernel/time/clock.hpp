@@ -17,7 +17,13 @@ inline constexpr int64_t kMicrosecondNs = 1'000;
 inline constexpr int64_t kMillisecondNs = 1'000'000;
 inline constexpr int64_t kSecondNs = 1'000'000'000;
 
+// The machine seems to have been up for a day, as programs take a monotonic 0 for "never".
+inline constexpr int64_t kUptimeNs = 86'400 * kSecondNs;
+
 inline int64_t now_ns() { return state().now_ns; }
+
+// It does not count as a reading of the clock.
+inline int64_t calendar_ns() { return state().settings.epoch_ns + now_ns(); }
 
 inline int64_t saturated_sum(int64_t time_ns, int64_t duration_ns) {
   int64_t sum = 0;
@@ -42,6 +48,9 @@ int64_t deadline_at(clockid_t clock, int64_t reading_ns);
 
 // Never moves back.
 void move_clock_to(int64_t time_ns);
+
+// What rdtsc gives: a cycle for each nanosecond, and never the same twice.
+uint64_t read_cycle_counter();
 
 long sys_clock_gettime(clockid_t clock, timespec* time);
 long sys_clock_getres(clockid_t clock, timespec* resolution);

@@ -1,4 +1,0 @@
-// A program that no library can be loaded into.
-#include "support.h"
-
-int main(void) { puts("ran without control"); }
