@@ -1,6 +1,5 @@
 """`doctor`, on programs that are fit to be tested and on those that are not."""
 
-import subprocess
 import sys
 
 from adder import SERVER

@@ -1,4 +1,5 @@
 // Linux lists no socket of a node, whether it listens, is connected or is for datagrams.
+// The dot in each path gets past the library to the real table.
 #include <sys/stat.h>
 
 #include "support.h"
@@ -17,7 +18,7 @@ static int is_listed(const char* table, int socket) {
 }
 
 int main(void) {
-  CHECK(!is_listed("/proc/net/tcp", listening_at(ip_name("127.0.0.1", 7000))));
-  CHECK(!is_listed("/proc/net/tcp", tcp_pair().near));
-  CHECK(!is_listed("/proc/net/udp", bound_to(ip_name("127.0.0.1", 7000), SOCK_DGRAM)));
+  CHECK(!is_listed("/proc/./net/tcp", listening_at(ip_name("127.0.0.1", 7000))));
+  CHECK(!is_listed("/proc/./net/tcp", tcp_pair().near));
+  CHECK(!is_listed("/proc/./net/udp", bound_to(ip_name("127.0.0.1", 7000), SOCK_DGRAM)));
 }

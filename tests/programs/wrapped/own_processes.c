@@ -38,5 +38,5 @@ int main(void) {
   if (child == 0) pause();
   check_numbers("/proc", getpid(), child);
   join(start_thread(look, NULL));
-  kill(child, SIGKILL);
+  CHECK(kill(child, SIGKILL) == 0 && status_of(child) == 128 + SIGKILL);
 }
