@@ -20,6 +20,7 @@ struct FileRecord {
   int64_t access_ns;
   int64_t modify_ns;
   int64_t change_ns;
+  bool is_made_here;
 };
 
 // A System V object or a POSIX message queue.

@@ -60,7 +60,7 @@ std::string code_of(const std::string& path) {
 // Any few bytes occur in a large program by chance, so each must have its usual sequel too: a test
 // of the carry flag, or a shift of the counter's upper half.
 std::set<std::string_view> instructions_in(std::string_view code) {
-  constexpr size_t kSequelBytes = 12;
+  constexpr size_t kSequelBytes = 16;
   constexpr std::array kCarryTests{"\x0f\x92"sv, "\x0f\x42"sv, "\x0f\x43"sv, "\x0f\x82"sv,
                                    "\x0f\x83"sv};
   // The library rewrites this one.

@@ -56,7 +56,10 @@ void redirect(uintptr_t place, uintptr_t program_start) {
 }  // namespace
 
 void redirect_cycle_counter(std::span<const Elf64_Phdr> headers) {
-  uintptr_t shift = 0;
+  const auto first = std::ranges::find(headers, uint32_t{PT_LOAD}, &Elf64_Phdr::p_type);
+  // A static program does not say where its headers are, but has them on its first page.
+  uintptr_t shift =
+      (reinterpret_cast<uintptr_t>(headers.data()) & ~(kPageBytes - 1)) - first->p_vaddr;
   uintptr_t lowest = UINTPTR_MAX;
   bool is_go = false;
   for (const Elf64_Phdr& header : headers) {

@@ -101,6 +101,7 @@ Image map_image(int file, const char* name, uintptr_t preferred_address) {
       image.headers = address + (header.e_phoff - part.p_offset);
     }
   }
+  require(image.headers != 0, name, "its headers are in none of its parts");
   return image;
 }
 

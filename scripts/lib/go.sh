@@ -14,7 +14,8 @@ why_go_is_unfit() {
   echo "Go $found is too old, as $1 needs $wanted or later"
 }
 
-# Leaves build/NAME, or else the reason in build/NAME.skipped, where its tests find it.
+# Leaves build/NAME, or else the reason in build/NAME.skipped, where its tests find it. A third
+# word "static" links it as most Go programs are released.
 build_go_example() {
   local folder=$1 program="$PWD/build/$2"
   mkdir -p build
@@ -25,6 +26,9 @@ build_go_example() {
   fi
   rm "$program.skipped"
   say "Building $2"
-  # Linked dynamically, so that the library can be loaded into it.
-  CGO_ENABLED=1 go -C "$folder" build -buildvcs=false -ldflags=-linkmode=external -o "$program"
+  if [[ "${3:-}" == static ]]; then
+    CGO_ENABLED=0 go -C "$folder" build -buildvcs=false -o "$program"
+  else
+    CGO_ENABLED=1 go -C "$folder" build -buildvcs=false -ldflags=-linkmode=external -o "$program"
+  fi
 }

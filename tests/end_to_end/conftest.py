@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -49,3 +50,13 @@ def reference_traces():
     if not folder.is_dir():
         pytest.skip("no reference traces: set MET_REFERENCE_TRACES to their folder")
     return folder
+
+
+@pytest.fixture
+def busy_cores():
+    count = os.cpu_count() if os.environ.get("MET_LARGE_TESTS") else 0
+    spinners = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(count)]
+    yield
+    for spinner in spinners:
+        spinner.kill()
+        spinner.wait()

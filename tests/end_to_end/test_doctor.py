@@ -61,3 +61,15 @@ def test_a_request_is_sent_as_the_prompt_would_send_it(met):
     server = [sys.executable, "-S", SERVER, "none", "7001"]
     report = met("doctor", "--client", "lines", "--send", 'say {"a":  1}', "--", *server).stdout
     assert 'the request got "{"a":  1}\\n"' in report
+
+
+def test_each_port_is_tried_for_the_clients(met):
+    server = (
+        "import http.server as h, socket; peers = socket.create_server(('', 7000)); "
+        "h.HTTPServer(('', 8000), h.BaseHTTPRequestHandler).serve_forever()"
+    )
+    assert (
+        "port 8000, from 0s of virtual time on; protocol http"
+        in met("doctor", "--", *PYTHON, server).stdout
+    )
+    assert "port 7000," in met("doctor", "--port", 7000, "--", *PYTHON, server).stdout

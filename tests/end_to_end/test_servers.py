@@ -1,12 +1,8 @@
 """The examples of real servers: each holds a message back, sees the effect, and releases it."""
 
-import json
-import os
-import subprocess
-import sys
-
 import pytest
 from places import ROOT
+from repetition import same_traffic_each_time
 
 EXAMPLES = ROOT / "examples"
 # With the part of the trace that holds a message, and what would not hold it.
@@ -18,9 +14,12 @@ SCENARIOS = {
     "etcd/majority": ('"deliver", "cause": 3, "from": 1, "to": 2', '"settle"'),
     "zookeeper/election-and-write": ('"advance", "for": "1s", "ex', '"run", "for": "1s", "ex'),
 }
-# Their own tests show what holding a message does.
-OTHERS = {"redis-sentinel/failover": "sentinel.json", "yjs/concurrent-edits": "yjs.json"}
-RUNS = 20 if os.environ.get("MET_LARGE_TESTS") else 2
+# Their own tests, or their checks, show what holding a message does.
+OTHERS = {
+    "redis-sentinel/failover": "sentinel.json",
+    "yjs/concurrent-edits": "yjs.json",
+    "nats/jetstream": "jetstream.json",
+}
 
 
 def files_of(scenario):
@@ -28,24 +27,9 @@ def files_of(scenario):
     return trace.with_name(OTHERS.get(scenario, "system.json")), trace
 
 
-@pytest.fixture
-def busy_cores():
-    count = os.cpu_count() if os.environ.get("MET_LARGE_TESTS") else 0
-    spinners = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(count)]
-    yield
-    for spinner in spinners:
-        spinner.kill()
-        spinner.wait()
-
-
 @pytest.mark.parametrize("scenario", [*SCENARIOS, *OTHERS])
 def test_the_scenario_passes_with_the_same_traffic_each_time(met, tmp_path, scenario, busy_cores):
-    traffic = set()
-    for _ in range(RUNS):
-        met("run", *files_of(scenario), "--traffic", "traffic.txt", "--json", "result.json")
-        traffic.add((tmp_path / "traffic.txt").read_bytes())
-    assert len(traffic) == 1
-    assert json.loads((tmp_path / "result.json").read_text())["warnings"] == []
+    same_traffic_each_time(met, tmp_path, *files_of(scenario))
 
 
 @pytest.mark.parametrize("scenario", SCENARIOS)

@@ -144,10 +144,10 @@ bool has_changed_in_run(const RealStatus& status) {
   return is_in_run(status.stx_ctime) || is_made_up(status);
 }
 
-bool is_changed_by_others(const RealStatus& status) {
+bool may_differ_between_runs(const RealStatus& status) {
   if (!is_in_run(status.stx_ctime)) return false;
   const FileRecord* record = find_record(status);
-  return record == nullptr || record->foreign_ns != 0;
+  return record == nullptr || !record->is_made_here;
 }
 
 FileRecord& record_of(const RealStatus& status) {
@@ -163,7 +163,8 @@ void record_new_file(int folder, const char* path) {
                         .birth_ns = now,
                         .access_ns = now,
                         .modify_ns = now,
-                        .change_ns = now});
+                        .change_ns = now,
+                        .is_made_here = true});
 }
 
 void apply_record(RealStatus& status) {

@@ -34,8 +34,8 @@ struct RealStatus : Statx {
 };
 
 bool is_in_proc(const RealStatus& status);
-// Whether it has changed during the run, and not through this node.
-bool is_changed_by_others(const RealStatus& status);
+// Whether it has changed during the run, and this node has not made it.
+bool may_differ_between_runs(const RealStatus& status);
 bool has_changed_in_run(const RealStatus& status);
 
 // For a file that is about to be changed. It stays valid while the file exists.

@@ -55,7 +55,7 @@ void note_path(std::string_view path) {
 // Whether another run may find something else there. /proc and /sys are taken to be such files.
 void note_if_changing(int number, std::string_view path, const RealStatus& status) {
   const bool describes_machine = path.starts_with("/proc/") || path.starts_with("/sys/");
-  if (!status.is(S_IFREG) || (!describes_machine && !is_changed_by_others(status))) return;
+  if (!status.is(S_IFREG) || (!describes_machine && !may_differ_between_runs(status))) return;
   ByteQueue whole;
   if (describes_machine || !append_path_of(number, whole)) whole.append(path);
   if (!is_in_scratch_folder(whole.view())) note_real_reading("open", whole.view());

@@ -5,6 +5,7 @@
 #include "kernel/outputs.hpp"
 #include "kernel/tasks/identity.hpp"
 #include "kernel/tasks/scheduler.hpp"
+#include "kernel/time/interval_timers.hpp"
 
 namespace met::kernel {
 namespace {
@@ -30,13 +31,11 @@ pid_t owner_of(clockid_t clock) { return ~(clock >> kClockKindBits); }
 
 // Processor time passes only while a thread spins on the clock.
 [[gnu::noinline]] int64_t processor_time_ns(clockid_t clock) {
-  constexpr clockid_t kOfThread = 4;
-  const pid_t owner = clock < 0 ? owner_of(clock) : 0;
-  if (clock < 0 ? (clock & kOfThread) != 0 : clock == CLOCK_THREAD_CPUTIME_ID) {
-    const Thread* thread = owner == 0 ? &current_thread() : find_thread(owner);
+  if (const pid_t id = thread_of_clock(clock)) {
+    const Thread* thread = find_thread(id);
     return thread == nullptr ? 0 : thread->used_ns;
   }
-  const Process* process = process_with(owner);
+  const Process* process = process_of_clock(clock);
   return process == nullptr ? 0 : process->used_ns;
 }
 
@@ -62,8 +61,7 @@ int64_t read_clock(clockid_t clock) {
   const uint32_t reads = ++state().step.clock_reads;
   if (reads > kReadsBeforeNudging) [[unlikely]] {
     const int64_t nudge_ns = (reads > kReadsBeforeHurrying ? 100 : 1) * kMicrosecondNs;
-    current_thread().used_ns += nudge_ns;
-    current_process().used_ns += nudge_ns;
+    charge_work(nudge_ns);
     move_clock_to(now_ns() + nudge_ns);
     share_processor();
   }
@@ -94,11 +92,22 @@ bool is_clock(clockid_t clock) {
   return clock == CLOCK_TAI || (clock < 0 && is_processor_clock(clock));
 }
 
+bool is_processor_time(clockid_t clock) {
+  return clock < 0 || clock == CLOCK_PROCESS_CPUTIME_ID || clock == CLOCK_THREAD_CPUTIME_ID;
+}
+
+pid_t thread_of_clock(clockid_t clock) {
+  constexpr clockid_t kOfThread = 4;
+  if (clock < 0 ? (clock & kOfThread) == 0 : clock != CLOCK_THREAD_CPUTIME_ID) return 0;
+  return clock < 0 && owner_of(clock) != 0 ? owner_of(clock) : current_thread().id;
+}
+
+const Process* process_of_clock(clockid_t clock) {
+  return process_with(clock < 0 ? owner_of(clock) : 0);
+}
+
 long timer_clock_error(clockid_t clock) {
   if (!is_clock(clock)) return -EINVAL;
-  if (clock < 0 || clock == CLOCK_PROCESS_CPUTIME_ID || clock == CLOCK_THREAD_CPUTIME_ID) {
-    report_unsupported("a timer on processor time: it follows the virtual clock");
-  }
   const bool only_reads = clock == CLOCK_MONOTONIC_RAW || clock == CLOCK_MONOTONIC_COARSE ||
                           clock == CLOCK_REALTIME_COARSE;
   return only_reads ? -EOPNOTSUPP : 0;
@@ -159,6 +168,8 @@ long sys_time(time_t* time) {
 long sys_clock_nanosleep(clockid_t clock, int flags, const timespec* time, timespec* remaining) {
   if (clock == CLOCK_THREAD_CPUTIME_ID) return -EINVAL;
   if (const long error = timer_clock_error(clock)) return error;
+  if (is_processor_time(clock))
+    report_unsupported("a sleep on processor time: it follows the virtual clock");
   if (time == nullptr) return -EFAULT;
   const int64_t time_ns = to_ns(*time);
   if (time_ns < 0) return -EINVAL;

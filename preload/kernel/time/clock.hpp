@@ -41,6 +41,10 @@ timespec to_timespec(int64_t time_ns);
 timeval to_timeval(int64_t time_ns);
 
 bool is_clock(clockid_t clock);
+bool is_processor_time(clockid_t clock);
+// Whose processor time such a clock shows. The thread is 0 if it is that of a whole process.
+pid_t thread_of_clock(clockid_t clock);
+const Process* process_of_clock(clockid_t clock);
 // Why no timer or sleep can be set on the clock, or 0.
 long timer_clock_error(clockid_t clock);
 // When `clock` will show `reading_ns`.

@@ -13,7 +13,7 @@ namespace met::kernel {
 namespace {
 
 int64_t remaining_ns(const Timer& timer) {
-  return timer.deadline_ns == kNever ? 0 : timer.deadline_ns - now_ns();
+  return timer.deadline_ns == kNever ? 0 : timer.deadline_ns - (timer.counts_work ? 0 : now_ns());
 }
 
 long get(const Timer& timer, itimerspec* setting) {
@@ -112,6 +112,22 @@ void expire(SignalTimer& timer, int64_t expirations) {
   }
 }
 
+void charge_work(int64_t used_ns) {
+  Thread& self = current_thread();
+  self.used_ns += used_ns;
+  self.process->used_ns += used_ns;
+  for (SignalTimer& timer : self.process->timers) {
+    if (!timer.counts_work || timer.deadline_ns == kNever) continue;
+    if (timer.worker == 0 || timer.worker == self.id) timer.deadline_ns -= used_ns;
+    if (timer.deadline_ns > 0) continue;
+    const int64_t expirations =
+        timer.interval_ns == 0 ? 1 : 1 - timer.deadline_ns / timer.interval_ns;
+    timer.deadline_ns =
+        timer.interval_ns == 0 ? kNever : timer.deadline_ns + expirations * timer.interval_ns;
+    expire(timer, expirations);
+  }
+}
+
 void note_overruns(int id, int overruns) {
   if (SignalTimer* timer = find_created_timer(id)) timer->overruns = overruns;
 }
@@ -168,9 +184,7 @@ long sys_setitimer(int which, const itimerval* setting, itimerval* old) {
   const int64_t interval_ns = setting == nullptr ? 0 : to_ns(setting->it_interval);
   if (timer == nullptr || value_ns < 0 || interval_ns < 0) return -EINVAL;
   if (old != nullptr) sys_getitimer(which, old);
-  if (which != ITIMER_REAL && value_ns != 0) {
-    report_unsupported("setitimer on processor time: it follows the virtual clock");
-  }
+  timer->counts_work = which != ITIMER_REAL;
   timer->interval_ns = value_ns == 0 ? 0 : interval_ns;
   arm(*timer, value_ns == 0 ? kNever : deadline_after(value_ns));
   return 0;
@@ -192,6 +206,10 @@ long sys_timer_create(clockid_t clock, const sigevent* event, int* id) {
   *id = current_process().next_timer_id++;
   SignalTimer& timer = add_timer(*id, SIGALRM);
   timer.clock = clock;
+  timer.counts_work = is_processor_time(clock);
+  timer.worker = thread_of_clock(clock);
+  if (clock < 0 && process_of_clock(clock) != &current_process())
+    report_ignored("a timer on another process's processor time");
   timer.value.sival_int = *id;
   if (event != nullptr) {
     timer.signal = event->sigev_notify == SIGEV_NONE ? 0 : event->sigev_signo;
@@ -207,7 +225,7 @@ long sys_timer_settime(int id, int flags, const itimerspec* setting, itimerspec*
   if (const long error = set(*timer, timer->clock, flags, setting, old)) return error;
   if (timer->deadline_ns == kNever) timer->interval_ns = 0;
   timer->overruns = 0;
-  fire_due_timers();
+  timer->counts_work ? charge_work(0) : fire_due_timers();
   return 0;
 }
 

@@ -33,6 +33,8 @@ struct SignalTimer : Timer {
   sigval value = {};
   // The thread that gets the signal, or 0 for any.
   pid_t thread_id = 0;
+  // The thread whose processor time it counts, or 0 for all.
+  pid_t worker = 0;
   int overruns = 0;
   Links<SignalTimer> in_process;
 };
@@ -40,6 +42,8 @@ struct SignalTimer : Timer {
 void expire(TimerFile& timer, int64_t expirations);
 void expire(SignalTimer& timer, int64_t expirations);
 
+// The current thread has used that much processor time.
+void charge_work(int64_t used_ns);
 // The current process has taken the signal of its timer `id`.
 void note_overruns(int id, int overruns);
 

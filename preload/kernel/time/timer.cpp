@@ -10,6 +10,10 @@ namespace met::kernel {
 void arm(Timer& timer, int64_t deadline_ns) {
   disarm(timer);
   if (deadline_ns == kNever) return;
+  if (timer.counts_work) [[unlikely]] {
+    timer.deadline_ns = deadline_ns - now_ns();
+    return;
+  }
   timer.deadline_ns = deadline_ns;
   Timer* place = state().timers.last();
   while (place != nullptr && place->deadline_ns > deadline_ns) place = place->links.previous;

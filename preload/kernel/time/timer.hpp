@@ -17,6 +17,8 @@ struct Timer {
   explicit Timer(Kind timer_kind) : kind(timer_kind) {}
 
   Kind kind;
+  // One that counts processor time is in no list, and its deadline is how much of that is left.
+  bool counts_work = false;
   int64_t deadline_ns = kNever;
   int64_t interval_ns = 0;
   Links<Timer> links;

@@ -27,7 +27,6 @@ int main(void) {
   SHOW(socket(AF_INET, SOCK_STREAM, IPPROTO_SCTP));
   SHOW(socket(AF_NETLINK, SOCK_RAW, NETLINK_SOCK_DIAG));
 
-  timer_t timer = NULL;
   int ends[2];
   CHECK(pipe(ends) == 0);
   int pair[2];
@@ -38,7 +37,7 @@ int main(void) {
   const int semaphores = semget(IPC_PRIVATE, 2, 0600);
   SHOW(semop(semaphores, (struct sembuf[]){{0, -1, IPC_NOWAIT}, {1, -1, 0}}, 2));
   CHECK(semctl(semaphores, 0, IPC_RMID) == 0);
-  SHOW(timer_create(CLOCK_PROCESS_CPUTIME_ID, NULL, &timer));
+  SHOW(clock_nanosleep(CLOCK_PROCESS_CPUTIME_ID, 0, &(struct timespec){0}, NULL));
   SHOW(splice(open("/dev/urandom", O_RDONLY), NULL, ends[1], NULL, 8, 0));
   SHOW(open("/dev/rtc-that-is-missing", O_RDONLY));
   SHOW(syscall(SYS_perf_event_open, NULL, 0, 0, 0, -1));

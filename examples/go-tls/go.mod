@@ -1,0 +1,3 @@
+module met-intercept/examples/go-tls
+
+go 1.22
