@@ -30,7 +30,7 @@ met_clone:
   xorl %ebp, %ebp
   movq %rsp, %rdi
   call met_begin_child
-  jmp met_return_from_signal
+  jmp __restore_rt
   .popsection
 )");
 

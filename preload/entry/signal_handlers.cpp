@@ -4,13 +4,14 @@
 #include "kernel/base/real.hpp"
 
 // Unwinders know a signal frame by exactly these instructions, and look for their function from
-// the byte before them.
+// the byte before them. gdb knows it by this name.
 asm(R"(
   .pushsection .text
   nop
-  .globl met_return_from_signal
-  .hidden met_return_from_signal
-met_return_from_signal:
+  .globl __restore_rt
+  .hidden __restore_rt
+  .type __restore_rt, @function
+__restore_rt:
   movq $15, %rax
   syscall
   hlt

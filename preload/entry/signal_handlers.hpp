@@ -41,6 +41,6 @@ long sys_sigaction(int signal, const kernel::SignalAction* action, kernel::Signa
                    size_t set_bytes);
 
 // Returns from the signal frame that the stack pointer is at.
-extern "C" void met_return_from_signal();
+extern "C" void met_return_from_signal() asm("__restore_rt");
 
 }  // namespace met::entry

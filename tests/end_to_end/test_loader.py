@@ -20,8 +20,22 @@ LINKAGES = {
     "musl-static": ["musl-gcc", "-static"],
 }
 # Each uses another part of libc that talks to the kernel in a way of its own.
-SAMPLES = """own_program clone_ids tcp_echo thread_mutex thread_condition thread_cancel mutex_robust
-    signal_handler spawn timer_thread fork_from_thread folder_listing terminal_lines processor_time""".split()
+SAMPLES = [
+    "own_program",
+    "clone_ids",
+    "tcp_echo",
+    "thread_mutex",
+    "thread_condition",
+    "thread_cancel",
+    "mutex_robust",
+    "signal_handler",
+    "spawn",
+    "timer_thread",
+    "fork_from_thread",
+    "folder_listing",
+    "terminal_lines",
+    "processor_time",
+]
 BUSYBOX = shutil.which("busybox", path=f"{BUILD}/packages/bin:{BUILD}/packages/usr/bin")
 
 
@@ -31,7 +45,7 @@ def build(linkage, source, program):
     options += ["-Dstrerrorname_np=strerror"] if "musl" in linkage else []
     options += ["-idirafter", "/usr/include", "-idirafter", "/usr/include/x86_64-linux-gnu"]
     sources = [source, SOURCES / "support/support.c"]
-    subprocess.run([*LINKAGES[linkage], *options, *sources, "-o", program], check=True)
+    subprocess.run([*LINKAGES.get(linkage, ["cc"]), *options, *sources, "-o", program], check=True)
     return program
 
 
@@ -53,7 +67,8 @@ def test_its_clock_is_virtual(met, tmp_path, linkage):
 
 
 def test_a_static_shell_runs_a_script_and_dynamic_programs(met, tmp_path):
-    text = f"#!{BUSYBOX} sh\nsleep 3600\ndate -u +%T\n/bin/date -u +%T\n/usr/bin/env | grep -c libmet\n"
+    lines = ["sleep 3600", "date -u +%T", "/bin/date -u +%T", "/usr/bin/env | grep -c libmet"]
+    text = "\n".join([f"#!{BUSYBOX} sh", *lines])
     script = executable(tmp_path / "script", text.encode())
     for command in ([script], ["env", script]):
         assert met("wrap", "--auto", "--", *command).stdout.split() == ["01:00:00", "01:00:00", "1"]
@@ -63,7 +78,8 @@ def test_a_static_go_program_finds_itself_and_shows_its_stack(met, tmp_path):
     require_go_example("go-tls")
     (tmp_path / "main.go").write_text(
         'package main\nimport ("fmt"; "os"; "time")\n'
-        "func main() { time.Sleep(time.Hour); fmt.Println(os.Executable()); fmt.Println(time.Now().UTC().Hour())\n"
+        "func main() { time.Sleep(time.Hour); fmt.Println(os.Executable()); "
+        "fmt.Println(time.Now().UTC().Hour())\n"
         "var nowhere *int; *nowhere = 1 }\n"
     )
     subprocess.run("CGO_ENABLED=0 go build -o main main.go", shell=True, cwd=tmp_path, check=True)
@@ -99,12 +115,13 @@ def test_pin_rand_says_that_it_cannot_work(met, tmp_path):
     assert "rand() cannot be replaced" in met("run", "system.json", trace).stderr
 
 
-@pytest.mark.parametrize("linkage", LINKAGES)
+@pytest.mark.parametrize("linkage", [*LINKAGES, "glibc-shared"])
 def test_gdb_shows_the_programs_own_frames(tmp_path, linkage):
     (tmp_path / "waits.c").write_text(
         '#include <sys/prctl.h>\n#include "support.h"\n'
         "static void* wait_in_thread(void* answer) { pause(); return answer; }\n"
-        "int main(void) { prctl(PR_SET_PTRACER, PR_SET_PTRACER_ANY); join(start_thread(wait_in_thread, 0)); }\n"
+        "int main(void) { prctl(PR_SET_PTRACER, PR_SET_PTRACER_ANY); "
+        "join(start_thread(wait_in_thread, 0)); }\n"
     )
     program = build(linkage, tmp_path / "waits.c", tmp_path / "waits")
     with Terminal("wrap", "--", program, cwd=tmp_path) as terminal:

@@ -157,12 +157,13 @@ def test_sshd_serves_a_login_on_a_terminal(met, tmp_path):
     sshd = shutil.which("sshd", path=ENVIRONMENT["PATH"])
     (tmp_path / "login").write_text(
         f"""
-        export LD_PRELOAD=libnss_wrapper.so NSS_WRAPPER_PASSWD=$PWD/passwd NSS_WRAPPER_GROUP=$PWD/group
-        {as_user} {sshd} -D -e -f /dev/null -h "$PWD/host" -p 2222 -o PidFile=none -o StrictModes=no \\
-          -o AuthorizedKeysFile="$PWD/user.pub" &
-        unset LD_PRELOAD
+        export LD_PRELOAD=libnss_wrapper.so
+        export NSS_WRAPPER_PASSWD=$PWD/passwd NSS_WRAPPER_GROUP=$PWD/group
+        {as_user} {sshd} -D -e -f /dev/null -h "$PWD/host" -p 2222 -o PidFile=none \\
+          -o StrictModes=no -o AuthorizedKeysFile="$PWD/user.pub" &
         ssh -F /dev/null -tt -i user -p 2222 -o ConnectionAttempts=9 -o StrictHostKeyChecking=no \\
-          -o UserKnownHostsFile=/dev/null guest@node1 'test -t 0 && echo on $(hostname) in $(date +%Y)'
+          -o UserKnownHostsFile=/dev/null guest@node1 \\
+          'test -t 0 && echo on $(hostname) in $(date +%Y)'
         echo status $?
         kill $!
         wait
