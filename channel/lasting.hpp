@@ -2,6 +2,7 @@
 // the segment of the node's next life.
 #pragma once
 
+#include <sys/stat.h>
 #include <algorithm>
 #include <cstdint>
 
@@ -22,6 +23,15 @@ struct FileRecord {
   int64_t change_ns;
   bool is_made_here;
 };
+
+inline int64_t ns_of(const statx_timestamp& time) {
+  return time.tv_sec * 1'000'000'000 + time.tv_nsec;
+}
+
+// 0 where the file system does not keep it.
+inline int64_t birth_of(const struct statx& status) {
+  return (status.stx_mask & STATX_BTIME) != 0 ? ns_of(status.stx_btime) : 0;
+}
 
 // A System V object or a POSIX message queue.
 struct SharedObject {

@@ -133,7 +133,8 @@ void Deployment::crash(const std::vector<int>& numbers) {
 
 void Deployment::lose_unsynced(Member& target, const Keeping& keeping) {
   target.disk->warn_of_outside_writes();
-  report(incident_of(target.plan->number, target.disk->lose_power(keeping)));
+  report(incident_of(target.plan->number,
+                     target.disk->lose_power(keeping, target.node->channel().segment().lasting)));
 }
 
 void Deployment::lose_power(const std::vector<int>& numbers, const Keeping& keeping) {

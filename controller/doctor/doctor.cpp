@@ -106,9 +106,9 @@ Diagnosis diagnose_at_best_port(WrapOptions wrap, const std::string& probe, int6
   constexpr int kBestFitness = 3;
   constexpr size_t kMostPorts = 8;
   Diagnosis best = diagnose(wrap, probe, duration_ns);
-  if (!wrap.ports.empty()) return best;
+  if (!wrap.ports.empty() || !best.first.client_port) return best;
   std::set<int> others = best.first.tcp_ports;
-  others.erase(best.first.client_port.value_or(0));
+  others.erase(*best.first.client_port);
   for (size_t tried = 0;
        tried < kMostPorts && !others.empty() && fitness_for_clients(best.first) < kBestFitness;
        ++tried) {

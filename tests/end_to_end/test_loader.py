@@ -119,7 +119,9 @@ def test_pin_rand_says_that_it_cannot_work(met, tmp_path):
 def test_gdb_shows_the_programs_own_frames(tmp_path, linkage):
     (tmp_path / "waits.c").write_text(
         '#include <sys/prctl.h>\n#include "support.h"\n'
-        "static void* wait_in_thread(void* answer) { pause(); return answer; }\n"
+        # gdb cannot unwind Debian's musl, so the call is made here.
+        "static void* wait_in_thread(void* answer) { "
+        'asm volatile("syscall" :: "a"(SYS_pause)); return answer; }\n'
         "int main(void) { prctl(PR_SET_PTRACER, PR_SET_PTRACER_ANY); "
         "join(start_thread(wait_in_thread, 0)); }\n"
     )
@@ -128,4 +130,4 @@ def test_gdb_shows_the_programs_own_frames(tmp_path, linkage):
         command = re.search(r"gdb -p .*", terminal.command("hold 1"))[0]
         command += " -nx -batch -ex 'thread apply all bt'"
         stacks = subprocess.run(command, shell=True, capture_output=True, text=True).stdout
-    assert re.search(r"in wait_in_thread \(answer=0x0\) at \S*waits.c:3", stacks), stacks
+    assert re.search(r"wait_in_thread \(answer=0x0\) at \S*waits.c:3", stacks), stacks

@@ -76,12 +76,15 @@ def test_the_folder_has_one_name_that_works_everywhere(met, tmp_path, system):
     met("run", system, write_trace(tmp_path, *steps))
 
 
-def test_a_files_number_and_times_outlast_a_crash(met, tmp_path, system):
+@pytest.mark.parametrize("fault", ["crash", "power_loss"])
+def test_a_files_number_and_times_outlast_a_crash(met, tmp_path, system, fault):
     describe = "shell('stat -c %i,%Y,%W file')"
     steps = [
         wait("7s"),
         ask(f"shell('touch file') + [open('before', 'w').write({describe}[0])]"),
+        ask("shell('sync; echo unsynced >>file')"),
         wait("5s"),
+        {"event": fault, "node": 1},
         {"event": "restart", "node": 1},
         ask(f"{describe} == [open('before').read()]", True),
         ask("time.time() - os.stat('file').st_mtime", 5.0),
@@ -108,6 +111,7 @@ MAKES_OBJECTS = ask(
     f"min(libc.shmget(77, 123457, {CREATE_ONCE}), libc.shmget(0, 123457, 0o600), "
     f"libc.semget(77, 137, {CREATE_ONCE}), libc.msgget(77, {CREATE_ONCE | 0o046}), "
     "libc.mq_open(b'/queue', os.O_CREAT | os.O_EXCL, 0o600, None), "
+    "-os.system('mkdir -p /dev/shm/left-behind-too/inner'), "
     "libc.shm_open(b'/left-behind', os.O_CREAT | os.O_EXCL, 0o600)) >= 0",
     True,
 )
@@ -116,7 +120,7 @@ MAKES_OBJECTS = ask(
 def objects_on_machine():
     marks = {"shm": " 123457 ", "sem": " 137 ", "msg": " 646 "}
     tables = {name: Path("/proc/sysvipc", name).read_text() for name in marks}
-    files = [*Path("/dev/shm").glob("left-behind"), *Path("/dev/shm").glob("met-*/left-behind")]
+    files = [*Path("/dev/shm").glob("left-behind*"), *Path("/dev/shm").glob("met-*/left-behind")]
     return sum(tables[name].count(mark) for name, mark in marks.items()) + len(files)
 
 

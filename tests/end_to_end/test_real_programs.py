@@ -152,7 +152,9 @@ def test_sshd_serves_a_login_on_a_terminal(met, tmp_path):
             "--inh-caps=+dac_override --ambient-caps=+dac_override"
         )
     )
-    (tmp_path / "passwd").write_text(f"guest:x:{user}:{user}::{tmp_path}:/bin/sh\n")
+    (tmp_path / "passwd").write_text(
+        f"guest:x:{user}:{user}::{tmp_path}:/bin/sh\nroot:x:0:0::/:/bin/sh\n"
+    )
     (tmp_path / "group").write_text(f"guest:x:{user}:\n")
     sshd = shutil.which("sshd", path=ENVIRONMENT["PATH"])
     (tmp_path / "login").write_text(
@@ -165,9 +167,8 @@ def test_sshd_serves_a_login_on_a_terminal(met, tmp_path):
           -o UserKnownHostsFile=/dev/null guest@node1 \\
           'test -t 0 && echo on $(hostname) in $(date +%Y)'
         echo status $?
-        kill $!
-        wait
+        exit 7
         """
     )
-    done = met("wrap", "--auto", "--", "sh", "login", env=os.environ | ENVIRONMENT)
+    done = met("wrap", "--auto", "--", "sh", "login", env=os.environ | ENVIRONMENT, status=7)
     assert done.stdout.split() == ["on", "node1", "in", "2025", "status", "0"], done.stderr

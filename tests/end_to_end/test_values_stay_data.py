@@ -209,7 +209,7 @@ ESCAPE = "\x1b[2J\x9b"
         (["run", "system.json", "one.trace.json", f"--{ESCAPE}"], 2),
         (["merge", ESCAPE], 2),
         (["model", f"{ESCAPE}.tla", "--check-only"], 2),
-        (["doctor", "--", f"./{ESCAPE} static"], 3),
+        (["doctor", "--", f"./{ESCAPE} script"], 3),
         (["doctor", "--write", f"{ESCAPE}.json", "--", "sh", "-c", f"echo '{ESCAPE}'; false"], 3),
         (["debug", "system.json", "one.trace.json"], 2),
     ],
@@ -218,7 +218,8 @@ ESCAPE = "\x1b[2J\x9b"
 def test_on_the_terminal(met, tmp_path, arguments, status):
     write_system(tmp_path)
     write_trace(tmp_path, send(1, ["say", ESCAPE], expect={"states": {"1": {ESCAPE: ESCAPE}}}))
-    (tmp_path / f"{ESCAPE} static").symlink_to(BUILD / "programs" / "special" / "static")
+    (tmp_path / f"{ESCAPE} script").write_bytes(b"#!/bin/sh\r\n")
+    (tmp_path / f"{ESCAPE} script").chmod(0o755)
     commands = ["step", "pending", "show 2", "history", "diagram", ESCAPE, f"save {ESCAPE}/a"]
     done = met(*arguments, input=script(*commands), status=status)
     assert not has_control_codes(done.stdout + done.stderr)

@@ -90,7 +90,7 @@ def test_a_server_stays_under_control_when_its_script_clears_the_environment(run
 
 def test_a_server_that_ran_without_the_library_is_no_pass(tmp_path):
     # The loader only complains of a library that it cannot load, and runs the program without.
-    for program in ("met-intercept", "met-keeper"):
+    for program in ("met-intercept", "met-keeper", "met-loader"):
         shutil.copy(BUILD / program, tmp_path)
     (tmp_path / "libmet-preload.so").write_text("damaged")
     system = write_system(tmp_path, command=["true"], client="none", may_exit=True, **NO_REQUESTS)

@@ -242,7 +242,7 @@ std::vector<Unsynced> Disk::unsynced(bool is_strict) const {
   return changes;
 }
 
-DiskLoss Disk::lose_power(const Keeping& keeping) {
+DiskLoss Disk::lose_power(const Keeping& keeping, channel::Lasting& lasting) {
   if (has_lost_folder_) {
     throw ControlError(plan_.title +
                        " has moved or replaced its own folder, so it is not known what a power "
@@ -273,7 +273,7 @@ DiskLoss Disk::lose_power(const Keeping& keeping) {
   for (Inode* inode : tree_.inodes()) {
     if (inode->contents) inode->contents->forget_changes();
   }
-  if (loss.lost != 0) tree_.restore(stale);
+  if (loss.lost != 0) move_records(tree_.restore(stale), lasting);
   names_.clear();
   return loss;
 }

@@ -41,8 +41,8 @@ class Disk {
   void take(const channel::DiskRecord& record, std::string_view bytes);
   // All the node's processes have ended.
   void end_life();
-  // After `end_life`.
-  DiskLoss lose_power(const Keeping& keeping);
+  // After `end_life`. `lasting` is what the node's next life will start with.
+  DiskLoss lose_power(const Keeping& keeping, channel::Lasting& lasting);
 
   // A safe line for each change that a trace can keep, by its number. What a mapping has changed
   // since its file's last sync is not yet known.

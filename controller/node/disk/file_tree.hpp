@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "node/disk/contents.hpp"
+#include "node/disk/remade_files.hpp"
 
 namespace met {
 
@@ -92,8 +93,8 @@ class FileTree {
   // Takes what nobody has told of for durable, such as a socket's file.
   void adopt_unknown() { adopt_unknown_entries(*root_, ""); }
   // Makes the real folder, and the live lists, as the durable lists are. Of the files in `stale`,
-  // the real bytes are not the durable ones.
-  void restore(const std::vector<const Inode*>& stale);
+  // the real bytes are not the durable ones. Returns all that it has made again.
+  std::vector<RemadeFile> restore(const std::vector<const Inode*>& stale);
 
  private:
   class Restoration;

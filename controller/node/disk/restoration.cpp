@@ -18,7 +18,7 @@ class FileTree::Restoration {
   Restoration(FileTree& tree, const std::vector<const Inode*>& stale)
       : tree_(tree), old_folder_(tree.copies_ + "/old"), stale_(stale.begin(), stale.end()) {}
 
-  void run() {
+  std::vector<RemadeFile> run() {
     open_up(*tree_.root_, tree_.folder_, old_folder_);
     require(::rename(tree_.folder_.c_str(), old_folder_.c_str()) == 0, tree_.folder_);
     std::vector<std::shared_ptr<Inode>> all;
@@ -32,6 +32,7 @@ class FileTree::Restoration {
     std::error_code error;
     std::filesystem::remove_all(old_folder_, error);
     if (error) throw ControlError("cannot remove " + old_folder_ + ": " + error.message());
+    return remade_;
   }
 
  private:
@@ -95,6 +96,7 @@ class FileTree::Restoration {
     inode.name = name;
     const auto old = old_paths_.find(&inode);
     if (old == old_paths_.end() || inode.is_folder() || stale_.contains(&inode)) {
+      remade_.push_back({old == old_paths_.end() ? 0 : inode.status.st_ino, path});
       make_again(inode, path);
     } else {
       require(::rename(old->second.c_str(), path.c_str()) == 0, path);
@@ -107,8 +109,11 @@ class FileTree::Restoration {
   std::string old_folder_;
   std::set<const Inode*> stale_;
   std::map<const Inode*, std::string> old_paths_;
+  std::vector<RemadeFile> remade_;
 };
 
-void FileTree::restore(const std::vector<const Inode*>& stale) { Restoration(*this, stale).run(); }
+std::vector<RemadeFile> FileTree::restore(const std::vector<const Inode*>& stale) {
+  return Restoration(*this, stale).run();
+}
 
 }  // namespace met

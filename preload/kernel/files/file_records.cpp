@@ -16,7 +16,8 @@ constexpr uint64_t kFirstInodeNumber = uint64_t{1} << 40U;
 constexpr uint64_t kInodesOfNode = uint64_t{1} << 24U;
 constexpr size_t kMostUnnamedRecords = 16'384;
 
-int64_t ns_of(const statx_timestamp& time) { return time.tv_sec * kSecondNs + time.tv_nsec; }
+using channel::birth_of;
+using channel::ns_of;
 
 statx_timestamp to_timestamp(int64_t time_ns) {
   const int64_t rest_ns = (time_ns % kSecondNs + kSecondNs) % kSecondNs;
@@ -28,10 +29,6 @@ bool is_in_run(const statx_timestamp& time) {
 }
 
 bool has_birth(const RealStatus& status) { return (status.stx_mask & STATX_BTIME) != 0; }
-
-int64_t birth_of(const RealStatus& status) {
-  return has_birth(status) ? ns_of(status.stx_btime) : 0;
-}
 
 // 1 is no device, and stands for one that is not mounted.
 uint64_t device_at(const char* path, const char* known_entry, uint64_t& cached) {

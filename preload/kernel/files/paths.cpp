@@ -24,6 +24,12 @@ bool is_below(std::string_view path, std::string_view folder) {
   return take_prefix(path, folder) && (path.empty() || path.starts_with('/'));
 }
 
+bool is_same_folder(int folder, const char* path) {
+  const RealStatus one(folder, ".", 0);
+  const RealStatus other(AT_FDCWD, path, 0);
+  return one.device() == other.device() && one.stx_ino == other.stx_ino;
+}
+
 // Linux reads the set before it looks at the other arguments.
 bool is_readable(const char* text) {
   const uintptr_t word = reinterpret_cast<uintptr_t>(text) & ~uintptr_t{7};
@@ -91,13 +97,16 @@ bool is_in_scratch_folder(std::string_view real_path) {
 
 const char* real_path(int folder, const char* path, ByteQueue& storage) {
   std::string_view text = path;
+  // mkdir -p goes from folder to folder.
+  const bool starts_in_dev = is_below(text, "shm") && is_same_folder(folder, "/dev");
   const bool starts_in_proc =
       !text.empty() && text[0] != '/' && descriptor_at(folder).role == Role::kProcFolder;
-  if (!starts_in_proc && !text.starts_with("/proc/") && !is_below(text, "/dev/shm") &&
-      text.find(kShownScratchName) == std::string_view::npos) {
+  if (!starts_in_dev && !starts_in_proc && !text.starts_with("/proc/") &&
+      !is_below(text, "/dev/shm") && text.find(kShownScratchName) == std::string_view::npos) {
     return path;
   }
   ByteQueue whole;
+  if (starts_in_dev) whole.append("/dev/");
   if (starts_in_proc && append_path_of(folder, whole)) whole.append("/");
   char* own_part = whole.extend(text.size());
   restore_scratch_name({own_part, std::ranges::copy(text, own_part).out});
