@@ -229,3 +229,9 @@ def test_the_library_changes_nothing_outside_a_node(tmp_path):
     program = PROGRAMS / "as_linux" / "epoll_with_pipe"
     preload = f"LD_PRELOAD={BUILD / 'libmet-preload.so'}"
     assert on_linux(tmp_path / "a", "env", preload, program) == on_linux(tmp_path / "b", program)
+
+
+def test_a_node_ends_in_the_step_in_which_its_first_process_fails(met, tmp_path):
+    script = "(read line; echo survived) <pipe & exec 3>pipe; exit 7"
+    os.mkfifo(tmp_path / "pipe")
+    assert met("wrap", "--auto", "--", "sh", "-c", script, status=7).stdout == ""

@@ -244,6 +244,8 @@ void bury(Thread& departed) {
   // Only then are its pipes closed and its status there to collect.
   await_real_end(process.real_id, -1);
   if (!WIFEXITED(process.wait_status)) learn_wait_status(process);
+  // The keeper is about to end the node. What the others did until then would not repeat.
+  while (process.id == first_group_id() + 1 && process.wait_status != 0) real(SYS_pause);
   dismantle(process);
   note_real_change();
   release_terminal_of(process);
