@@ -100,7 +100,7 @@ def test_the_static_raft_server_repeats(met, tmp_path, busy_cores):
         run_for("1s"),
         *faults,
         run_for("10s"),
-        request(1, "GET", "/kv/a", reply_must=[{"at": "/status", "differs": 500}]),
+        request(2, "PUT", "/kv/a", "2", reply_must=[{"at": "/status", "differs": 500}]),
     )
     assert "200 OK" in same_traffic_each_time(met, tmp_path, system, trace)
 
