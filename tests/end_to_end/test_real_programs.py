@@ -101,6 +101,7 @@ def test_the_static_raft_server_repeats(met, tmp_path, busy_cores):
         *faults,
         run_for("10s"),
         request(2, "PUT", "/kv/a", "2", reply_must=[{"at": "/status", "differs": 500}]),
+        run_for("5s"),
     )
     assert "200 OK" in same_traffic_each_time(met, tmp_path, system, trace)
 
