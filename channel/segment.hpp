@@ -44,6 +44,9 @@ struct Settings {
   uint32_t skips_syncs;
   // Unless it is 0, the node sends Output::kDisk, and heeds crash points and faults of the disk.
   uint32_t follows_disk;
+  // Unless it is 0, each thread stays on its own kernel thread, and no code of the program is
+  // rewritten. A debugger then sees what it expects.
+  uint32_t is_plain;
 };
 
 // Written with the Settings.

@@ -57,7 +57,7 @@ void Cluster::restart(Start start) {
   deployment_ = std::make_unique<Deployment>(
       plans_,
       Launch{system_, scratch_, node_count(), options_.wrapped, options_.warn, options_.keeps_logs,
-             options_.is_interruptible, start, disk_use_, start_time()});
+             options_.is_interruptible, start, disk_use_, start_time(), options_.may_be_debugged});
   deployment_->set_observer(observer_);
   try {
     deployment_->start();

@@ -37,6 +37,8 @@ struct ClusterOptions {
   bool is_interruptible = false;
   // That of the traces that it will take.
   std::optional<Date> start_time;
+  // gdb may attach to a node, so the library takes no short cut that would hide its threads.
+  bool may_be_debugged = false;
 };
 
 // What came of an event at once.

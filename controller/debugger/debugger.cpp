@@ -105,7 +105,8 @@ int debug(const System& system, Trace trace, Origin origin) {
                   {.warn = warnings.sink(),
                    .wrapped = origin.wrap.has_value(),
                    .keeps_logs = true,
-                   .start_time = trace.start_time});
+                   .start_time = trace.start_time,
+                   .may_be_debugged = true});
   DebugContext context(screen, cluster, std::move(trace), std::move(origin));
   context.greet();
   return Prompt(context).run();

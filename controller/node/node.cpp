@@ -52,7 +52,8 @@ channel::Settings settings_for(const NodePlan& plan, const Launch& launch, const
           .pinned_rand = launch.system.pinned_rand.value_or(-1),
           .standard_connection = plan.is_client_program ? kStandardConnection : 0,
           .skips_syncs = launch.wrapped ? 0U : 1U,
-          .follows_disk = disk != nullptr ? 1U : 0U};
+          .follows_disk = disk != nullptr ? 1U : 0U,
+          .is_plain = launch.may_be_debugged ? 1U : 0U};
 }
 
 // LD_PRELOAD is split at spaces and colons, and has no way to quote them.

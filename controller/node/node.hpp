@@ -29,6 +29,7 @@ struct Launch {
   Start start{system.seed};
   DiskUse disk_use = DiskUse::kNone;
   std::optional<Date> start_time;
+  bool may_be_debugged = false;
 };
 
 // On which a client program reads and writes. No connection that the network numbers gets this far.

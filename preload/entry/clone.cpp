@@ -7,6 +7,7 @@
 #include "entry/trap.hpp"
 #include "entry/trap_stack.hpp"
 #include "kernel/outputs.hpp"
+#include "kernel/tasks/carriers.hpp"
 #include "kernel/tasks/lifecycle.hpp"
 #include "kernel/tasks/scheduler.hpp"
 #include "kernel/tasks/turn.hpp"
@@ -49,25 +50,15 @@ struct Launch {
 // Linux's part of a ucontext_t ends with the first word of the mask.
 constexpr size_t kKernelContextBytes = offsetof(ucontext_t, uc_sigmask) + sizeof(kernel::SignalSet);
 
-size_t vector_state_bytes(const ucontext_t& context) {
-  const auto* legacy = reinterpret_cast<const char*>(context.uc_mcontext.fpregs);
-  _fpx_sw_bytes extension;
-  std::memcpy(&extension, legacy + sizeof(_fpstate) - sizeof extension, sizeof extension);
-  return extension.magic1 == FP_XSTATE_MAGIC1 ? extension.extended_size : sizeof(_fpstate);
-}
-
-// Copies the parent's registers to the top of the child's trap stack.
+// Copies the parent's registers to the top of the child's call stack.
 Launch& prepare_launch(const ucontext_t& parent, Thread& child, void* stack) {
   constexpr uintptr_t kAlignment = 64;
-  const stack_t trap_stack = real_signal_stack(child);
-  const uintptr_t top = reinterpret_cast<uintptr_t>(trap_stack.ss_sp) + trap_stack.ss_size;
-  const uintptr_t vectors = (top - vector_state_bytes(parent)) & ~(kAlignment - 1);
+  const uintptr_t vectors = (child.stack_end - vector_state_bytes(parent)) & ~(kAlignment - 1);
   auto& launch = *reinterpret_cast<Launch*>((vectors - sizeof(Launch)) & ~(kAlignment - 1));
   ucontext_t& context = launch.context;
   std::memcpy(&context, &parent, kKernelContextBytes);
   context.uc_mcontext.fpregs = reinterpret_cast<fpregset_t>(vectors);
   std::memcpy(context.uc_mcontext.fpregs, parent.uc_mcontext.fpregs, vector_state_bytes(parent));
-  context.uc_stack = trap_stack;
   context.uc_mcontext.gregs[REG_RAX] = 0;
   if (stack != nullptr) context.uc_mcontext.gregs[REG_RSP] = reinterpret_cast<greg_t>(stack);
   launch.thread = &child;
@@ -78,9 +69,11 @@ Launch& prepare_launch(const ucontext_t& parent, Thread& child, void* stack) {
 void await_start(Thread& self) {
   self.real_id = static_cast<pid_t>(real(SYS_gettid));
   kernel::guard_turn();
-  kernel::await_first_turn(self);
-  watch_this_thread();
+  // It may come back on another kernel thread.
+  real(SYS_sigaltstack, &self.landing_stack, nullptr);
+  watch_this_thread(self);
   trap_this_thread();
+  kernel::await_first_turn(self);
 }
 
 bool is_supported(uint64_t flags) {
@@ -94,18 +87,22 @@ bool is_supported(uint64_t flags) {
 extern "C" [[gnu::used]] void met_begin_child(Launch& launch) {
   await_start(*launch.thread);
   if (kernel::leaves_with_signal()) kernel::raise_due_signal();
-  mask_in(launch.context) = kernel::real_mask(launch.thread->blocked);
+  restore_mask_with(launch.context);
+  prepare_return(launch.context);
 }
 
 long sys_clone(ucontext_t& context, const CloneArguments& arguments) {
   const auto [flags, stack, parent_word, child_word, thread_pointer] = arguments;
   if (!is_supported(flags))
     return kernel::refuse("clone for neither a thread nor a process", -EINVAL);
+  // The child inherits from the kernel thread.
+  kernel::return_to_own_carrier();
   const bool shares_memory = (flags & CLONE_VM) != 0;
   void* trap_stack = shares_memory ? take_trap_stack() : current_thread().trap_stack;
   if (trap_stack == nullptr) return -ENOMEM;
   Thread& child = kernel::create_child(flags);
-  child.trap_stack = trap_stack;
+  if (!shares_memory) child.program_stack = current_thread().program_stack;
+  assign_trap_stack(child, trap_stack);
   if ((flags & CLONE_CHILD_CLEARTID) != 0) child.word_cleared_at_exit = child_word;
 
   // The parent of a vfork waits in the virtual kernel, where it gives up the turn.
@@ -120,7 +117,6 @@ long sys_clone(ucontext_t& context, const CloneArguments& arguments) {
     Launch& launch = prepare_launch(context, child, stack);
     real_id = met_clone(real_flags, &launch, parent_word, child_word, thread_pointer);
   } else {
-    child.program_stack = current_thread().program_stack;
     real_id = real(SYS_clone, real_flags, nullptr, parent_word, child_word, thread_pointer);
   }
   if (real_id == 0) {

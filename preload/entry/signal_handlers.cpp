@@ -15,20 +15,8 @@ __restore_rt:
   movq $15, %rax
   syscall
   hlt
-  .globl met_enter_handler
-  .hidden met_enter_handler
-met_enter_handler:
-  leaq -8(%rdx), %rsp
-  movq %r8, (%rsp)
-  xorl %eax, %eax
-  jmp *%rcx
   .popsection
 )");
-
-// Drops the library's frames, and starts the handler on Linux's signal frame as Linux would have.
-// A static program's unwinder, which does not know the library, can then pass through it.
-extern "C" [[noreturn]] void met_enter_handler(int signal, siginfo_t* info, void* context,
-                                               uintptr_t handler, uintptr_t restorer);
 
 namespace met::entry {
 namespace {
@@ -86,7 +74,8 @@ long install(int signal, const SignalAction& action) {
   self.blocked |= action.mask & ~kernel::kUnblockable;
   if ((action.flags & SA_NODEFER) == 0) self.blocked |= kernel::signal_bit(signal);
 
-  met_enter_handler(signal, info, &context, action.handler, action.restorer);
+  self.real_mask = kernel::real_mask(self.blocked);
+  enter_handler(reinterpret_cast<Handler>(action.handler), action.restorer, signal, info, &context);
 }
 
 }  // namespace
@@ -103,7 +92,8 @@ void catch_faults() { install(SIGSEGV, {}); }
 void leave_handler(ucontext_t& context) {
   current_thread().blocked = mask_in(context) & ~kernel::kUnblockable;
   if (kernel::leaves_with_signal()) kernel::raise_due_signal();
-  mask_in(context) = kernel::real_mask(mask_in(context));
+  restore_mask_with(context);
+  prepare_return(context);
 }
 
 void on_signal(int signal, siginfo_t* info, void* context) {
@@ -128,8 +118,7 @@ void on_signal(int signal, siginfo_t* info, void* context) {
   run_handler(signal, info, *static_cast<ucontext_t*>(context));
 }
 
-long set_real_handler(int signal, void (*handler)(int, siginfo_t*, void*), uint64_t flags,
-                      SignalSet blocked) {
+long set_real_handler(int signal, Handler handler, uint64_t flags, SignalSet blocked) {
   // With SA_RESTART, a signal that is put off does not disturb a real call.
   const SignalAction action = {
       reinterpret_cast<uintptr_t>(handler), flags | SA_SIGINFO | SA_RESTART | kHasRestorer,

@@ -4,6 +4,7 @@
 
 #include <csignal>
 
+#include "entry/trap_stack.hpp"
 #include "kernel/tasks/signals.hpp"
 
 namespace met::entry {
@@ -21,11 +22,16 @@ void end_by(int signal, const siginfo_t& info);
 void catch_faults();
 
 // Sets a real handler that returns without being trapped.
-long set_real_handler(int signal, void (*handler)(int, siginfo_t*, void*), uint64_t flags,
-                      kernel::SignalSet blocked);
+long set_real_handler(int signal, Handler handler, uint64_t flags, kernel::SignalSet blocked);
 
 // Linux's mask is the first word of libc's.
 inline kernel::SignalSet& mask_in(ucontext_t& context) { return context.uc_sigmask.__val[0]; }
+
+// Makes a return from that frame give Linux the current thread's mask.
+inline void restore_mask_with(ucontext_t& context) {
+  kernel::Thread& self = kernel::current_thread();
+  mask_in(context) = self.real_mask = kernel::real_mask(self.blocked);
+}
 
 // Outside a trap: runs the handlers of the signals that are due, and returns whether an
 // interrupted call starts again.
@@ -39,8 +45,5 @@ inline bool deliver_due_signal() {
 
 long sys_sigaction(int signal, const kernel::SignalAction* action, kernel::SignalAction* old,
                    size_t set_bytes);
-
-// Returns from the signal frame that the stack pointer is at.
-extern "C" void met_return_from_signal() asm("__restore_rt");
 
 }  // namespace met::entry

@@ -87,7 +87,7 @@ void remove_pause(const ucontext_t& context) {
 
 void end_probe(ucontext_t& context) {
   context.uc_mcontext.gregs[REG_EFL] &= ~kTrapFlag;
-  mask_in(context) = kernel::real_mask(current_thread().blocked);
+  restore_mask_with(context);
   probe = {};
 }
 
@@ -129,9 +129,7 @@ void pass_on(int signal, siginfo_t* info, void* context) {
   if (kernel::current_process().actions[signal].handler == kernel::kDefault) end_by(signal, *info);
 }
 
-// It stays the real handler afterwards, as a fault can take a thread away in the middle of a probe.
-void on_step(int signal, siginfo_t* info, void* raw_context) {
-  if (info->si_code != TRAP_TRACE) return pass_on(signal, info, raw_context);
+void take_step(int /*signal*/, siginfo_t* /*info*/, void* raw_context) {
   auto& context = *static_cast<ucontext_t*>(raw_context);
   bool has_arrived = false;
   if (probe.thread == &current_thread() && can_step(context) && follow_step(context, has_arrived) &&
@@ -140,9 +138,15 @@ void on_step(int signal, siginfo_t* info, void* raw_context) {
   }
   end_probe(context);
   if (!has_arrived) return;
-  kernel::set_ticks(current_thread(), true);
+  kernel::set_ticks(*kernel::state().carrier, true);
   kernel::make_way_for_others();
   if (kernel::leaves_with_signal()) kernel::raise_due_signal();
+}
+
+// It stays the real handler afterwards, as a fault can take a thread away in the middle of a probe.
+void on_step(int signal, siginfo_t* info, void* context) {
+  if (info->si_code != TRAP_TRACE) return pass_on(signal, info, context);
+  run_on_call_stack<take_step>(signal, info, context);
 }
 
 }  // namespace

@@ -21,15 +21,10 @@ using kernel::state;
 // time that a step may take.
 constexpr int64_t kLongestSilenceNs = 1'000'000'000;
 
-void on_tick(int signal, siginfo_t* info, void* raw_context) {
-  if (info->si_code != SI_TIMER) {
-    on_signal(signal, info, raw_context);
-    return;
-  }
+void look_for_spinning(int /*signal*/, siginfo_t* info, void* raw_context) {
   auto& context = *static_cast<ucontext_t*>(raw_context);
-  // Anywhere else, this thread has the turn and the virtual kernel is at rest.
-  if (is_library_code(context.uc_mcontext.gregs[REG_RIP]) || is_probed(context)) return;
-  kernel::Thread& self = current_thread();
+  // The timer is that of the kernel thread.
+  kernel::Thread& self = *state().carrier;
   bool& has_spun = state().step.has_spun;
   const bool is_quiet = std::exchange(self.calls_at_last_tick, state().calls) == state().calls;
   // A fault makes spinning common, as it stops threads where others expect them to go on at once.
@@ -57,15 +52,22 @@ void on_tick(int signal, siginfo_t* info, void* raw_context) {
   if (kernel::leaves_with_signal()) kernel::raise_due_signal();
 }
 
+void on_tick(int signal, siginfo_t* info, void* raw_context) {
+  if (info->si_code != SI_TIMER) return on_signal(signal, info, raw_context);
+  const auto& context = *static_cast<ucontext_t*>(raw_context);
+  // Anywhere else, this thread has the turn and the virtual kernel is at rest.
+  if (is_library_code(context.uc_mcontext.gregs[REG_RIP]) || is_probed(context)) return;
+  run_on_call_stack<look_for_spinning>(signal, info, raw_context);
+}
+
 }  // namespace
 
 void start_spin_watch() {
   set_real_handler(kernel::kSpinSignal, on_tick, SA_ONSTACK | SA_NODEFER, 0);
-  watch_this_thread();
+  watch_this_thread(current_thread());
 }
 
-void watch_this_thread() {
-  kernel::Thread& self = current_thread();
+void watch_this_thread(kernel::Thread& self) {
   sigevent event = {.sigev_signo = kernel::kSpinSignal, .sigev_notify = SIGEV_THREAD_ID};
   event._sigev_un._tid = self.real_id;
   if (real(SYS_timer_create, CLOCK_THREAD_CPUTIME_ID, &event, &self.spin_timer) == 0) {

@@ -1,5 +1,6 @@
 #include "entry/start.hpp"
 
+#include <asm/hwcap2.h>
 #include "channel/segment.hpp"
 #include "entry/cycle_counter.hpp"
 #include "entry/signal_handlers.hpp"
@@ -70,7 +71,12 @@ void take_control(char** arguments, char** environment) {
   start_trapping();
   catch_faults();
   kernel::start_instruction_traps(number_in(environment, "MET_TRAP_RDTSC") == 1);
+  const bool can_set_thread_pointer =
+      (auxiliary_value(environment, AT_HWCAP2) & HWCAP2_FSGSBASE) != 0;
+  if (!can_set_thread_pointer || number_in(environment, "MET_REAL_THREADS") == 1)
+    kernel::current_process().keeps_threads_apart = true;
   under_control = true;
+  uses_fast_path = number_in(environment, "MET_TRAP_ALL") != 1;
 }
 
 }  // namespace met::entry

@@ -8,6 +8,9 @@ namespace met::entry {
 // False until control has been taken, and for good in a process that is no part of a node.
 inline constinit bool under_control = false;
 
+// False where MET_TRAP_ALL=1 sends every call through the trap, to compare the ways in.
+inline constinit bool uses_fast_path = false;
+
 // -1 if the variable is not set.
 int number_in(char** environment, const char* variable);
 

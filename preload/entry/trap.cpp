@@ -4,6 +4,7 @@
 #include <sched.h>
 #include <sys/prctl.h>
 
+#include "entry/call_sites.hpp"
 #include "entry/clone.hpp"
 #include "entry/signal_handlers.hpp"
 #include "entry/spin_watch.hpp"
@@ -11,6 +12,7 @@
 #include "kernel/outputs.hpp"
 #include "kernel/system_call.hpp"
 #include "kernel/tasks/call_filter.hpp"
+#include "kernel/tasks/carriers.hpp"
 #include "kernel/tasks/lifecycle.hpp"
 #include "kernel/tasks/scheduler.hpp"
 
@@ -41,6 +43,7 @@ long serve(const Call& call, ucontext_t& context) {
     case SYS_rt_sigaction: return sys_sigaction(a, b, c, d);
     case SYS_sigaltstack: return sys_sigaltstack(context, a, b);
     case SYS_exit:
+      kernel::return_to_own_carrier();
       // Not through the scheduler first, which might give the stack to a new thread.
       give_back_trap_stack(current_thread().trap_stack);
       stop_watching_this_thread();
@@ -79,17 +82,13 @@ long serve_if_allowed(const Call& call, const siginfo_t& trap, ucontext_t& conte
   return call.number;
 }
 
-void on_trap(int signal, siginfo_t* info, void* raw_context) {
-  if (info->si_code != kUserDispatch) {
-    on_signal(signal, info, raw_context);
-    return;
-  }
+void serve_trap(int /*signal*/, siginfo_t* info, void* raw_context) {
   if (info->si_arch != AUDIT_ARCH_X86_64) kernel::fail("the node makes 32-bit system calls");
   auto& context = *static_cast<ucontext_t*>(raw_context);
   greg_t* registers = context.uc_mcontext.gregs;
-  const Call call = {info->si_syscall,
-                     {registers[REG_RDI], registers[REG_RSI], registers[REG_RDX],
-                      registers[REG_R10], registers[REG_R8], registers[REG_R9]}};
+  Call call = {info->si_syscall,
+               {registers[REG_RDI], registers[REG_RSI], registers[REG_RDX], registers[REG_R10],
+                registers[REG_R8], registers[REG_R9]}};
   if (call.number == SYS_rt_sigreturn) {
     leave_handler(*reinterpret_cast<ucontext_t*>(registers[REG_RSP]));
     // A signal that is due has to wait for the program's registers.
@@ -98,8 +97,17 @@ void on_trap(int signal, siginfo_t* info, void* raw_context) {
     return;
   }
 
-  long result = current_thread().filter == nullptr ? serve(call, context)
-                                                   : serve_if_allowed(call, *info, context);
+  long result = 0;
+  if (call.number == kUnfinishedCall) {
+    call.number = current_thread().unfinished_call;
+    result = current_thread().unfinished_result;
+  } else if (current_thread().filter != nullptr) {
+    result = serve_if_allowed(call, *info, context);
+  } else {
+    if (!needs_trap(call.number))
+      note_trapped_site(registers[REG_RIP] - kSyscallInstructionBytes, call.number);
+    result = serve(call, context);
+  }
   // The signal arrives as this handler returns, so its own sees the registers of the program.
   const bool restarts = !kernel::leaves_with_signal() || kernel::raise_due_signal();
   if (result == kernel::kRestartAlways || (result == kernel::kRestart && restarts)) {
@@ -109,10 +117,21 @@ void on_trap(int signal, siginfo_t* info, void* raw_context) {
     result = -EINTR;
   }
   registers[REG_RAX] = result;
-  mask_in(context) = kernel::real_mask(current_thread().blocked);
+  restore_mask_with(context);
+}
+
+void on_trap(int signal, siginfo_t* info, void* context) {
+  if (info->si_code != kUserDispatch) return on_signal(signal, info, context);
+  run_on_call_stack<serve_trap>(signal, info, context);
 }
 
 }  // namespace
+
+bool needs_trap(long number) {
+  return number == SYS_clone || number == SYS_fork || number == SYS_vfork ||
+         number == SYS_rt_sigaction || number == SYS_sigaltstack || number == SYS_exit ||
+         number == SYS_rt_sigreturn;
+}
 
 bool is_library_code(uintptr_t address) {
   return address >= reinterpret_cast<uintptr_t>(library_start) &&
@@ -130,9 +149,8 @@ void trap_this_thread() {
 
 void start_trapping() {
   kernel::Thread& self = current_thread();
-  self.trap_stack = take_trap_stack();
-  const stack_t stack = real_signal_stack(self);
-  real(SYS_sigaltstack, &stack, nullptr);
+  assign_trap_stack(self, take_trap_stack());
+  real(SYS_sigaltstack, &self.landing_stack, nullptr);
   set_real_handler(SIGSYS, on_trap, SA_ONSTACK | SA_NODEFER, 0);
   kernel::set_real_mask(self.blocked);
   trap_this_thread();

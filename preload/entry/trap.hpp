@@ -6,6 +6,9 @@
 
 namespace met::entry {
 
+// Whether the call needs the registers or the handlers, which only the trap has.
+bool needs_trap(long number);
+
 bool is_library_code(uintptr_t address);
 
 // For a program that has just started.

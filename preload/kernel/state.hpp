@@ -96,7 +96,10 @@ struct Execution {
 };
 
 struct State {
+  // Machine code finds it at the start.
   Thread* running = nullptr;
+  // The thread whose kernel thread runs it.
+  Thread* carrier = nullptr;
   int64_t now_ns = 0;
   uint64_t calls = 0;
   uint64_t steps = 0;

@@ -23,6 +23,7 @@
 #include "kernel/outputs.hpp"
 #include "kernel/random.hpp"
 #include "kernel/tasks/call_filter.hpp"
+#include "kernel/tasks/carriers.hpp"
 #include "kernel/tasks/exec.hpp"
 #include "kernel/tasks/futex.hpp"
 #include "kernel/tasks/identity.hpp"
@@ -85,6 +86,46 @@ long socket_call(const Call& call) {
 long pass_reported(const Call& call, std::string_view name) {
   report_passed(name);
   return real(call);
+}
+
+// For the calls that Linux applies to the kernel thread that makes them.
+void choose_carrier(long number) {
+  switch (number) {
+    case SYS_setuid:
+    case SYS_setgid:
+    case SYS_setreuid:
+    case SYS_setregid:
+    case SYS_setresuid:
+    case SYS_setresgid:
+    case SYS_setfsuid:
+    case SYS_setfsgid:
+    case SYS_setgroups:
+    case SYS_capset:
+    case SYS_unshare:
+    case SYS_setns:
+    case SYS_personality:
+    case SYS_keyctl:
+    case SYS_landlock_restrict_self: return keep_threads_apart();
+    case SYS_prctl:
+    case SYS_arch_prctl:
+    case SYS_seccomp:
+    case SYS_rseq:
+    case SYS_capget:
+    case SYS_sched_setparam:
+    case SYS_sched_getparam:
+    case SYS_sched_setscheduler:
+    case SYS_sched_getscheduler:
+    case SYS_sched_setattr:
+    case SYS_sched_getattr:
+    case SYS_getpriority:
+    case SYS_setpriority:
+    case SYS_ioprio_get:
+    case SYS_ioprio_set:
+    case SYS_set_mempolicy:
+    case SYS_get_mempolicy:
+    case SYS_perf_event_open: return return_to_own_carrier();
+    default: return;
+  }
 }
 
 long other_call(const Call& call) {
@@ -201,6 +242,7 @@ long file_call(const Call& call) {
 
 long task_call(const Call& call) {
   const auto& [a, b, c, d, e, f] = call.arguments;
+  choose_carrier(call.number);
   switch (call.number) {
     case SYS_futex: return sys_futex(a, b, c, d, e, f);
     case SYS_sched_yield: return sys_sched_yield();

@@ -13,7 +13,6 @@
 #include "entry/signal_handlers.hpp"
 #include "entry/start.hpp"
 #include "kernel/system_call.hpp"
-#include "library/start.hpp"
 
 namespace met::entry {
 namespace {

@@ -1,5 +1,4 @@
 // The library's start, in a program that glibc's loader has preloaded it into.
-#include "library/start.hpp"
 
 #include "entry/start.hpp"
 
@@ -8,9 +7,7 @@ namespace {
 
 // Runs before libc's own constructor, so it takes the environment from its arguments.
 [[gnu::constructor]] void start(int /*count*/, char** arguments, char** environment) {
-  if (join_node(environment) == Joining::kNoNode) return;
-  take_control(arguments, environment);
-  uses_fast_path = number_in(environment, "MET_TRAP_ALL") != 1;
+  if (join_node(environment) != Joining::kNoNode) take_control(arguments, environment);
 }
 
 }  // namespace

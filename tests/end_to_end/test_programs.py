@@ -10,13 +10,13 @@ import subprocess
 import pytest
 from adder import send, write_trace
 from places import BUILD, ROOT
+from repetition import WAYS_IN
 
 PROGRAMS = BUILD / "programs"
 # Only ends a program that is stuck.
 STUCK_SECONDS = 120
 SIDES = ("near", "far")
 NEEDS_SHARED_LIBC = {"own_allocator", "fast_path_stays_in_process"}
-WAYS_IN = {"libc": {}, "trap": {"MET_TRAP_ALL": "1"}}
 
 
 def programs_in(folder):
@@ -43,8 +43,7 @@ def on_linux(folder, *command):
 
 
 def assert_same_both_ways_in(met, tmp_path, expected, *arguments):
-    is_static = any(".static" in str(argument) for argument in arguments)
-    for way, variables in ({"trap": {}} if is_static else WAYS_IN).items():
+    for way, variables in WAYS_IN.items():
         folder = tmp_path / way
         folder.mkdir()
         done = met("wrap", "--auto", *arguments, cwd=folder, env=os.environ | variables)
@@ -65,8 +64,10 @@ def test_two_nodes_behave_as_two_processes(met, tmp_path, program):
 
 
 @pytest.mark.parametrize("program", programs_in("wrapped"))
-def test_checks_that_hold_only_under_control(met, program):
-    met("wrap", "--auto", "--", program, status=0)
+def test_checks_that_hold_only_under_control(met, tmp_path, program):
+    for way in ["fast"] if "fast_path" in program.name else WAYS_IN:
+        (tmp_path / way).mkdir()
+        met("wrap", "--auto", "--", program, cwd=tmp_path / way, env=os.environ | WAYS_IN[way])
 
 
 @pytest.mark.parametrize("address", ["127.0.0.1", "::1", "unix"])
@@ -235,3 +236,15 @@ def test_a_node_ends_in_the_step_in_which_its_first_process_fails(met, tmp_path)
     script = "(read line; echo survived) <pipe & exec 3>pipe; exit 7"
     os.mkfifo(tmp_path / "pipe")
     assert met("wrap", "--auto", "--", "sh", "-c", script, status=7).stdout == ""
+
+
+@pytest.mark.parametrize("name", ["short_cuts", "short_cuts.static"])
+def test_each_short_cut_is_taken_unless_it_is_switched_off(met, name):
+    def run(**variables):
+        done = met("wrap", "--auto", "--", PROGRAMS / "special" / name, env=os.environ | variables)
+        switches, site = done.stdout.split()
+        return int(switches) < 100, site
+
+    assert run() == (True, "rewritten")
+    assert run(MET_REAL_THREADS="1") == (False, "rewritten")
+    assert run(MET_TRAP_ALL="1") == (True, "untouched")

@@ -1,6 +1,7 @@
 #include "kernel/files/open.hpp"
 
 #include <sys/stat.h>
+#include <utility>
 
 #include "kernel/files/descriptors.hpp"
 #include "kernel/files/file_changes.hpp"

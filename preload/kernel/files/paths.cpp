@@ -6,6 +6,7 @@
 
 #include "kernel/files/descriptors.hpp"
 #include "kernel/files/file_records.hpp"
+#include "kernel/tasks/carriers.hpp"
 #include "kernel/tasks/identity.hpp"
 
 namespace met::kernel {
@@ -48,6 +49,7 @@ void append_proc_path(std::string_view rest, ByteQueue& path) {
     return is_next;
   };
   append_if_next("/proc/");
+  if (rest.starts_with("thread-self")) return_to_own_carrier();
   const bool is_own = append_if_next("self") || append_if_next("thread-self");
   const Process* process = is_own ? &current_process() : append_id();
   if (append_if_next("/task/")) append_id();
@@ -135,7 +137,7 @@ bool make_paths_real(Call& call) {
 
 const char* parent_of(std::string_view path, ByteQueue& storage) {
   while (path.size() > 1 && path.ends_with('/')) path.remove_suffix(1);
-  storage.append({path.data(), path.rfind('/') + 1});
+  storage.append(std::string_view(path.begin(), path.begin() + (path.rfind('/') + 1)));
   storage.append(".");
   return storage.as_c_string();
 }

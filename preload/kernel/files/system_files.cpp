@@ -177,6 +177,15 @@ void write_machine_stat(Rewrite& file) {
        << "\nprocesses " << state().tasks_created << "\nprocs_running 1\nprocs_blocked 0\n";
 }
 
+// No page of any mapping counts as in use.
+void write_mapping_sizes(Rewrite& file) {
+  while (!file.rest().empty()) {
+    std::string_view line = file.take_until('\n');
+    const bool counts_pages = line.ends_with(" kB") && line.find("Size:") == std::string_view::npos;
+    file << (counts_pages ? take_field(line, ':') : line) << (counts_pages ? ": 0 kB\n" : "\n");
+  }
+}
+
 void write_auxiliary_vector(Rewrite& file) {
   ByteQueue vector;
   char* start = vector.extend(file.rest().size());
@@ -225,6 +234,7 @@ Writer writer_for(std::string_view path, const Process*& process) {
   if (take_prefix(path, "/task/")) take_number(path);
   if (take_prefix(path, "/net/")) return network_writer_for(path);
   if (path == "/auxv") return write_auxiliary_vector;
+  if (path == "/smaps" || path == "/smaps_rollup") return write_mapping_sizes;
   if (path == "/children") return write_children;
   if (path == "/stat") return write_process_stat;
   if (path == "/statm") return write_process_statm;

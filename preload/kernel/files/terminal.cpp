@@ -136,7 +136,8 @@ long take_input(TerminalEnd& end, Buffers& buffers) {
   const size_t size = std::min(buffers.remaining(), takes_line ? terminal.lines[0] : source.size());
   buffers.fill_from(source.front(), size);
   source.drop(size);
-  if (takes_line && (terminal.lines[0] -= size) == 0) terminal.lines.erase(terminal.lines.begin());
+  if (takes_line) terminal.lines[0] -= size;
+  if (takes_line && terminal.lines[0] == 0) terminal.lines.erase(terminal.lines.begin());
   notify_ends(terminal);
   note_progress();
   return static_cast<long>(size);

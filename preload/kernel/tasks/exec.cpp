@@ -6,6 +6,7 @@
 #include "channel/linkage.hpp"
 #include "kernel/files/paths.hpp"
 #include "kernel/outputs.hpp"
+#include "kernel/tasks/carriers.hpp"
 #include "kernel/tasks/instruction_traps.hpp"
 #include "kernel/tasks/turn.hpp"
 
@@ -194,6 +195,7 @@ long sys_execveat(int folder, const char* path, char* const* arguments, char* co
   if (found.error != 0) return found.error;
   execution.program = static_cast<int>(found.file);
   prepare_environment(execution, environment);
+  return_to_own_carrier();
   unguard_turn();
   // glibc's loader reads the counter before the library can serve it.
   set_counter_trap(false);

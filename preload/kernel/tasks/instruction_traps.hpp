@@ -8,13 +8,13 @@
 
 namespace met::kernel {
 
-// These two are for the current thread. They do nothing on a machine that cannot.
+// These two are for the kernel thread that runs. They do nothing on a machine that cannot.
 void set_counter_trap(bool is_on);
 void set_cpuid_trap(bool is_on);
 
 // For a program that has just started.
 void start_instruction_traps(bool keeps_counter_trap);
-// For a thread that is starting, and has waited.
+// For the carrier of a thread that has waited, if it is still starting.
 void review_instruction_traps(Thread& self);
 
 }  // namespace met::kernel

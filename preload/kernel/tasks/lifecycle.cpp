@@ -184,12 +184,14 @@ Thread& create_child(uint64_t flags) {
     if ((flags & CLONE_VM) != 0) process.address_space = parent.address_space;
     std::copy_n(parent.actions, kLastSignal + 1, process.actions);
     process.loaded = parent.loaded;
+    process.keeps_threads_apart = parent.keeps_threads_apart;
     process.first_step = parent.first_step;
     process.reads_counter = parent.reads_counter;
     inherit_descriptors(process, parent);
     child = &add_thread(process, process.id);
   }
   child->blocked = creator.blocked;
+  child->real_mask = creator.real_mask;
   child->filter = creator.filter;
   child->is_starting = creator.is_starting;
   state().runnable.push_back(*child);
@@ -224,6 +226,7 @@ void reset_after_exec() {
   process.exit_signal = SIGCHLD;
   process.has_executed = true;
   process.loaded = {};
+  process.keeps_threads_apart = false;
   for (SignalAction& action : process.actions) {
     action = {.handler = action.handler == kIgnore ? kIgnore : kDefault};
   }

@@ -3,10 +3,10 @@
 #include "kernel/base/real.hpp"
 #include "kernel/faults/thread_order.hpp"
 #include "kernel/inputs.hpp"
+#include "kernel/tasks/carriers.hpp"
 #include "kernel/tasks/instruction_traps.hpp"
 #include "kernel/tasks/lifecycle.hpp"
 #include "kernel/tasks/signals.hpp"
-#include "kernel/tasks/turn.hpp"
 #include "kernel/time/clock.hpp"
 
 namespace met::kernel {
@@ -46,8 +46,8 @@ Thread& pick_next() {
 }
 
 // False if the thread was woken only to clear up after one that ended with the turn.
-bool regain_turn(Thread& self) {
-  if (await_turn(self) == Turn::kGiven) return true;
+bool regain_turn(Thread& self, Turn turn) {
+  if (turn == Turn::kGiven) return true;
   Thread& departed = current_thread();
   state().running = &self;
   bury(departed);
@@ -56,11 +56,10 @@ bool regain_turn(Thread& self) {
 
 // The caller has the turn, and is blocked or in line.
 void run_others(Thread& self) {
-  do {
+  for (;;) {
     Thread& next = pick_next();
-    if (&next == &self) return;
-    give_turn(next);
-  } while (!regain_turn(self));
+    if (&next == &self || regain_turn(self, switch_to(self, next))) return;
+  }
 }
 
 void yield() {
@@ -100,8 +99,8 @@ Woken block(Wait wait, int64_t deadline_ns) {
   self.naps = deadline_ns - now_ns() <= kLongestNapNs;
   arm(self, deadline_ns);
   run_others(self);
-  if (self.is_starting) [[unlikely]] {
-    review_instruction_traps(self);
+  if (state().carrier->is_starting) [[unlikely]] {
+    review_instruction_traps(*state().carrier);
   }
   // Another thread may have discarded the signal meanwhile.
   if (self.woken == Woken::kSignal && wait != Wait::kFutex && !is_interrupted(self)) {
@@ -152,7 +151,7 @@ void set_ticks(Thread& thread, bool are_short) {
 }
 
 void await_first_turn(Thread& thread) {
-  if (!regain_turn(thread)) run_others(thread);
+  if (!regain_turn(thread, await_turn_in_place(thread))) run_others(thread);
 }
 
 bool others_can_run() {

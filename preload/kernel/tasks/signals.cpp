@@ -67,7 +67,7 @@ bool accepts(const Thread& thread, int signal) {
 }  // namespace
 
 void set_real_mask(SignalSet blocked) {
-  const SignalSet mask = real_mask(blocked);
+  const SignalSet mask = current_thread().real_mask = real_mask(blocked);
   real(SYS_rt_sigprocmask, SIG_SETMASK, &mask, nullptr, sizeof mask);
 }
 
@@ -181,7 +181,7 @@ bool raise_due_signal() {
     self.delivering = info;
     const SignalSet all = ~SignalSet{0};
     real(SYS_rt_sigprocmask, SIG_SETMASK, &all, nullptr, sizeof all);
-    real(SYS_tgkill, process.real_id, self.real_id, signal);
+    real(SYS_tgkill, process.real_id, state().carrier->real_id, signal);
     return (action.flags & SA_RESTART) != 0;
   }
   if (self.restores_blocked) self.blocked = self.saved_blocked;

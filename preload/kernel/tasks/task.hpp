@@ -73,8 +73,17 @@ struct FutexKey {
 
 enum class Woken : uint8_t { kEvent, kTimeout, kSignal };
 
-// Its Timer is the timeout of the call that it is blocked in.
-struct Thread : Timer {
+// Where a thread's calls are served, and where its handlers run if they ask for a signal stack.
+struct CallStack {
+  uintptr_t stack_start = 0;
+  uintptr_t stack_end = 0;
+};
+
+enum class Turn : uint8_t { kGiven, kInherited };
+
+// Its Timer is the timeout of the call that it is blocked in. Machine code finds the CallStack at
+// its start.
+struct Thread : CallStack, Timer {
   Thread() : Timer(Timer::Kind::kTimeout) {}
 
   Process* process = nullptr;
@@ -118,6 +127,17 @@ struct Thread : Timer {
   // The signal stack that the program set, and the one that traps run on without it.
   stack_t program_stack = {.ss_flags = SS_DISABLE};
   void* trap_stack = nullptr;
+  // These are for carriers.hpp. The first is null while it runs, or waits on its own kernel thread.
+  void* saved_stack = nullptr;
+  uintptr_t thread_pointers[2] = {};
+  Turn turn = Turn::kGiven;
+  // The mask that Linux has while it runs.
+  SignalSet real_mask = 0;
+  // The real signal stack of its kernel thread.
+  stack_t landing_stack = {};
+  // A call from a rewritten site that the trap has to finish, and its result.
+  long unfinished_call = 0;
+  long unfinished_result = 0;
 
   // The real timer that finds the thread spinning, and State::calls when it last looked.
   int spin_timer = -1;
@@ -179,6 +199,8 @@ struct Process {
   bool reads_counter = false;
   bool adopts_orphans = false;
   bool has_executed = false;
+  // Linux keeps something for one of its threads that must not apply to the others.
+  bool keeps_threads_apart = false;
   // What it gets, or 0, when the thread that created it ends, and when its parent does.
   int orphan_signal = 0;
   pid_t creator = 0;

@@ -63,7 +63,7 @@ void unguard_turn() { real(SYS_set_robust_list, nullptr, sizeof(robust_list_head
 
 void claim_turn(Thread& self) {
   learn_exit_words(self);
-  state().running = &self;
+  state().running = state().carrier = &self;
   state().turn.store(owned_by(self), std::memory_order_release);
   guard_turn();
 }

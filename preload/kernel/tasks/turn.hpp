@@ -16,7 +16,6 @@ void claim_turn(Thread& self);
 
 void give_turn(Thread& next);
 
-enum class Turn : uint8_t { kGiven, kInherited };
 Turn await_turn(Thread& self);
 
 // Whether the real process has ended, after waiting up to `timeout_ms` (-1: for ever).

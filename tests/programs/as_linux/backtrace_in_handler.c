@@ -22,8 +22,9 @@ __attribute__((noinline)) static void go_wrong(void) {
 }
 
 int main(void) {
-  signal(SIGUSR1, on_signal);
-  signal(SIGSEGV, on_signal);
+  const struct sigaction action = {.sa_handler = on_signal};
+  sigaction(SIGUSR1, &action, NULL);
+  sigaction(SIGSEGV, &action, NULL);
   go_wrong();
   return 1;
 }
