@@ -34,6 +34,24 @@ enum class Input : uint8_t {
   kDatagram,
   // Segment::faults has changed, so threads that a fault holds look again.
   kFaults,
+  // No step. The node answers with Output::kIdle. It has then become a snapshot, which takes no
+  // more
+  // steps, unless Segment::snapshot_obstacle says why not.
+  kSnapshot,
+  // Restoration. A snapshot starts a copy of itself, which says Output::kIdle on its own channel.
+  kRestore,
+};
+
+// Descriptors of the controller, which the snapshot opens through /proc.
+struct Restoration {
+  int32_t controller;
+  // The copy's, and the read end of its lifeline.
+  int32_t segment;
+  int32_t lifeline;
+  // The write ends of two pipes that the copy's keeper holds until it ends: the snapshot's own
+  // lifeline, and one that the controller watches.
+  int32_t snapshot_hold;
+  int32_t end_watch;
 };
 
 // Node to controller.

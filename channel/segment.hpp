@@ -47,12 +47,15 @@ struct Settings {
   // Unless it is 0, each thread stays on its own kernel thread, and no code of the program is
   // rewritten. A debugger then sees what it expects.
   uint32_t is_plain;
+  // Unless it is 0, the node is to become a snapshot, and notes what would rule that out.
+  uint32_t becomes_snapshot;
 };
 
 // Written with the Settings.
 struct Paths {
   char library[PATH_MAX];
   char loader[PATH_MAX];
+  char keeper[PATH_MAX];
   char scratch[PATH_MAX];
 };
 
@@ -72,6 +75,7 @@ struct Segment {
 
   // Written by the node's keeper, which then rings the controller.
   std::atomic<int32_t> first_pid;
+  std::atomic<int32_t> keeper_pid;
   // A wait status for Fate::kEnded, an errno for Fate::kNotExecuted.
   std::atomic<int32_t> fate_detail;
   std::atomic<Fate> fate;
@@ -86,6 +90,7 @@ struct Segment {
   // Goes up when the node opens a path for the first time, which one that is stuck does not do.
   std::atomic<uint32_t> progress;
   Readings readings;
+  char snapshot_obstacle[200];
 
   Ring inputs;
   Ring outputs;

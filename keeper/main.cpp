@@ -5,6 +5,7 @@
 #include <cerrno>
 #include <csignal>
 #include <cstdio>
+#include <cstdlib>
 #include <filesystem>
 #include <string_view>
 
@@ -44,6 +45,8 @@ int main(int count, char** arguments) {
   if (fcntl(met::channel::kLifelineDescriptor, F_GETFD) >= 0) {
     if (mode == "sweep" && count == 3) return met::sweep(arguments[2]);
     if (mode == "helper" && count >= 3) return met::keep_helper(arguments + 2);
+    if (mode == "adopt" && count == 3)
+      return met::adopt_node(static_cast<pid_t>(std::strtol(arguments[2], nullptr, 10)));
     if (mode == "node" && count >= 6) {
       return met::keep_node({arguments[2], arguments[3], arguments[4], arguments + 5});
     }

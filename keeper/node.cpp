@@ -68,9 +68,9 @@ int trim_log() {
   return interval_ms = 1;
 }
 
-}  // namespace
-
-int keep_node(const NodeCommand& command) {
+// `start` gives the first process, or -1.
+template <typename Start>
+int keep(Start start) {
   void* memory =
       mmap(nullptr, sizeof(Segment), PROT_READ | PROT_WRITE, MAP_SHARED, kSegmentDescriptor, 0);
   if (memory == MAP_FAILED) return 1;
@@ -78,8 +78,7 @@ int keep_node(const NodeCommand& command) {
   const bool has_log = fcntl(kLogDescriptor, F_GETFD) >= 0;
   // Before the node can write over it.
   const std::string scratch = segment.paths.scratch;
-  const pid_t first = start_family();
-  if (first == 0) become_node(command, segment);
+  const pid_t first = start(segment);
   if (first < 0) {
     report(segment, Fate::kNotExecuted, errno);
     return 1;
@@ -89,6 +88,20 @@ int keep_node(const NodeCommand& command) {
   list_leftovers(segment.lasting, scratch);
   report(segment, Fate::kEnded, status);
   return 0;
+}
+
+}  // namespace
+
+int keep_node(const NodeCommand& command) {
+  return keep([&](Segment& segment) {
+    const pid_t first = start_family();
+    if (first == 0) become_node(command, segment);
+    return first;
+  });
+}
+
+int adopt_node(pid_t first) {
+  return keep([=](Segment& /*segment*/) { return first; });
 }
 
 }  // namespace met

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/types.h>
+
 namespace met {
 
 struct NodeCommand {
@@ -11,5 +13,8 @@ struct NodeCommand {
 
 // `met-keeper node`. Returns the keeper's own exit status.
 int keep_node(const NodeCommand& command);
+
+// `met-keeper adopt`. The snapshot has made this process a subreaper, and blocked its signals.
+int adopt_node(pid_t first);
 
 }  // namespace met

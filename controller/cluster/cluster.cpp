@@ -21,7 +21,9 @@ Cluster::Cluster(const System& system, int node_count, ClusterOptions options)
       plans_(plan_nodes(system, node_count, scratch_.path())),
       mapping_(std::make_unique<Mapping>(system, plans_)),
       inspector_(std::make_unique<Inspector>(system.inspection, plans_, *mapping_, options_.warn)),
-      connects_inspections_(!system.reset_requests.empty()) {}
+      connects_inspections_(!system.reset_requests.empty()),
+      may_use_snapshots_(system.resets_by_snapshot && !options_.wrapped &&
+                         !options_.may_be_debugged) {}
 
 Cluster::~Cluster() = default;
 
@@ -48,19 +50,22 @@ void Cluster::stop() {
   deployment_.reset();
 }
 
-void Cluster::restart(Start start) {
+void Cluster::restart(Start start) { deploy(start, nullptr); }
+
+void Cluster::deploy(Start start, StartSnapshot* snapshot, StepLog* log) {
   stop();
   scratch_.remove_leftovers();
   start_ = start;
   inspector_->forget_states();
   resets_ = 0;
   deployment_ = std::make_unique<Deployment>(
-      plans_,
-      Launch{system_, scratch_, node_count(), options_.wrapped, options_.warn, options_.keeps_logs,
-             options_.is_interruptible, start, disk_use_, start_time(), options_.may_be_debugged});
+      plans_, Launch{system_, scratch_, node_count(), options_.wrapped, options_.warn,
+                     options_.keeps_logs, options_.is_interruptible, start, disk_use_, start_time(),
+                     options_.may_be_debugged, log != nullptr});
   deployment_->set_observer(observer_);
   try {
-    deployment_->start();
+    deployment_->log_steps(log);
+    snapshot != nullptr ? deployment_->start_from(*snapshot) : deployment_->start();
     if (!options_.wrapped && !system_.hold_from_start) {
       for (const int node : set_up(*deployment_, plans_, system_.start_within_ns)) {
         inspector_->note_session(node);
@@ -105,11 +110,11 @@ void Cluster::require_disks(DiskUse use) const {
 void Cluster::reset(DiskUse use) {
   follow_disks(use);
   if (!deployment_ || !deployment_->is_reusable() || start_ != Start{system_.seed})
-    return restart();
+    return reset_to({system_.seed});
   const bool is_untouched = steps_at_start_ == deployment_->steps();
   if (use != DiskUse::kNone && !(is_untouched && is_fresh())) return restart();
   if (is_untouched) return;
-  if (resets_until_restart() == 0) return restart();
+  if (resets_until_restart() == 0) return reset_to({system_.seed});
   try {
     reset_by_requests();
   } catch (const Failed& failed) {
@@ -253,12 +258,16 @@ std::shared_ptr<const State> Cluster::inspect(int node) {
 }
 
 void Cluster::prepare_for_queues() {
-  if (!std::exchange(connects_inspections_, true)) stop();
+  if (!std::exchange(connects_inspections_, true)) {
+    stop();
+    snapshot_.reset();
+  }
   reset();
 }
 
 StepQueue Cluster::queue_for(int node) {
   steps_at_start_.reset();
+  deployment_->log_steps(nullptr);
   inspector_->forget_states();
   deployment_->catch_up(node);
   return StepQueue(deployment_->node(node));

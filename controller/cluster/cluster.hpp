@@ -23,7 +23,9 @@ namespace met {
 class Deployment;
 class Inspector;
 class Mapping;
+class StepLog;
 class StepQueue;
+struct StartSnapshot;
 class StepReader;
 
 struct ClusterOptions {
@@ -105,6 +107,8 @@ class Cluster {
   // Back to where traces begin, with new processes.
   void restart() { restart({system_.seed}); }
   void restart(Start start);
+  // The same, but with copies of a snapshot once that start has been asked for twice in a row.
+  void reset_to(Start start);
   // Back there by the system file's reset, where that will do. It will not for a trace that uses
   // the disk, as the last one may have left unsynced changes.
   void reset(DiskUse use = DiskUse::kNone);
@@ -112,7 +116,7 @@ class Cluster {
   void follow_disks(DiskUse use);
   // Ends the nodes, so that the next reset restarts them.
   void stop();
-  // Whether the last reset started new processes.
+  // Whether the last reset started new processes, or copied them from their start.
   [[nodiscard]] bool is_fresh() const { return resets_ == 0; }
 
   // It is called after each step that a message or a timer makes a node take, and may inspect.
@@ -205,6 +209,11 @@ class Cluster {
   void send(const Request& request, const Owner& owner, Applied& applied);
   void send_operation(const Request& request, const Owner& owner, Applied& applied);
   void deliver(const Delivery& delivery);
+  // With no snapshot the nodes are started, and `log`, if any, gets the steps of their set-up.
+  void deploy(Start start, StartSnapshot* snapshot, StepLog* log = nullptr);
+  void take_snapshot(Start start);
+  void audit_last_copy();
+  void give_up_snapshots(const std::string& reason);
   void reset_by_requests();
   void require_disks(DiskUse use) const;
 
@@ -218,6 +227,12 @@ class Cluster {
   // inspection, up to which a node then runs as if there were none.
   bool connects_inspections_;
   Observer* observer_ = nullptr;
+  // These two are before `deployment_`, which uses them.
+  std::unique_ptr<StartSnapshot> snapshot_;
+  // Of a copy that is to be held against a fresh start.
+  std::unique_ptr<StepLog> audited_steps_;
+  std::optional<Start> last_asked_;
+  bool may_use_snapshots_;
   std::unique_ptr<Deployment> deployment_;
   // These two are of the nodes before the last restart.
   uint64_t earlier_steps_ = 0;

@@ -90,11 +90,10 @@ int64_t Deployment::clock_of(int number) const {
 
 void Deployment::catch_up(int number) {
   Member& target = member(number);
-  if (std::exchange(target.needs_rewind, false))
-    target.node->channel().queue({Input::kRewind}, false);
+  if (std::exchange(target.needs_rewind, false)) queue(target, {Input::kRewind}, false);
   if (const int64_t own_ns = clock_of(number); own_ns > target.told_ns) {
     target.told_ns = own_ns;
-    target.node->channel().queue({Input::kClock, 0, bytes_of(own_ns)}, false);
+    queue(target, {Input::kClock, 0, bytes_of(own_ns)}, false);
   }
 }
 
@@ -108,7 +107,7 @@ void Deployment::step(int number, int cause, const NodeInput& input) {
   }
   disturbed_ |= input.kind != Input::kData && input.kind != Input::kDatagram;
   catch_up(number);
-  target.node->channel().queue(input, true);
+  queue(target, input, true);
   finish_step(target, cause, input);
 }
 
@@ -121,8 +120,13 @@ void Deployment::finish_step(Member& target, int cause, const NodeInput& input) 
   const bool is_program = target.plan->is_client_program;
   if (is_program) {
     await_program(*target.node);
+  } else if (is_recalling()) {
+    recall_step(target);
   } else {
+    StepLog* log = std::exchange(step_log_, nullptr);
     target.ended = !await_node(target);
+    if (log != nullptr && !target.ended) log->add_step(number, target.node->channel());
+    if (log != nullptr && !target.ended && !log->is_full()) step_log_ = log;
   }
   const std::string_view outputs = target.node->channel().outputs();
   if (observer_ != nullptr && !is_program) observer_->on_step(number, cause, input, outputs);

@@ -13,6 +13,7 @@
 #include "cluster/incident.hpp"
 #include "cluster/network.hpp"
 #include "cluster/received_requests.hpp"
+#include "cluster/start_snapshot.hpp"
 #include "node/node.hpp"
 
 namespace met {
@@ -32,6 +33,20 @@ class Deployment {
   void set_observer(Observer* observer);
   // Starts every node and runs it until it is first idle. Only then routes their connections.
   void start();
+
+  // The same with copies of the snapshot's nodes. Until the set-up is over, they take no step: its
+  // log answers for them. It must outlive them.
+  void start_from(StartSnapshot& snapshot);
+  // After the set-up, whose steps were logged. Gives the nodes away, or else says why it cannot.
+  // Either way this is then of no more use.
+  std::string move_into(StartSnapshot& snapshot);
+
+  // Adds the nodes' steps to it, up to the first thing that is no step: a node's end, a fault
+  // inside it, or a queue. Null for none.
+  void log_steps(StepLog* log) { step_log_ = log; }
+  // Gives the nodes the inputs of a log, past the network and the clients, which are then of no
+  // more use. Returns the first node that answers otherwise, or 0.
+  int repeat_steps(const StepLog& log);
 
   // Nodes count from 1.
   Node& node(int number) { return *member(number).node; }
@@ -165,6 +180,11 @@ class Deployment {
 
   Member& member(int number) { return members_[number - 1]; }
   void launch(Member& target, const Restart& restart);
+  void queue(Member& target, const NodeInput& input, bool ends_step);
+  void recall_step(Member& target);
+  [[nodiscard]] bool is_recalling() const {
+    return recalled_ != nullptr && steps_recalled_ < recalled_->steps().size();
+  }
   void step(int number, int cause, const NodeInput& input);
   void finish_step(Member& target, int cause, const NodeInput& input);
   // A step, and all the prompt inputs that follow from it.
@@ -192,6 +212,9 @@ class Deployment {
 
   Launch launch_;
   Observer* observer_ = nullptr;
+  StepLog* step_log_ = nullptr;
+  StepLog* recalled_ = nullptr;
+  size_t steps_recalled_ = 0;
   Network network_;
   // The nodes, and then the programs. It has room for all from the start, so none ever moves.
   std::vector<Member> members_;

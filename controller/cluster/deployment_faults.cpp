@@ -111,6 +111,7 @@ void Deployment::note_end(Member& target) {
 void Deployment::kill(Member& target) {
   const int number = target.plan->number;
   disturbed_ = true;
+  if (!target.plan->is_client_program) step_log_ = nullptr;
   target.node->kill();
   note_end(target);
   target.ended = true;
@@ -161,6 +162,7 @@ void Deployment::begin_event() {
 void Deployment::change_faults(int number, const std::function<void(channel::Faults&)>& change) {
   disturbed_ = true;
   received_.note(number, 0);
+  step_log_ = nullptr;
   change(faults_of(member(number)));
   run(number, 0, {channel::Input::kFaults});
 }

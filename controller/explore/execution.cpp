@@ -30,7 +30,7 @@ Execution::Execution(Executor& executor, const Scope& scope, std::optional<uint6
   schedule_.seed = seed;
   const Start start{seed.value_or(0), scope.simulation.has_value()};
   cluster_.follow_disks(scope.disk_use);
-  seed ? cluster_.restart(start) : cluster_.reset(scope.disk_use);
+  seed ? cluster_.reset_to(start) : cluster_.reset(scope.disk_use);
   executor.start();
   schedule_.was_fresh = cluster_.is_fresh();
   if (seed || scope.lasting) step({seed ? Event(start) : Event(Check{})}, Place::kFirst);

@@ -102,11 +102,21 @@ void Channel::drain_backlog() {
   }
 }
 
-void Channel::sleep(std::chrono::nanoseconds at_most) {
+void Channel::recall_step(std::string_view outputs, int64_t deadline_ns) {
+  outputs_.clear();
+  for_each_output(outputs, [&](const NodeOutput& output) { outputs_.add(output); });
+  deadline_ns_ = deadline_ns;
+}
+
+void Channel::wake_node() {
   drain_backlog();
   if (segment_->node_bell.ring()) {
     syscall(SYS_futex, segment_->node_bell.word(), FUTEX_WAKE, INT32_MAX, nullptr, nullptr, 0);
   }
+}
+
+void Channel::sleep(std::chrono::nanoseconds at_most) {
+  wake_node();
   channel::Doorbell& bell = segment_->controller_bell;
   bell.arm();
   channel::Record record{};

@@ -54,6 +54,10 @@ class Channel {
   // Never blocks, and wakes nobody: any number of steps can be queued before `await_step`.
   void queue(NodeInput input, bool ends_step);
 
+  // Only for what is no step, as awaiting one does it.
+  void wake_node();
+  // Takes these for the outcome of a step that the node has taken before.
+  void recall_step(std::string_view outputs, int64_t deadline_ns);
   // Waits for the end of the oldest step that has not been awaited.
   StepEnd await_step(std::chrono::nanoseconds timeout);
   // Goes on with a step that has timed out.

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <cctype>
+#include <cstring>
 #include <filesystem>
 
 #include "channel/keeper.hpp"
@@ -53,7 +54,8 @@ channel::Settings settings_for(const NodePlan& plan, const Launch& launch, const
           .standard_connection = plan.is_client_program ? kStandardConnection : 0,
           .skips_syncs = launch.wrapped ? 0U : 1U,
           .follows_disk = disk != nullptr ? 1U : 0U,
-          .is_plain = launch.may_be_debugged ? 1U : 0U};
+          .is_plain = launch.may_be_debugged ? 1U : 0U,
+          .becomes_snapshot = launch.becomes_snapshot ? 1U : 0U};
 }
 
 // LD_PRELOAD is split at spaces and colons, and has no way to quote them.
@@ -72,10 +74,14 @@ std::string preloadable_library(const Scratch& scratch) {
 
 }  // namespace
 
-void prepare_folder(const NodePlan& plan) {
+void remove_folder(const NodePlan& plan) {
   std::error_code error;
   fs::remove_all(plan.folder, error);
   if (error) throw ControlError(fmt::format("cannot empty {}: {}", plan.folder, error.message()));
+}
+
+void prepare_folder(const NodePlan& plan) {
+  remove_folder(plan);
   make_folder(plan.folder);
   for (const auto& [name, text] : plan.files) {
     const fs::path path = fs::path(plan.folder) / name;
@@ -96,14 +102,16 @@ Node::Node(const NodePlan& plan, const Launch& launch, const Restart& restart, D
   if (disk != nullptr) channel_.set_disk_reader(std::bind_front(&Disk::take, disk));
   const std::string library = preloadable_library(launch.scratch);
   const std::string loader = companion_file("met-loader");
+  const std::string keeper = companion_file("met-keeper");
   channel::Paths& paths = channel_.segment().paths;
   library.copy(paths.library, sizeof paths.library - 1);
   loader.copy(paths.loader, sizeof paths.loader - 1);
+  keeper.copy(paths.keeper, sizeof paths.keeper - 1);
   launch.scratch.path().copy(paths.scratch, sizeof paths.scratch - 1);
   if (restart.lasting != nullptr) copy(*restart.lasting, channel_.segment().lasting);
   Pipe lifeline;
   const Descriptor nothing(open("/dev/null", O_RDONLY | O_CLOEXEC));
-  Spawn spawn{.program = companion_file("met-keeper"),
+  Spawn spawn{.program = keeper,
               .arguments = {"met-keeper", "node", program_.needs_loader ? "" : library,
                             launch.wrapped ? "." : plan.folder},
               .environment = plan.environment,
@@ -127,6 +135,53 @@ Node::Node(const NodePlan& plan, const Launch& launch, const Restart& restart, D
   }
   keeper_.emplace(spawn);
   lifeline_ = std::move(lifeline.write_end);
+}
+
+Node::Node(const NodePlan& plan, const Launch& launch, Node& snapshot,
+           const std::vector<RemadeFile>& files)
+    : number_(plan.number),
+      title_(plan.title),
+      warn_(launch.warn),
+      program_(snapshot.program_),
+      timeout_(launch.system.timeout_ns),
+      is_interruptible_(launch.is_interruptible),
+      channel_(settings_for(plan, launch, {}, nullptr)),
+      log_(fcntl(snapshot.log_.get(), F_DUPFD_CLOEXEC, 0)) {
+  channel::Segment& segment = channel_.segment();
+  const channel::Segment& original = snapshot.channel_.segment();
+  segment.paths = original.paths;
+  segment.readings = original.readings;
+  copy(original.lasting, segment.lasting);
+  move_records(files, segment.lasting);
+  Pipe lifeline;
+  Pipe end_watch;
+  const channel::Restoration request{getpid(), channel_.descriptor(), lifeline.read_end.get(),
+                                     snapshot.lifeline_.get(), end_watch.write_end.get()};
+  snapshot.channel_.queue({channel::Input::kRestore, 0, bytes_of(request)}, false);
+  snapshot.channel_.wake_node();
+  StepEnd end = channel_.await_step(kSlice);
+  for (auto left = timeout_;
+       end == StepEnd::kTimedOut && left.count() > 0 && !snapshot.keeper_->has_ended();
+       left -= kSlice) {
+    end = channel_.await_longer(kSlice);
+  }
+  end_watch.write_end.close();
+  keeper_.emplace(segment.keeper_pid, std::move(end_watch.read_end));
+  lifeline_ = std::move(lifeline.write_end);
+  if (end == StepEnd::kIdle) return;
+  std::string problem = "its snapshot gave no copy";
+  for_each_output(channel_.outputs(),
+                  [&](const NodeOutput& output) { problem = printable(output.payload); });
+  // The snapshot may be stuck with the pipes open.
+  snapshot.stop();
+  throw ControlError(fmt::format("{} has failed: {}", title_, problem));
+}
+
+std::string Node::become_snapshot() {
+  channel_.queue({channel::Input::kSnapshot}, false);
+  if (!await_step()) return "has ended";
+  const auto& obstacle = channel_.segment().snapshot_obstacle;
+  return printable({obstacle, strnlen(obstacle, sizeof obstacle)});
 }
 
 void Node::kill() {

@@ -6,6 +6,7 @@
 
 #include "node/channel.hpp"
 #include "node/disk/disk.hpp"
+#include "node/keeper.hpp"
 #include "node/program.hpp"
 #include "node/scratch.hpp"
 #include "support/process.hpp"
@@ -30,6 +31,7 @@ struct Launch {
   DiskUse disk_use = DiskUse::kNone;
   std::optional<Date> start_time;
   bool may_be_debugged = false;
+  bool becomes_snapshot = false;
 };
 
 // On which a client program reads and writes. No connection that the network numbers gets this far.
@@ -47,6 +49,9 @@ struct Restart {
   const channel::Lasting* lasting = nullptr;
 };
 
+// Throws ControlError.
+void remove_folder(const NodePlan& plan);
+
 // Empties the node's folder, and writes the files that the system file gives it. Throws
 // ControlError.
 void prepare_folder(const NodePlan& plan);
@@ -61,6 +66,15 @@ class Node {
   // Starts it in its folder; await the first step. `disk`, if any, is told what it does there, and
   // must outlive it. Throws ControlError.
   Node(const NodePlan& plan, const Launch& launch, const Restart& restart, Disk* disk);
+
+  // A copy of a node that has become a snapshot. It is idle, with no step to await. `files` are
+  // those of its folder. Throws ControlError.
+  Node(const NodePlan& plan, const Launch& launch, Node& snapshot,
+       const std::vector<RemadeFile>& files);
+
+  // For an idle node that was launched for that. Returns why it cannot, or else takes no more
+  // steps.
+  std::string become_snapshot();
 
   [[nodiscard]] int number() const { return number_; }
   Channel& channel() { return channel_; }
@@ -104,7 +118,7 @@ class Node {
   Channel channel_;
   Descriptor log_;
   // Before `lifeline_`, which must close first for the keeper to end.
-  std::optional<Process> keeper_;
+  std::optional<Keeper> keeper_;
   Descriptor lifeline_;
 };
 

@@ -106,7 +106,9 @@ struct System {
   Words checker;
   std::optional<Workload> workload;
   // None for a reset by restart.
+  // With none, a reset starts the nodes again, or copies a snapshot of their start.
   std::vector<Words> reset_requests;
+  bool resets_by_snapshot = true;
   uint64_t restart_every = 100'000;
 
   uint64_t seed = 1;

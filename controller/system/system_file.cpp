@@ -182,9 +182,12 @@ Inspection read_inspection(const Field& field) {
 }
 
 void read_reset(const Field& field, System& system) {
+  system.resets_by_snapshot = field.value().text() != nullptr && field.setting() == "snapshot";
   if (field.value().object() == nullptr) {
-    if (field.value().text() != nullptr && field.setting() == "restart") return;
-    field.fail(R"("reset" must be "restart" or {"requests": [...]})");
+    if (system.resets_by_snapshot ||
+        (field.value().text() != nullptr && field.setting() == "restart"))
+      return;
+    field.fail(R"("reset" must be "snapshot", "restart" or {"requests": [...]})");
   }
   field.allow_keys({"requests", "restart_every"});
   for (const Field& request : field["requests"].items()) {

@@ -3,7 +3,6 @@
 #include <sched.h>
 
 #include "entry/signal_handlers.hpp"
-#include "entry/spin_watch.hpp"
 #include "entry/trap.hpp"
 #include "entry/trap_stack.hpp"
 #include "kernel/outputs.hpp"
@@ -70,9 +69,7 @@ void await_start(Thread& self) {
   self.real_id = static_cast<pid_t>(real(SYS_gettid));
   kernel::guard_turn();
   // It may come back on another kernel thread.
-  real(SYS_sigaltstack, &self.landing_stack, nullptr);
-  watch_this_thread(self);
-  trap_this_thread();
+  kernel::prepare_kernel_thread(self);
   kernel::await_first_turn(self);
 }
 

@@ -11,6 +11,7 @@
 #include "kernel/boot.hpp"
 #include "kernel/files/paths.hpp"
 #include "kernel/random.hpp"
+#include "kernel/tasks/carriers.hpp"
 #include "kernel/tasks/exec.hpp"
 #include "kernel/tasks/instruction_traps.hpp"
 
@@ -25,6 +26,13 @@ uintptr_t auxiliary_value(char** environment, uint64_t type) {
     if (entry->a_type == type) return entry->a_un.a_val;
   }
   return 0;
+}
+
+// A new one inherits none of this.
+void prepare_kernel_thread(kernel::Thread& owner) {
+  kernel::real(SYS_sigaltstack, &owner.landing_stack, nullptr);
+  watch_this_thread(owner);
+  trap_this_thread();
 }
 
 }  // namespace
@@ -67,6 +75,7 @@ void take_control(char** arguments, char** environment) {
   redirect_cycle_counter(
       {reinterpret_cast<const Elf64_Phdr*>(auxiliary_value(environment, AT_PHDR)),
        auxiliary_value(environment, AT_PHNUM)});
+  kernel::prepare_kernel_thread = prepare_kernel_thread;
   start_spin_watch();
   start_trapping();
   catch_faults();

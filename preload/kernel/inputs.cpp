@@ -5,6 +5,7 @@
 #include "kernel/net/stream.hpp"
 #include "kernel/outputs.hpp"
 #include "kernel/random.hpp"
+#include "kernel/snapshot/snapshot.hpp"
 #include "kernel/tasks/scheduler.hpp"
 #include "kernel/time/clock.hpp"
 
@@ -79,6 +80,13 @@ Record next_input() {
 
 }  // namespace
 
+channel::Restoration next_restoration() {
+  const Record record = next_input();
+  const auto request = payload_of<channel::Restoration>(record);
+  state().inputs.pop(record);
+  return request;
+}
+
 void take_next_step() {
   segment().faults.has_held_thread = !state().held.empty();
   emit(Output::kIdle, 0, earliest_deadline_ns());
@@ -86,6 +94,12 @@ void take_next_step() {
   ++state().steps;
   for (bool ended = false; !ended;) {
     const Record record = next_input();
+    if (static_cast<Input>(record.header.kind) == Input::kSnapshot) [[unlikely]] {
+      state().inputs.pop(record);
+      become_snapshot();
+      emit(Output::kIdle, 0, earliest_deadline_ns());
+      continue;
+    }
     apply(record);
     state().inputs.pop(record);
     ended = (record.header.flags & channel::kEndsStep) != 0;

@@ -1,4 +1,5 @@
 #include "kernel/outputs.hpp"
+#include "kernel/snapshot/obstacles.hpp"
 
 #include <unistd.h>
 
@@ -37,6 +38,7 @@ void report_ignored(std::string_view option) {
 }
 
 void report_passed(std::string_view call) {
+  rule_out_snapshot("makes a call that goes to Linux: ", call);
   report_unsupported(Text<>() << call << ": it is passed to Linux, so runs may differ or hang");
 }
 

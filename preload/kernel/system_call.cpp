@@ -22,6 +22,7 @@
 #include "kernel/net/stream.hpp"
 #include "kernel/outputs.hpp"
 #include "kernel/random.hpp"
+#include "kernel/snapshot/obstacles.hpp"
 #include "kernel/tasks/call_filter.hpp"
 #include "kernel/tasks/carriers.hpp"
 #include "kernel/tasks/exec.hpp"
@@ -61,6 +62,8 @@ long socket_call(const Call& call) {
   if (socket == nullptr) {
     if (call.number == SYS_getsockopt) return pass_getsockopt(call);
     if (call.number == SYS_shutdown) note_real_change();
+    if (call.number == SYS_shutdown || call.number == SYS_setsockopt)
+      rule_out_snapshot("has changed one of a socket pair");
     const bool opens =
         call.number == SYS_bind || call.number == SYS_connect || call.number == SYS_listen;
     return opens ? pass_unless_network(call) : real(call);
@@ -179,6 +182,7 @@ long other_call(const Call& call) {
     case SYS_setpriority:
     case SYS_ioprio_get:
     case SYS_ioprio_set: return pass_with_real_id(call, 1);
+    case SYS_chroot: rule_out_snapshot("has changed its root"); break;
     case SYS_inotify_add_watch: state().watches_files = true; break;
     default: break;
   }
@@ -283,7 +287,7 @@ long task_call(const Call& call) {
     case SYS_sched_setaffinity: return sys_sched_setaffinity(a, b, c);
     case SYS_getcpu: return sys_getcpu(a, b);
     // It would show libc the real processor. Under the library, libc has it before control begins.
-    case SYS_rseq: return current_process().loaded.entry != 0 ? -ENOSYS : real(call);
+    case SYS_rseq: return current_process().loaded.entry != 0 ? -ENOSYS : sys_rseq(call);
     case SYS_prctl: return sys_prctl(call);
     case SYS_seccomp: return sys_seccomp(a, b, c);
     case SYS_unshare: return sys_unshare(a);

@@ -6,6 +6,8 @@
 #include <sys/xattr.h>
 
 #include <algorithm>
+#include <array>
+#include <tuple>
 
 #include "support/errors.hpp"
 
@@ -87,6 +89,13 @@ void copy_extended_attributes(const std::string& from, const std::string& to) {
     const ssize_t size = lgetxattr(from.c_str(), &names[at], value.data(), value.size());
     if (size >= 0) lsetxattr(to.c_str(), &names[at], value.data(), size, 0);
   }
+}
+
+void give_status(const std::string& path, const struct stat& status) {
+  std::ignore = lchown(path.c_str(), status.st_uid, status.st_gid);
+  if (!S_ISLNK(status.st_mode)) chmod(path.c_str(), status.st_mode);
+  const std::array times{status.st_atim, status.st_mtim};
+  utimensat(AT_FDCWD, path.c_str(), times.data(), AT_SYMLINK_NOFOLLOW);
 }
 
 void copy_contents(const Descriptor& from, const Descriptor& to) {

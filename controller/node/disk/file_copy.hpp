@@ -1,6 +1,7 @@
 // Reads, writes and copies parts of real files. All throw ControlError.
 #pragma once
 
+#include <sys/stat.h>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -29,6 +30,8 @@ void for_each_piece(const Descriptor& file, ByteRange range,
                     const std::function<void(ByteRange piece, std::string_view bytes)>& visit);
 // Those that can be read and set. It does not throw.
 void copy_extended_attributes(const std::string& from, const std::string& to);
+// The owner, mode and times, as far as this user may set them. It does not throw.
+void give_status(const std::string& path, const struct stat& status);
 // Holes stay holes, as logs are often allocated far ahead.
 void copy_contents(const Descriptor& from, const Descriptor& to);
 

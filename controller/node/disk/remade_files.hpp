@@ -1,5 +1,5 @@
-// A power loss makes folders and changed files again, under new real inodes. The node must still
-// see the same numbers and times for them.
+// A power loss, or a copy of a snapshot, makes files again under new real inodes. The node must
+// still see the same numbers and times for them.
 #pragma once
 
 #include <cstdint>

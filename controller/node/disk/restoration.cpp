@@ -1,10 +1,8 @@
 // The part of FileTree that rewrites the real folder.
 #include <fcntl.h>
 
-#include <array>
 #include <filesystem>
 #include <set>
-#include <tuple>
 
 #include "node/disk/file_tree.hpp"
 #include "support/errors.hpp"
@@ -55,13 +53,9 @@ class FileTree::Restoration {
 
   // As far as this user may, which is as far as the node could set them.
   void give_attributes(const Inode& inode, const std::string& path) {
-    const struct stat& status = inode.status;
     if (const auto old = old_paths_.find(&inode); old != old_paths_.end())
       copy_extended_attributes(old->second, path);
-    std::ignore = lchown(path.c_str(), status.st_uid, status.st_gid);
-    if (!S_ISLNK(status.st_mode)) chmod(path.c_str(), status.st_mode);
-    const std::array times{status.st_atim, status.st_mtim};
-    utimensat(AT_FDCWD, path.c_str(), times.data(), AT_SYMLINK_NOFOLLOW);
+    give_status(path, inode.status);
   }
 
   void make_again(Inode& inode, const std::string& path) {

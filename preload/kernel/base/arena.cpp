@@ -31,6 +31,8 @@ void* allocate(size_t bytes) {
   return reinterpret_cast<void*>(kArenaAddress + offset);
 }
 
+size_t arena_bytes_in_use() { return kHeapOffset + state().arena.used_bytes; }
+
 void deallocate(void* block, size_t bytes) {
   if (block == nullptr) return;
   void*& first_free = state().arena.free_blocks[size_class(bytes)];

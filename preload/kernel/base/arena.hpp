@@ -23,6 +23,9 @@ struct Arena {
 void* allocate(size_t bytes);
 void deallocate(void* block, size_t bytes);
 
+// From its start, with the State.
+size_t arena_bytes_in_use();
+
 template <typename T>
 T* create() {
   return new (allocate(sizeof(T))) T();

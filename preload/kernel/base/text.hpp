@@ -58,6 +58,15 @@ inline int take_number(std::string_view& text) {
   return number;
 }
 
+// Of digits and small letters alone.
+inline uint64_t from_digits(std::string_view digits, uint64_t base) {
+  uint64_t number = 0;
+  for (const char digit : digits) {
+    number = number * base + (digit <= '9' ? digit - '0' : digit - 'a' + 10);
+  }
+  return number;
+}
+
 // FNV-1a.
 inline uint64_t hash_of(std::string_view text) {
   uint64_t hash = 0xcbf2'9ce4'8422'2325;

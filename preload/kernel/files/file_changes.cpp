@@ -6,6 +6,7 @@
 #include "kernel/files/paths.hpp"
 #include "kernel/files/real_files.hpp"
 #include "kernel/net/binding.hpp"
+#include "kernel/snapshot/obstacles.hpp"
 #include "kernel/time/clock.hpp"
 
 namespace met::kernel {
@@ -102,6 +103,7 @@ long change_entry(const Call& call) {
       has_file ? record_at(first.folder_in(call), first.path_in(call), AT_SYMLINK_NOFOLLOW)
                : nullptr;
   if (const long error = pass_on(call)) return error;
+  rule_out_snapshot_if_outside(entry.folder_in(call), entry.path_in(call));
   mark_modified(parent);
   mark_modified(old_parent);
   mark_changed(file);

@@ -164,6 +164,15 @@ void record_new_file(int folder, const char* path) {
                         .is_made_here = true});
 }
 
+void move_unnamed_record(uint64_t device, uint64_t inode, int descriptor) {
+  for (FileRecord* record : state().files.unnamed) {
+    if (record->device == device && record->inode == inode)
+      record->inode = RealStatus(descriptor, "", AT_EMPTY_PATH).stx_ino;
+  }
+}
+
+void forget_record_index() { state().files.index.clear(); }
+
 void apply_record(RealStatus& status) {
   if (!has_changed_in_run(status)) {
     status.stx_atime = status.stx_mtime;

@@ -43,6 +43,11 @@ FileRecord& record_of(const RealStatus& status);
 // For one that the node has just made.
 void record_new_file(int folder, const char* path);
 
+// For a copy of a snapshot. The descriptor is a new pipe or socket, in place of that one.
+void move_unnamed_record(uint64_t device, uint64_t inode, int descriptor);
+// The controller has moved the others.
+void forget_record_index();
+
 // Puts in the inode number and the times that the node sees.
 void apply_record(RealStatus& status);
 // 0 if there is no such file.

@@ -1,20 +1,10 @@
 #include "kernel/files/memory_map.hpp"
 
+#include <sys/mman.h>
 #include "kernel/base/text.hpp"
 #include "kernel/files/real_files.hpp"
 
 namespace met::kernel {
-namespace {
-
-uint64_t from_digits(std::string_view digits, uint64_t base) {
-  uint64_t number = 0;
-  for (const char digit : digits) {
-    number = number * base + (digit <= '9' ? digit - '0' : digit - 'a' + 10);
-  }
-  return number;
-}
-
-}  // namespace
 
 MemoryMap::MemoryMap() : is_readable_(read_whole_file("/proc/thread-self/maps", list_) == 0) {
   rest_ = {list_.front(), list_.size()};
@@ -26,7 +16,10 @@ std::optional<SharedMapping> MemoryMap::next_shared() {
     SharedMapping mapping;
     mapping.start = from_digits(take_field(line, '-'), 16);
     mapping.end = from_digits(take_field(line, ' '), 16);
-    if (!take_field(line, ' ').ends_with('s')) continue;
+    const std::string_view rights = take_field(line, ' ');
+    if (!rights.ends_with('s')) continue;
+    mapping.protection = (rights[0] == 'r' ? PROT_READ : 0) | (rights[1] == 'w' ? PROT_WRITE : 0) |
+                         (rights[2] == 'x' ? PROT_EXEC : 0);
     mapping.offset = from_digits(take_field(line, ' '), 16);
     mapping.device = from_digits(take_field(line, ':'), 16) << 32U;
     mapping.device |= from_digits(take_field(line, ' '), 16);

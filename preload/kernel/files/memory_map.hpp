@@ -16,6 +16,8 @@ struct SharedMapping {
   uint64_t offset = 0;
   uint64_t device = 0;
   uint64_t inode = 0;
+  // As for mmap.
+  int protection = 0;
   // It lives as long as the MemoryMap.
   std::string_view path;
 };

@@ -11,6 +11,7 @@
 #include "kernel/files/system_files.hpp"
 #include "kernel/files/terminal_calls.hpp"
 #include "kernel/outputs.hpp"
+#include "kernel/snapshot/obstacles.hpp"
 
 namespace met::kernel {
 namespace {
@@ -59,7 +60,9 @@ void note_if_changing(int number, std::string_view path, const RealStatus& statu
   if (!status.is(S_IFREG) || (!describes_machine && !may_differ_between_runs(status))) return;
   ByteQueue whole;
   if (describes_machine || !append_path_of(number, whole)) whole.append(path);
-  if (!is_in_scratch_folder(whole.view())) note_real_reading("open", whole.view());
+  if (is_in_scratch_folder(whole.view())) return;
+  note_real_reading("open", whole.view());
+  if (!describes_machine) rule_out_snapshot("reads a file that changes: ", whole.view());
 }
 
 long create_file(int folder, const char* path, int flags, unsigned mode) {
@@ -83,6 +86,10 @@ long sys_openat(int folder, const char* path, int flags, unsigned mode) {
   }
   if (is_uncontrolled_device(text)) report_passed(Text<>() << "opening " << text);
   const RealStatus status(folder, path, 0);
+  if ((flags & (O_ACCMODE | O_CREAT)) != O_RDONLY && !status.is(S_IFCHR) &&
+      !text.starts_with("/proc/") && !text.starts_with("/dev/std")) {
+    rule_out_snapshot_if_outside(folder, path);
+  }
   // Reopening a pipe through /dev/fd or /proc never waits.
   const bool is_reopened = text.starts_with("/dev/") || text.starts_with("/proc/");
   if (status.is(S_IFIFO) && (flags & (O_NONBLOCK | O_DIRECTORY | O_PATH | O_EXCL)) == 0 &&

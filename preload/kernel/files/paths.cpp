@@ -94,7 +94,11 @@ void restore_scratch_name(std::span<char> text) {
 }
 
 bool is_in_scratch_folder(std::string_view real_path) {
-  return real_path.find(state().scratch_name) != std::string_view::npos;
+  const size_t at = real_path.find(state().scratch_name);
+  if (at == std::string_view::npos) return false;
+  // The name also starts that of the folder in /dev/shm.
+  real_path.remove_prefix(at);
+  return is_below(real_path, state().scratch_name);
 }
 
 const char* real_path(int folder, const char* path, ByteQueue& storage) {

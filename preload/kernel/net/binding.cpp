@@ -38,10 +38,9 @@ bool receives(const Socket& socket) {
 bool is_path(const Address& name) { return name.bytes[0] != 0; }
 
 // A name may fill the address and leave no room for a zero byte.
-const char* path_of(const Address& name) {
+const char* path_of(const Address& name, ByteQueue* storage = current_thread().real_paths) {
   Text<sizeof(Address::bytes) + 1> spelt;
   spelt << std::string_view(reinterpret_cast<const char*>(name.bytes), sizeof name.bytes);
-  ByteQueue* storage = current_thread().real_paths;
   storage[0].drop(storage[0].size());
   storage[0].append(spelt);
   return real_path(AT_FDCWD, storage[0].as_c_string(), storage[1]);
@@ -243,6 +242,14 @@ void follow_socket_file(int folder, const char* path) {
   Address address;
   struct stat file = {};
   if (has_any && address_of_path(folder, path, address, file) == 0) move_listener(file, address);
+}
+
+void find_socket_files_again() {
+  for (Socket& socket : state().network.bound) {
+    if (socket.file_inode == 0) continue;
+    ByteQueue storage[2];
+    socket.file_inode = RealStatus(AT_FDCWD, path_of(socket.local, storage), 0).stx_ino;
+  }
 }
 
 long ensure_bound(Socket& socket) {

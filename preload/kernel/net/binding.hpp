@@ -16,6 +16,9 @@ Address spelt_unix_name(const void* name, socklen_t name_bytes);
 // If the path is the file of one of this node's listeners, that is its address from now on.
 void follow_socket_file(int folder, const char* path);
 
+// For a copy of a snapshot, whose socket files are copies too.
+void find_socket_files_again();
+
 // Gives an IP socket a port if it has none. Returns 0 or an error.
 long ensure_bound(Socket& socket);
 void unbind(Socket& socket);

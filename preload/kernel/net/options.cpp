@@ -159,7 +159,7 @@ long sys_setsockopt(Socket& socket, const Call& call) {
   std::memcpy(stored.value, value, stored.size);
   follow(socket, stored);
   if (const char* name = name_if_ignored(stored)) report_ignored(name);
-  if (socket.phase == Phase::kFresh || socket.phase == Phase::kListening) remember(socket, stored);
+  remember(socket, stored);
   return 0;
 }
 

@@ -13,7 +13,8 @@ namespace met::kernel {
 // A stream that is kEnded was connected or refused, and may still have bytes or an error to read.
 enum class Phase : uint8_t { kFresh, kListening, kConnecting, kConnected, kEnded };
 
-// A call of setsockopt, kept to be repeated on the sockets that a listener accepts.
+// A call of setsockopt, kept to be repeated on the sockets that a listener accepts, and on the
+// stand-ins of a copy of a snapshot.
 struct StoredOption {
   int level;
   int name;

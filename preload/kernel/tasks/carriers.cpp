@@ -1,8 +1,12 @@
 #include "kernel/tasks/carriers.hpp"
 
+#include <sched.h>
+#include <sys/prctl.h>
 #include <utility>
 
 #include "kernel/base/real.hpp"
+#include "kernel/outputs.hpp"
+#include "kernel/snapshot/obstacles.hpp"
 #include "kernel/tasks/signals.hpp"
 #include "kernel/tasks/turn.hpp"
 
@@ -10,6 +14,8 @@
 // then takes up those at `next`. The second calls `run(argument)` on another stack.
 extern "C" void met_swap_stacks(void** saved, void* next);
 extern "C" void met_leave_stack(void** saved, void* top, void (*run)(void*), void* argument);
+// clone for a thread that calls `run(argument)` on that stack.
+extern "C" long met_start_thread(uint64_t flags, void* top, void (*run)(void*), void* argument);
 asm(R"(
   .pushsection .text
   .macro met_save_registers
@@ -44,6 +50,19 @@ met_leave_stack:
   movq %rcx, %rdi
   call *%rdx
   hlt
+  .globl met_start_thread
+  .hidden met_start_thread
+met_start_thread:
+  movq %rcx, %r9
+  movl $56, %eax
+  syscall
+  testq %rax, %rax
+  jz 1f
+  ret
+1:
+  movq %r9, %rdi
+  call *%rdx
+  hlt
   .popsection
 )");
 
@@ -68,12 +87,8 @@ void take_over(const Thread& next, uintptr_t last_second_pointer, SignalSet last
     real(SYS_rt_sigprocmask, SIG_SETMASK, &next.real_mask, nullptr, sizeof(SignalSet));
 }
 
-// Once the turn has moved on, the thread that left may run elsewhere, so nothing of it is used.
-[[noreturn]] void wait_on_landing_stack(void* next) {
-  Thread& owner = *state().carrier;
-  const uintptr_t last_second_pointer = current_thread().thread_pointers[1];
-  const SignalSet last_mask = current_thread().real_mask;
-  give_turn(*static_cast<Thread*>(next));
+[[noreturn]] void resume_in_turn(Thread& owner, uintptr_t last_second_pointer,
+                                 SignalSet last_mask) {
   const Turn turn = await_turn(owner);
   owner.turn = turn;
   state().carrier = &owner;
@@ -83,11 +98,34 @@ void take_over(const Thread& next, uintptr_t last_second_pointer, SignalSet last
   __builtin_unreachable();
 }
 
+// Once the turn has moved on, the thread that left may run elsewhere, so nothing of it is used.
+[[noreturn]] void wait_on_landing_stack(void* next) {
+  Thread& owner = *state().carrier;
+  const uintptr_t last_second_pointer = current_thread().thread_pointers[1];
+  const SignalSet last_mask = current_thread().real_mask;
+  give_turn(*static_cast<Thread*>(next));
+  resume_in_turn(owner, last_second_pointer, last_mask);
+}
+
+void* top_of(const stack_t& stack) { return static_cast<char*>(stack.ss_sp) + stack.ss_size; }
+
+void become_carrier_of(Thread& owner) {
+  owner.real_id = static_cast<pid_t>(real(SYS_gettid));
+  guard_turn();
+  prepare_kernel_thread(owner);
+}
+
+// It starts with every signal blocked, and with some thread's second pointer.
+[[noreturn]] void begin_carrier(void* raw_owner) {
+  Thread& owner = *static_cast<Thread*>(raw_owner);
+  become_carrier_of(owner);
+  resume_in_turn(owner, UINTPTR_MAX, ~SignalSet{0});
+}
+
 Turn leave_carrier(Thread& self, Thread& next) {
-  const stack_t& landing = state().carrier->landing_stack;
   save_thread_pointers(self);
-  met_leave_stack(&self.saved_stack, static_cast<char*>(landing.ss_sp) + landing.ss_size,
-                  wait_on_landing_stack, &next);
+  met_leave_stack(&self.saved_stack, top_of(state().carrier->landing_stack), wait_on_landing_stack,
+                  &next);
   return self.turn;
 }
 
@@ -119,7 +157,53 @@ void return_to_own_carrier() {
   if (Thread& self = current_thread(); state().carrier != &self) leave_carrier(self, self);
 }
 
+long sys_rseq(const Call& call) {
+  const long result = real(call);
+  if (result == 0) current_thread().sequences = call.arguments[2].value == 0 ? call : Call{};
+  return result;
+}
+
+bool can_fork_all_threads() {
+  for (const Thread& thread : current_process().threads) {
+    if (thread.saved_stack == nullptr && &thread != &current_thread()) return false;
+  }
+  return true;
+}
+
+void create_carriers(const std::array<char, 16>* names) {
+  constexpr uint64_t kThreadFlags =
+      CLONE_VM | CLONE_FS | CLONE_FILES | CLONE_SIGHAND | CLONE_THREAD | CLONE_SYSVSEM;
+  constexpr int kUnregisters = 1;
+  Process& process = current_process();
+  Thread& first = *process.threads.first();
+  // Linux would go on writing to the memory of a thread that may end before this kernel thread.
+  if (Call registration = state().carrier->sequences;
+      registration.number != 0 && state().carrier != &first) {
+    registration.arguments[2] = kUnregisters;
+    real(registration);
+  }
+  process.real_id = static_cast<pid_t>(real(SYS_getpid));
+  state().carrier = &first;
+  become_carrier_of(first);
+  take_turn_as(first);
+  // Each inherits its name.
+  const auto* name = names;
+  for (Thread& thread : process.threads) {
+    thread.is_starting = false;
+    if (&thread != &first) {
+      real(SYS_prctl, PR_SET_NAME, name->data());
+      const long id =
+          met_start_thread(kThreadFlags, top_of(thread.landing_stack), begin_carrier, &thread);
+      if (id < 0) fail("Linux refuses a thread to a copy of the node's snapshot");
+      thread.real_id = static_cast<pid_t>(id);
+    }
+    ++name;
+  }
+  real(SYS_prctl, PR_SET_NAME, names->data());
+}
+
 void keep_threads_apart() {
+  rule_out_snapshot("has changed its rights or namespaces");
   return_to_own_carrier();
   if (has_several_threads(current_process())) current_process().keeps_threads_apart = true;
 }

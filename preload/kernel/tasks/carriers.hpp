@@ -20,4 +20,14 @@ void return_to_own_carrier();
 // has more threads, none carries another from now on.
 void keep_threads_apart();
 
+long sys_rseq(const Call& call);
+
+// Readies a new kernel thread for traps. The way in sets it.
+inline void (*prepare_kernel_thread)(Thread& owner) = nullptr;
+
+// Whether all other threads of the process lie whole in its memory, so that a fork copies them.
+bool can_fork_all_threads();
+// In such a fork: gives each thread a kernel thread again. `names` are theirs, in order.
+void create_carriers(const std::array<char, 16>* names);
+
 }  // namespace met::kernel

@@ -222,6 +222,7 @@ void reset_after_exec() {
   self.id = process.id;
   self.real_id = process.real_id;
   self.program_stack = {.ss_flags = SS_DISABLE};
+  self.sequences = {};
   process.address_space = ++state().address_spaces_created;
   process.exit_signal = SIGCHLD;
   process.has_executed = true;

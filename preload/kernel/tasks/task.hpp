@@ -6,6 +6,7 @@
 
 #include "kernel/base/byte_queue.hpp"
 #include "kernel/base/list.hpp"
+#include "kernel/base/real.hpp"
 #include "kernel/base/vector.hpp"
 #include "kernel/files/file.hpp"
 #include "kernel/time/interval_timers.hpp"
@@ -135,6 +136,8 @@ struct Thread : CallStack, Timer {
   SignalSet real_mask = 0;
   // The real signal stack of its kernel thread.
   stack_t landing_stack = {};
+  // The call that has registered its restartable sequences, if the library has seen one.
+  Call sequences = {};
   // A call from a rewritten site that the trap has to finish, and its result.
   long unfinished_call = 0;
   long unfinished_result = 0;

@@ -64,8 +64,12 @@ void unguard_turn() { real(SYS_set_robust_list, nullptr, sizeof(robust_list_head
 void claim_turn(Thread& self) {
   learn_exit_words(self);
   state().running = state().carrier = &self;
-  state().turn.store(owned_by(self), std::memory_order_release);
+  take_turn_as(self);
   guard_turn();
+}
+
+void take_turn_as(const Thread& owner) {
+  state().turn.store(owned_by(owner), std::memory_order_release);
 }
 
 void give_turn(Thread& next) {

@@ -14,6 +14,9 @@ void unguard_turn();
 // For the one thread of a program that has just started.
 void claim_turn(Thread& self);
 
+// For the kernel thread of `owner`, when no other exists.
+void take_turn_as(const Thread& owner);
+
 void give_turn(Thread& next);
 
 Turn await_turn(Thread& self);
