@@ -14,14 +14,16 @@ struct FileRecord {
   uint64_t device;
   uint64_t inode;
   int64_t real_birth_ns;
-  // Of a file that only others change: its real time of change, as last seen. Otherwise 0.
-  int64_t foreign_ns;
+  // As last seen, to tell when others change the file. 0 if the node has changed it since.
+  int64_t real_modify_ns;
   uint64_t number;
   int64_t birth_ns;
   int64_t access_ns;
   int64_t modify_ns;
   int64_t change_ns;
   bool is_made_here;
+  // Writing through a mapping moves the real times at moments that do not repeat.
+  bool may_be_mapped;
 };
 
 inline int64_t ns_of(const statx_timestamp& time) {

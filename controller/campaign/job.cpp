@@ -122,7 +122,7 @@ void Job::fail(uint64_t offset, uint64_t count, const Trace& trace, Failure fail
   report_counts();
   verdicts_.fail(chunk_.position + offset, count,
                  {chunk_.input, chunk_.first + (offset * chunk_.stride), trace, std::move(failure),
-                  cluster_->is_fresh()});
+                  cluster_->has_just_started()});
   position_ = chunk_.position + offset + count;
 }
 
@@ -145,7 +145,7 @@ void Job::audit(uint64_t offset, uint64_t count, bool were_executed) {
   const uint64_t end = chunk_.position + offset + count;
   for (auto next = audits_.next_from(chunk_.position + offset); next.position < end;
        next = audits_.next_from(next.position + 1)) {
-    // What was executed has only the reset left to doubt.
+    // What was executed has only the reset left to doubt. The cluster audits its copies itself.
     if (were_executed && (!next.from_fresh_start || cluster_->is_fresh())) continue;
     next.from_fresh_start ? cluster_->restart() : cluster_->reset();
     const Trace& trace = trace_at(next.position - chunk_.position);

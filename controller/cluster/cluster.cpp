@@ -56,6 +56,7 @@ void Cluster::deploy(Start start, StartSnapshot* snapshot, StepLog* log) {
   stop();
   scratch_.remove_leftovers();
   start_ = start;
+  is_copy_ = snapshot != nullptr;
   inspector_->forget_states();
   resets_ = 0;
   deployment_ = std::make_unique<Deployment>(

@@ -119,6 +119,9 @@ class Cluster {
   // Whether the last reset started new processes, or copied them from their start.
   [[nodiscard]] bool is_fresh() const { return resets_ == 0; }
 
+  // The same, but not copied.
+  [[nodiscard]] bool has_just_started() const { return is_fresh() && !is_copy_; }
+
   // It is called after each step that a message or a timer makes a node take, and may inspect.
   // Empty for none.
   void after_each_step(const std::function<void()>& call);
@@ -233,6 +236,7 @@ class Cluster {
   std::unique_ptr<StepLog> audited_steps_;
   std::optional<Start> last_asked_;
   bool may_use_snapshots_;
+  bool is_copy_ = false;
   std::unique_ptr<Deployment> deployment_;
   // These two are of the nodes before the last restart.
   uint64_t earlier_steps_ = 0;

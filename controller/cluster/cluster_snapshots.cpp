@@ -1,7 +1,6 @@
 // The part of Cluster that resets by a snapshot of the start, and audits that.
 #include <fmt/format.h>
 
-#include <bit>
 #include <cstdio>
 
 #include "cluster/cluster.hpp"
@@ -49,17 +48,22 @@ void Cluster::take_snapshot(Start start) {
 
 void Cluster::audit_last_copy() {
   const std::unique_ptr<StepLog> steps = std::move(audited_steps_);
-  restart(snapshot_->start);
-  int node = 0;
-  try {
-    node = deployment_->repeat_steps(*steps);
-  } catch (const Failed& failed) {
-    node = failed.failure.node;
+  const auto first_difference = [&] {
+    restart(snapshot_->start);
+    auto step = deployment_->repeat_steps(*steps);
+    deployment_.reset();
+    return step;
+  };
+  const auto step = first_difference();
+  if (!step) return;
+  // Otherwise it is the node that does not repeat, however it starts.
+  if (first_difference() == step) {
+    warn(fmt::format(
+        R"(a copy of node {}'s snapshot did not do what fresh starts do, so earlier passes are in doubt. Use "reset": "restart")",
+        step->node));
   }
-  deployment_.reset();
-  if (node != 0)
-    give_up_snapshots(
-        fmt::format("node {} does not do after a fresh start what its copy did", node));
+  give_up_snapshots(
+      fmt::format("node {} does not do after a fresh start what its copy did", step->node));
 }
 
 void Cluster::reset_to(Start start) {
@@ -69,7 +73,7 @@ void Cluster::reset_to(Start start) {
   // An observer is told of one set-up for each reset.
   {
     const NoObserver unobserved(*this);
-    if (snapshot_ && audited_steps_) audit_last_copy();
+    if (snapshot_ && audited_steps_ && !audited_steps_->steps().empty()) audit_last_copy();
     audited_steps_.reset();
     if (snapshot_ && snapshot_->start != start && is_repeated) snapshot_.reset();
     if (!snapshot_ && may_use_snapshots_ && is_repeated) take_snapshot(start);
@@ -81,9 +85,8 @@ void Cluster::reset_to(Start start) {
     give_up_snapshots(error.what());
     return restart(start);
   }
-  // Copies 1, 4, 16 and so on.
-  const uint64_t count = ++snapshot_->copies;
-  if (std::has_single_bit(count) && std::countr_zero(count) % 2 == 0) {
+  if (++snapshot_->copies == snapshot_->next_audited) {
+    snapshot_->next_audited *= 4;
     audited_steps_ = std::make_unique<StepLog>();
     deployment_->log_steps(audited_steps_.get());
   }

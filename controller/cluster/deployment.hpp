@@ -45,8 +45,8 @@ class Deployment {
   // inside it, or a queue. Null for none.
   void log_steps(StepLog* log) { step_log_ = log; }
   // Gives the nodes the inputs of a log, past the network and the clients, which are then of no
-  // more use. Returns the first node that answers otherwise, or 0.
-  int repeat_steps(const StepLog& log);
+  // more use. Returns the first step in which a node answers otherwise, as it was now.
+  std::optional<StepLog::Step> repeat_steps(const StepLog& log);
 
   // Nodes count from 1.
   Node& node(int number) { return *member(number).node; }

@@ -39,19 +39,23 @@ std::string Deployment::move_into(StartSnapshot& snapshot) {
   return "";
 }
 
-int Deployment::repeat_steps(const StepLog& log) {
+std::optional<StepLog::Step> Deployment::repeat_steps(const StepLog& log) {
   for (const StepLog::Step& step : log.steps()) {
-    Node& target = node(step.node);
+    Channel& channel = node(step.node).channel();
     for (const StepLog::Step::Input& input : step.inputs) {
-      target.channel().queue({input.kind, input.connection, input.payload},
-                             &input == &step.inputs.back());
+      channel.queue({input.kind, input.connection, input.payload}, &input == &step.inputs.back());
     }
-    if (!target.await_step() || target.channel().outputs() != step.outputs ||
-        target.channel().deadline_ns() != step.deadline_ns) {
-      return step.node;
+    StepLog::Step again{step.node, step.inputs};
+    try {
+      if (!node(step.node).await_step()) return again;
+    } catch (const Failed&) {
+      return again;
     }
+    again.outputs = channel.outputs();
+    again.deadline_ns = channel.deadline_ns();
+    if (again != step) return again;
   }
-  return 0;
+  return std::nullopt;
 }
 
 }  // namespace met

@@ -14,6 +14,7 @@ struct StartSnapshot {
   StepLog set_up;
   std::deque<NodeSnapshot> nodes;
   uint64_t copies = 0;
+  uint64_t next_audited = 1;
 };
 
 }  // namespace met

@@ -25,6 +25,8 @@ class StepLog {
     std::vector<Input> inputs;
     std::string outputs;
     int64_t deadline_ns = 0;
+
+    friend bool operator==(const Step&, const Step&) = default;
   };
 
   // For the next step, whichever node's that is.

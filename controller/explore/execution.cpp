@@ -32,7 +32,7 @@ Execution::Execution(Executor& executor, const Scope& scope, std::optional<uint6
   cluster_.follow_disks(scope.disk_use);
   seed ? cluster_.reset_to(start) : cluster_.reset(scope.disk_use);
   executor.start();
-  schedule_.was_fresh = cluster_.is_fresh();
+  schedule_.was_fresh = cluster_.has_just_started();
   if (seed || scope.lasting) step({seed ? Event(start) : Event(Check{})}, Place::kFirst);
 }
 

@@ -14,7 +14,7 @@
 // Comes with a call's registers, and with the address after its `syscall` in RCX. Like that
 // instruction it changes only RAX, RCX, R11 and the flags. It works on the thread's call stack,
 // where it lays out a SiteFrame. The library uses no vector registers but these, nor their upper
-// halves.
+// halves, and a switch of threads keeps the rest.
 extern "C" void met_site_entry();
 asm(R"(
   .pushsection .text
@@ -67,7 +67,6 @@ struct SiteFrame {
   uintptr_t next_instruction;
 };
 
-constexpr size_t kSyscallBytes = 2;
 // To rewrite a site costs about as much as this many traps.
 constexpr uint8_t kTrapsBeforeRewriting = 8;
 
@@ -92,6 +91,19 @@ struct [[gnu::packed]] SiteEntrance {
 uint8_t trap_counts[1024];
 size_t area_bytes_used[std::size(kReplacementAreas)];
 
+// Whether the fourth byte, 0xb8, may belong to an earlier instruction: after a prefix that names
+// another register, as the displacement of one that ends in a number, or as its mode of addressing.
+bool may_be_operand(std::string_view code) {
+  const auto byte = [&](size_t index) { return static_cast<uint8_t>(code[index]); };
+  const auto ends_in_number = [&](size_t index) {
+    return "\xc7\x81\x69\xf7"sv.find(code[index]) != std::string_view::npos;
+  };
+  const auto is_high_register_prefix = [&](size_t index) { return (byte(index) & 0xf1U) == 0x41; };
+  return is_high_register_prefix(2) || is_high_register_prefix(1) || byte(2) == 0x8d ||
+         (ends_in_number(1) && (byte(2) & 0xc0U) == 0x40) ||
+         (ends_in_number(0) && (byte(1) & 0xc7U) == 0x44);
+}
+
 // Code cannot be decoded backwards, so only these are moved. Each is too long to be there by
 // chance, and does the same wherever it lies. Returns 0 if the site has none of them.
 size_t movable_bytes_before(uintptr_t site, long number) {
@@ -101,9 +113,9 @@ size_t movable_bytes_before(uintptr_t site, long number) {
   const std::string_view code(reinterpret_cast<const char*>(site - kLooked), kLooked);
   const auto low_half = static_cast<uint32_t>(number);
   if (code.ends_with({reinterpret_cast<const char*>(&low_half), sizeof low_half})) {
-    // The number goes into RAX or EAX. After 0x41, it would be another register.
+    // The number goes into RAX or EAX.
     if (code.find("\x48\xc7\xc0"sv) == 1) return 7;
-    if (code[3] == '\xb8' && code[2] != '\x41') return 5;
+    if (code[3] == '\xb8' && !may_be_operand(code)) return 5;
   }
   // The last moves of arguments in Go's Syscall6, glibc's syscall() and musl's cancellable calls.
   for (const auto moves :
@@ -138,11 +150,7 @@ void rewrite(uintptr_t site, long number) {
   SiteEntrance replacement = {.next_instruction = site + kSyscallBytes,
                               .entry = reinterpret_cast<uintptr_t>(met_site_entry)};
   std::memcpy(replacement.moved, reinterpret_cast<const void*>(site - size), size);
-  struct [[gnu::packed]] {
-    uint8_t jump = 0xe9;
-    int32_t distance = 0;
-  } code;
-  code.distance = static_cast<int32_t>(room - (site - size + sizeof code));
+  const NearJump code(site - size, room);
   if (try_to_write_code(room, &replacement, sizeof replacement))
     try_to_write_code(site - size, &code, sizeof code);
 }
@@ -158,7 +166,9 @@ extern "C" [[gnu::used]] void met_serve_site(SiteFrame& frame) {
     frame.next_instruction -= kSyscallBytes;
     return;
   }
+  self.is_at_site = true;
   const long result = kernel::system_call(frame.call);
+  self.is_at_site = false;
   if (kernel::leaves_with_signal() || result == kernel::kRestart ||
       result == kernel::kRestartAlways) [[unlikely]] {
     self.unfinished_call = std::exchange(number, kUnfinishedCall);

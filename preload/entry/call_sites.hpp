@@ -9,6 +9,8 @@
 
 namespace met::entry {
 
+inline constexpr int kSyscallBytes = 2;
+
 // In place of a call's number: it has been served, and the trap is to finish it.
 inline constexpr long kUnfinishedCall = 0x3fff'0001;
 

@@ -40,18 +40,14 @@ void CodePatch::write(uintptr_t place, const void* bytes, size_t size) const {
 }
 
 void CodePatch::jump(uintptr_t place, uintptr_t target) const {
-  struct [[gnu::packed]] Near {
-    uint8_t jump = 0xe9;
-    int32_t distance;
-  };
   struct [[gnu::packed]] Far {
     uint8_t load_rax[2] = {0x48, 0xb8};
     uint64_t target;
     uint8_t jump_to_rax[2] = {0xff, 0xe0};
   };
-  const auto distance = static_cast<int64_t>(target - (place + sizeof(Near)));
+  const auto distance = static_cast<int64_t>(target - (place + sizeof(NearJump)));
   if (distance == static_cast<int32_t>(distance)) {
-    const Near code = {.distance = static_cast<int32_t>(distance)};
+    const NearJump code(place, target);
     write(place, &code, sizeof code);
   } else {
     const Far code = {.target = target};

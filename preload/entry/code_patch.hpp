@@ -6,6 +6,15 @@
 
 namespace met::entry {
 
+struct [[gnu::packed]] NearJump {
+  // `target` must be within 2 GB of `place`.
+  NearJump(uintptr_t place, uintptr_t target)
+      : distance(static_cast<int32_t>(target - (place + sizeof *this))) {}
+
+  uint8_t jump = 0xe9;
+  int32_t distance;
+};
+
 // Leaves the code's protection as it is, which may be anything. False if Linux does not allow it.
 bool try_to_write_code(uintptr_t place, const void* bytes, size_t size);
 

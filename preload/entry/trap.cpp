@@ -32,8 +32,8 @@ using kernel::real;
 constexpr int kFromFilter = 1;
 constexpr int kUserDispatch = 2;
 constexpr uint32_t kLargestErrno = 4095;
-constexpr greg_t kSyscallInstructionBytes = 2;
 
+// Keep needs_trap in step with the cases here.
 long serve(const Call& call, ucontext_t& context) {
   const auto& [a, b, c, d, e, f] = call.arguments;
   switch (call.number) {
@@ -105,14 +105,14 @@ void serve_trap(int /*signal*/, siginfo_t* info, void* raw_context) {
     result = serve_if_allowed(call, *info, context);
   } else {
     if (!needs_trap(call.number))
-      note_trapped_site(registers[REG_RIP] - kSyscallInstructionBytes, call.number);
+      note_trapped_site(registers[REG_RIP] - kSyscallBytes, call.number);
     result = serve(call, context);
   }
   // The signal arrives as this handler returns, so its own sees the registers of the program.
   const bool restarts = !kernel::leaves_with_signal() || kernel::raise_due_signal();
   if (result == kernel::kRestartAlways || (result == kernel::kRestart && restarts)) {
     result = call.number;
-    registers[REG_RIP] -= kSyscallInstructionBytes;
+    registers[REG_RIP] -= kSyscallBytes;
   } else if (result == kernel::kRestart) {
     result = -EINTR;
   }

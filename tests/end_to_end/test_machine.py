@@ -71,6 +71,8 @@ def test_the_folder_has_one_name_that_works_everywhere(met, tmp_path, system):
         ask(r"open('script', 'w').write('#!/bin/sh\necho $0') and os.chmod('script', 0o700) or 1"),
         ask("shell('$PWD/script') == [os.getcwd() + '/script']", True),
         ask("shell('mkdir -p $PWD/a/b && ln -s $PWD/a link && ls link/')", ["b"]),
+        ask("os.symlink('/dev/shm/x', 's') or os.readlink('s')", "/dev/shm/x"),
+        ask("os.symlink('/proc/5010001/cwd', 'p') or os.readlink('p')", "/proc/5010001/cwd"),
         ask("os.readlink('link') == os.getcwd() + '/a'", True),
     ]
     met("run", system, write_trace(tmp_path, *steps))
@@ -93,9 +95,12 @@ def test_a_files_number_and_times_outlast_a_crash(met, tmp_path, system, fault):
     met("run", system, write_trace(tmp_path, *steps))
 
 
-def test_a_node_sees_that_another_has_changed_a_file(met, tmp_path, system):
-    age = "time.time() - os.stat('given').st_mtime"
-    steps = [wait("3s"), ask(age, 3.0), send(2, ["shell('echo >>../node1/given')"]), ask(age, 0.0)]
+@pytest.mark.parametrize(("watched", "written"), [("given", "given"), ("own", "own"), (".", "new")])
+def test_a_node_sees_that_another_has_changed_a_file(met, tmp_path, system, watched, written):
+    age = f"time.time() - os.stat('{watched}').st_mtime"
+    # The real time must move on too, which it may do only in ticks.
+    change = f"shell('echo >>../node1/{written}; touch -d tomorrow ../node1/{watched}')"
+    steps = [ask("shell('echo >own')"), wait("3s"), ask(age, 3.0), send(2, [change]), ask(age, 0.0)]
     system.write_text(json.dumps(json.loads(system.read_text()) | {"nodes": 2}))
     met("run", system, write_trace(tmp_path, *steps))
 

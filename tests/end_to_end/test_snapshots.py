@@ -195,6 +195,17 @@ def test_a_snapshot_is_the_default_and_can_be_switched_off(met, tmp_path, reset,
     [
         ("os.fork() or time.sleep(999)", "has several processes"),
         ("open('OUTSIDE', 'a').close()", "changes a file outside its folder"),
+        ("open('../beside', 'w').close()", "changes a file outside its folder"),
+        ("os.truncate('OUTSIDE', 0)", "changes a file outside its folder"),
+        ("libc.prctl(38, 1, 0, 0, 0)", "has changed its rights"),
+        (
+            "f = open('f', 'w+'); f.truncate(9); libc.mmap(0, 9, 1, 2, f.fileno(), 0)",
+            "private mapping",
+        ),
+        (
+            "import select; e = select.epoll(); [e.register(os.pipe()[1]) for _ in 'ab']",
+            "has an epoll",
+        ),
         ("import mmap; m = mmap.mmap(-1, 4096)", "has shared memory"),
         ("import socket; a, b = socket.socketpair(); a.send(b'x')", "unread bytes"),
         ("f = open('f', 'w'); os.remove('f')", "keeps open"),
@@ -205,6 +216,7 @@ def test_a_snapshot_is_the_default_and_can_be_switched_off(met, tmp_path, reset,
 def test_a_node_that_cannot_be_copied_is_restarted_and_that_is_said_once(
     met, tmp_path, start, reason
 ):
+    (tmp_path / "outside").touch()
     system = write_system(tmp_path, start.replace("OUTSIDE", str(tmp_path / "outside")))
     trace = write_trace(tmp_path, ask("1", 1), wait("1s"))
     notes = met("run", system, *[trace] * TRACES, "--every-trace", "--strict", "--jobs", 1).stderr
@@ -217,6 +229,7 @@ def test_the_audit_sees_a_copy_that_differs_from_a_fresh_start(met, tmp_path):
     trace = write_trace(tmp_path, ask("first == os.readlink('self')"), wait("1s"))
     notes = met("run", system, *[trace] * TRACES, "--every-trace", "--jobs", 1).stderr
     assert "node 1 does not do after a fresh start what its copy did" in notes
+    assert "earlier passes are in doubt" in notes
 
 
 def test_a_copy_that_crashes_is_a_crash_and_leaves_no_child(met, tmp_path):

@@ -17,7 +17,7 @@ void move_records(const std::vector<RemadeFile>& files, channel::Lasting& lastin
   for (const RemadeFile& file : files) {
     struct statx status{};
     if (statx(AT_FDCWD, file.path.c_str(), AT_SYMLINK_NOFOLLOW,
-              STATX_INO | STATX_BTIME | STATX_CTIME, &status) != 0)
+              STATX_INO | STATX_BTIME | STATX_MTIME, &status) != 0)
       continue;
     device = makedev(status.stx_dev_major, status.stx_dev_minor);
     new_inodes.insert(status.stx_ino);
@@ -29,7 +29,8 @@ void move_records(const std::vector<RemadeFile>& files, channel::Lasting& lastin
     if (const auto found = by_old_inode.find(record.inode); found != by_old_inode.end()) {
       record.inode = found->second.stx_ino;
       record.real_birth_ns = channel::birth_of(found->second);
-      if (record.foreign_ns != 0) record.foreign_ns = channel::ns_of(found->second.stx_ctime);
+      if (record.real_modify_ns != 0)
+        record.real_modify_ns = channel::ns_of(found->second.stx_mtime);
     } else if (new_inodes.contains(record.inode)) {
       // It is of a file that the node had removed.
       record = {};

@@ -105,7 +105,7 @@ void pass_switch_point(long call, bool is_after) {
     self.recent_calls = {faults().threads.seed};
     self.priority_site = 0;
   }
-  if (!self.has_short_ticks) set_ticks(self, true);
+  if (!state().carrier->has_short_ticks) set_ticks(*state().carrier, true);
   const uint32_t site = enter_site(self.recent_calls, call, is_after);
   if (call == channel::kLockCall && self.recent_calls.light_calls % kLocksOfSpinner == 0) {
     ++state().calls;

@@ -20,7 +20,7 @@ FileRecord* record_at(int folder, const char* path, int flags) {
 void mark_changed(FileRecord* record) {
   if (record == nullptr) return;
   record->change_ns = calendar_ns();
-  record->foreign_ns = 0;
+  record->real_modify_ns = 0;
 }
 
 // The file whose attributes the call changes.
@@ -104,6 +104,7 @@ long change_entry(const Call& call) {
                : nullptr;
   if (const long error = pass_on(call)) return error;
   rule_out_snapshot_if_outside(entry.folder_in(call), entry.path_in(call));
+  if (renames) rule_out_snapshot_if_outside(first.folder_in(call), first.path_in(call));
   mark_modified(parent);
   mark_modified(old_parent);
   mark_changed(file);
@@ -116,6 +117,9 @@ long change_attributes(const Call& call) {
   FileRecord* record = subject_of(call);
   const long result = pass_on(call);
   if (result != 0 || record == nullptr) return result;
+  if (const PathArgument argument = paths_of(call.number)[0]; argument.path >= 0) {
+    rule_out_snapshot_if_outside(argument.folder_in(call), argument.path_in(call));
+  }
   call.number == SYS_truncate ? mark_modified(record) : mark_changed(record);
   if (call.number == SYS_utime || call.number == SYS_utimes || call.number == SYS_futimesat ||
       call.number == SYS_utimensat) {

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 
 #include <span>
+#include <utility>
 
 #include "kernel/outputs.hpp"
 #include "kernel/random.hpp"
@@ -117,8 +118,7 @@ FileRecord first_sight_of(const RealStatus& status) {
     return is_made_up(status) || is_in_run(time) ? segment().lasting.counts.first_start_ns
                                                  : ns_of(time);
   };
-  return {.foreign_ns = status.is(S_IFREG) && !is_made_up(status) ? ns_of(status.stx_ctime) : 0,
-          .number = is_born_in_run(status) ? next_inode_number(false) : status.stx_ino,
+  return {.number = is_born_in_run(status) ? next_inode_number(false) : status.stx_ino,
           .birth_ns = shown(status.stx_btime),
           .access_ns = shown(status.stx_mtime),
           .modify_ns = shown(status.stx_mtime),
@@ -179,12 +179,13 @@ void apply_record(RealStatus& status) {
     return;
   }
   FileRecord& record = record_of(status);
-  // A program may watch a file that another node or the user writes.
-  if (const int64_t real_ns = ns_of(status.stx_ctime);
-      record.foreign_ns != 0 && record.foreign_ns != real_ns) {
-    record.foreign_ns = real_ns;
+  // A program may watch a file that another node or the user writes. Anyone writes to /tmp.
+  const bool is_watched = (status.is(S_IFREG) || status.is(S_IFDIR)) &&
+                          (status.stx_mode & S_ISVTX) == 0 && !record.may_be_mapped &&
+                          !is_made_up(status);
+  const int64_t before_ns = std::exchange(record.real_modify_ns, ns_of(status.stx_mtime));
+  if (is_watched && before_ns != 0 && before_ns != record.real_modify_ns)
     record.modify_ns = record.change_ns = calendar_ns();
-  }
   status.stx_ino = record.number;
   status.stx_btime = has_birth(status) ? to_timestamp(record.birth_ns) : statx_timestamp{};
   status.stx_atime = to_timestamp(record.access_ns);

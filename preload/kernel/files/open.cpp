@@ -60,9 +60,14 @@ void note_if_changing(int number, std::string_view path, const RealStatus& statu
   if (!status.is(S_IFREG) || (!describes_machine && !may_differ_between_runs(status))) return;
   ByteQueue whole;
   if (describes_machine || !append_path_of(number, whole)) whole.append(path);
-  if (is_in_scratch_folder(whole.view())) return;
+  if (is_restored(whole.view())) return;
   note_real_reading("open", whole.view());
   if (!describes_machine) rule_out_snapshot("reads a file that changes: ", whole.view());
+}
+
+void note_if_mappable(int number, int flags) {
+  if ((flags & O_ACCMODE) != O_RDWR) return;
+  if (FileRecord* record = record_for_writing(number)) record->may_be_mapped = true;
 }
 
 long create_file(int folder, const char* path, int flags, unsigned mode) {
@@ -72,6 +77,7 @@ long create_file(int folder, const char* path, int flags, unsigned mode) {
   if (number < 0) return number;
   record_new_file(static_cast<int>(number), "");
   mark_modified(parent);
+  note_if_mappable(static_cast<int>(number), flags);
   return number;
 }
 
@@ -111,8 +117,7 @@ long sys_openat(int folder, const char* path, int flags, unsigned mode) {
   mark_modified(emptied);
   if (status.is(S_IFDIR) && is_in_proc(status)) set_descriptor(number, {.role = Role::kProcFolder});
   if ((flags & O_ACCMODE) != O_WRONLY) note_if_changing(static_cast<int>(number), text, status);
-  // It may write through a mapping, which moves the real times at moments that do not repeat.
-  if ((flags & O_ACCMODE) == O_RDWR && status.is(S_IFREG)) record_of(status).foreign_ns = 0;
+  note_if_mappable(static_cast<int>(number), flags);
   return number;
 }
 

@@ -133,6 +133,10 @@ bool make_paths_real(Call& call) {
   for (const PathArgument& argument : paths_of(call.number)) {
     if (argument.path < 0 || argument.path_in(call) == nullptr) continue;
     if (!is_readable(argument.path_in(call))) return false;
+    // A link would keep the real id for the program to read.
+    const bool is_target =
+        argument.path == 0 && (call.number == SYS_symlink || call.number == SYS_symlinkat);
+    if (is_target && std::string_view(argument.path_in(call)).starts_with("/proc/")) continue;
     call.arguments[argument.path] =
         real_path(argument.folder_in(call), argument.path_in(call), *storage++);
   }
@@ -173,7 +177,13 @@ long sys_readlinkat(int folder, const char* path, char* target, int size) {
   if (link == "/proc/thread-self") {
     return copy_link(text << current_process().id << "/task/" << current_thread().id, target, size);
   }
-  const std::string_view found(target, result);
+  std::string_view found(target, result);
+  if (take_prefix(found,
+                  text << "/dev/shm/" << kShownScratchName << channel::kSharedMemorySuffix)) {
+    char* rest = target + std::string_view("/dev/shm").size();
+    return std::ranges::copy(found, rest).out - target;
+  }
+  text = {};
   const bool has_inode = found.starts_with("socket:[") || found.starts_with("pipe:[");
   if (!has_inode || (!link.starts_with("/proc/") && !link.starts_with("/dev/fd/"))) return result;
   return copy_link(

@@ -15,7 +15,7 @@ MappedMemory::MappedMemory() {
   while (const auto mapping = map.next_shared()) {
     if (mapping->start >= kArenaAddress && mapping->start <= kSegmentAddress) continue;
     const bool is_named = !mapping->path.ends_with(" (deleted)");
-    if (is_named && is_in_scratch_folder(mapping->path)) {
+    if (is_named && is_restored(mapping->path)) {
       files_.push_back(
           {{mapping->start, mapping->end}, mapping->offset, mapping->protection, paths_.size()});
       paths_.append(mapping->path);
@@ -39,6 +39,10 @@ void MappedMemory::note_advice() {
     } else if (line.find('-') < line.find(':')) {
       range.start = from_digits(take_field(line, '-'), 16);
       range.end = from_digits(take_field(line, ' '), 16);
+      // It would go on showing the snapshot's file.
+      const bool is_private = take_field(line, ' ').ends_with('p');
+      line.remove_prefix(std::min(line.find('/'), line.size()));
+      if (is_private && is_restored(line)) rule_out_snapshot("has a private mapping of ", line);
     }
   }
 }

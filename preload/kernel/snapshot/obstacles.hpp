@@ -12,6 +12,9 @@ namespace met::kernel {
 void rule_out_snapshot(std::string_view reason, std::string_view detail = "");
 inline bool is_snapshot_ruled_out() { return segment().snapshot_obstacle[0] != '\0'; }
 
+// Whether the real path lies in the folder of some node, which a copy gets as it was.
+bool is_restored(std::string_view path);
+
 // For a path that is about to be changed. A copy would not do that again.
 void rule_out_snapshot_if_outside(int folder, const char* path);
 

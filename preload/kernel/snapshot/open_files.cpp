@@ -141,7 +141,10 @@ void OpenFiles::add(int number) {
     entry.kind = Kind::kSocket;
   } else if (file->file_kind == FileKind::kEpoll) {
     entry.kind = Kind::kEpoll;
-    if (is_ready_to_read(number) && watches_edges(text_at(entry.details)))
+    // A copy could not give them in the same order.
+    epoll_event events[2];
+    const long ready = real(SYS_epoll_wait, number, events, std::size(events), 0);
+    if (ready > 1 || (ready == 1 && watches_edges(text_at(entry.details))))
       rule_out_snapshot("has an epoll with events that it has not taken");
   } else if (file->file_kind == FileKind::kTerminal) {
     rule_out_snapshot("has a pseudo-terminal");
@@ -166,7 +169,7 @@ void OpenFiles::classify_real(Entry& entry, unsigned type) {
       rule_out_snapshot("has a socket pair with unread bytes");
     return;
   }
-  const bool is_own = is_in_scratch_folder(path) && !path.ends_with(" (deleted)");
+  const bool is_own = is_restored(path) && !path.ends_with(" (deleted)");
   const bool is_only_read =
       ((entry.flags & O_ACCMODE) == O_RDONLY || path.starts_with("/memfd:met-file")) &&
       !path.starts_with("/proc/") && !path.starts_with("/dev/shm/") &&

@@ -7,6 +7,7 @@
 #include "kernel/base/real.hpp"
 #include "kernel/outputs.hpp"
 #include "kernel/snapshot/obstacles.hpp"
+#include "kernel/tasks/instruction_traps.hpp"
 #include "kernel/tasks/signals.hpp"
 #include "kernel/tasks/turn.hpp"
 
@@ -69,6 +70,36 @@ met_start_thread:
 namespace met::kernel {
 namespace {
 
+// A trap has them in its frame, and the caller of a function expects none to be kept.
+[[gnu::noinline]] Turn with_vector_registers_kept(Turn (*leave)(Thread&, Thread&), Thread& self,
+                                                  Thread& next) {
+  // Of x87, SSE, AVX and AVX-512.
+  constexpr uint32_t kParts = 0xe7;
+  struct alignas(64) {
+    char legacy[512];
+    char header[64];
+    char rest[2112];
+  } saved;
+  std::memset(saved.header, 0, sizeof saved.header);
+  asm volatile("xsave64 %0" : "+m"(saved) : "a"(kParts), "d"(0));
+  const Turn turn = leave(self, next);
+  asm volatile("xrstor64 %0"
+               :
+               : "m"(saved), "a"(kParts), "d"(0)
+               : "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7", "xmm8", "xmm9",
+                 "xmm10", "xmm11", "xmm12", "xmm13", "xmm14", "xmm15");
+  return turn;
+}
+
+Turn leave_by(Turn (*leave)(Thread&, Thread&), Thread& self, Thread& next) {
+  return self.is_at_site ? with_vector_registers_kept(leave, self, next) : leave(self, next);
+}
+
+void note_carrier(Thread& owner) {
+  state().carrier = &owner;
+  if (owner.is_starting) review_instruction_traps(owner);
+}
+
 bool shares_carriers(const Process& process) {
   return state().settings.is_plain == 0 && !process.keeps_threads_apart;
 }
@@ -91,7 +122,7 @@ void take_over(const Thread& next, uintptr_t last_second_pointer, SignalSet last
                                  SignalSet last_mask) {
   const Turn turn = await_turn(owner);
   owner.turn = turn;
-  state().carrier = &owner;
+  note_carrier(owner);
   take_over(owner, last_second_pointer, last_mask);
   void* unused = nullptr;
   met_swap_stacks(&unused, std::exchange(owner.saved_stack, nullptr));
@@ -122,6 +153,15 @@ void become_carrier_of(Thread& owner) {
   resume_in_turn(owner, UINTPTR_MAX, ~SignalSet{0});
 }
 
+Turn swap_with(Thread& self, Thread& next) {
+  state().running = &next;
+  next.turn = Turn::kGiven;
+  save_thread_pointers(self);
+  take_over(next, self.thread_pointers[1], self.real_mask);
+  met_swap_stacks(&self.saved_stack, std::exchange(next.saved_stack, nullptr));
+  return self.turn;
+}
+
 Turn leave_carrier(Thread& self, Thread& next) {
   save_thread_pointers(self);
   met_leave_stack(&self.saved_stack, top_of(state().carrier->landing_stack), wait_on_landing_stack,
@@ -133,28 +173,24 @@ Turn leave_carrier(Thread& self, Thread& next) {
 
 Turn await_turn_in_place(Thread& self) {
   const Turn turn = await_turn(self);
-  state().carrier = &self;
+  note_carrier(self);
   return turn;
 }
 
 Turn switch_to(Thread& self, Thread& next) {
   const Process& process = *self.process;
   if (next.process == &process && next.saved_stack != nullptr && shares_carriers(process)) {
-    state().running = &next;
-    next.turn = Turn::kGiven;
-    save_thread_pointers(self);
-    take_over(next, self.thread_pointers[1], self.real_mask);
-    met_swap_stacks(&self.saved_stack, std::exchange(next.saved_stack, nullptr));
-    return self.turn;
+    return leave_by(swap_with, self, next);
   }
   if (state().carrier != &self || (shares_carriers(process) && has_several_threads(process)))
-    return leave_carrier(self, next);
+    return leave_by(leave_carrier, self, next);
   give_turn(next);
   return await_turn_in_place(self);
 }
 
 void return_to_own_carrier() {
-  if (Thread& self = current_thread(); state().carrier != &self) leave_carrier(self, self);
+  if (Thread& self = current_thread(); state().carrier != &self)
+    leave_by(leave_carrier, self, self);
 }
 
 long sys_rseq(const Call& call) {

@@ -8,6 +8,7 @@
 #include "kernel/state.hpp"
 #include "kernel/tasks/auxiliary_vector.hpp"
 #include "kernel/tasks/call_filter.hpp"
+#include "kernel/tasks/carriers.hpp"
 
 namespace met::kernel {
 namespace {
@@ -177,6 +178,11 @@ long sys_prctl(const Call& call) {
     if (mode == SECCOMP_MODE_FILTER)
       return sys_seccomp(SECCOMP_SET_MODE_FILTER, 0, call.arguments[2]);
   }
+  const bool sets_rights =
+      option == PR_SET_NO_NEW_PRIVS || option == PR_CAPBSET_DROP || option == PR_SET_SECUREBITS ||
+      option == PR_SET_KEEPCAPS ||
+      (option == PR_CAP_AMBIENT && call.arguments[1].value != PR_CAP_AMBIENT_IS_SET);
+  if (sets_rights) keep_threads_apart();
   if (option == PR_SET_PTRACER) return pass_with_real_id(call, 1);
   if (option == PR_SET_PDEATHSIG) return set_orphan_signal(call.arguments[1]);
   if (int* signal = call.arguments[1]; option == PR_GET_PDEATHSIG && signal != nullptr) {

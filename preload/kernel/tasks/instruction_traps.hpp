@@ -14,7 +14,7 @@ void set_cpuid_trap(bool is_on);
 
 // For a program that has just started.
 void start_instruction_traps(bool keeps_counter_trap);
-// For the carrier of a thread that has waited, if it is still starting.
+// For the kernel thread that runs, after a wait, if it is still starting.
 void review_instruction_traps(Thread& self);
 
 }  // namespace met::kernel

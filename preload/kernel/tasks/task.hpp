@@ -138,6 +138,8 @@ struct Thread : CallStack, Timer {
   stack_t landing_stack = {};
   // The call that has registered its restartable sequences, if the library has seen one.
   Call sequences = {};
+  // It is in a call from a rewritten site, whose code expects all vector registers to be kept.
+  bool is_at_site = false;
   // A call from a rewritten site that the trap has to finish, and its result.
   long unfinished_call = 0;
   long unfinished_result = 0;

@@ -24,6 +24,32 @@ static int keeps_registers(void) {
          vector == 0.5;
 }
 
+// Its store ends in the bytes of a move of the call's number.
+static int stores_before_call(void) {
+  int slots[32] = {0};
+  long number = SYS_getpid;
+  __asm__ volatile(".balign 32; movl $39, -0x48(%%rbx); syscall"
+                   : "+a"(number)
+                   : "b"(slots + 18)
+                   : "rcx", "r11", "memory");
+  return slots[0] == SYS_getpid;
+}
+
+// Counts how often the upper half of a vector register outlasts a switch of threads.
+__attribute__((target("avx"))) static void* keep_vector(void* count) {
+  for (int i = 0; i < kOften; i++) {
+    const long own[4] = {0, 0, 0, (long)count};
+    long seen[4] = {0};
+    __asm__ volatile(
+        "vmovdqu %1, %%ymm5; .balign 32; .skip 8, 0x90; mov $24, %%eax; syscall; vmovdqu %%ymm5, %0"
+        : "=m"(seen)
+        : "m"(own)
+        : "rax", "rcx", "r11", "xmm5");
+    *(int*)count += seen[3] == own[3];
+  }
+  return NULL;
+}
+
 static int alarm_pipe[2];
 
 static void on_alarm(int signal) { syscall(SYS_write, alarm_pipe[1], &signal, 1); }
@@ -40,8 +66,13 @@ static long read_until_alarm(int flags) {
 
 int main(void) {
   int kept = 0;
-  for (int i = 0; i < kOften; i++) kept += keeps_registers();
+  for (int i = 0; i < kOften; i++) kept += keeps_registers() + stores_before_call();
   SHOW(kept);
+  int vectors[2] = {0};
+  const pthread_t other = start_thread(keep_vector, &vectors[0]);
+  keep_vector(&vectors[1]);
+  join(other);
+  SHOW(vectors[0] + vectors[1]);
   // All calls through syscall() have one site.
   for (int i = 0; i < kOften; i++) syscall(SYS_getppid);
   const long child = syscall(SYS_fork);

@@ -7,7 +7,9 @@
 enum { kBusyMs = 100 };
 
 static void* spin(void* unused) {
-  while (now(CLOCK_THREAD_CPUTIME_ID) < kBusyMs * kMillisecond) continue;
+  // Linux counts the time for SIGPROF only roughly.
+  while (now(CLOCK_THREAD_CPUTIME_ID) < kBusyMs * kMillisecond || signal_counts[SIGPROF] == 0)
+    continue;
   return unused;
 }
 
