@@ -62,8 +62,7 @@ long socket_call(const Call& call) {
   if (socket == nullptr) {
     if (call.number == SYS_getsockopt) return pass_getsockopt(call);
     if (call.number == SYS_shutdown) note_real_change();
-    if (call.number == SYS_shutdown || call.number == SYS_setsockopt)
-      rule_out_snapshot("has changed one of a socket pair");
+    if (call.number == SYS_setsockopt) rule_out_snapshot("has changed one of a socket pair");
     const bool opens =
         call.number == SYS_bind || call.number == SYS_connect || call.number == SYS_listen;
     return opens ? pass_unless_network(call) : real(call);

@@ -26,6 +26,14 @@ bool is_ready_to_read(int number) {
   return real(SYS_poll, &entry, 1, 0) == 1 && (entry.revents & POLLIN) != 0;
 }
 
+// Nothing can change a socket that is empty and hung up. The JVM keeps one to close others with.
+bool is_spent(int socket) {
+  pollfd entry = {.fd = socket};
+  int unread = 0;
+  real(SYS_ioctl, socket, FIONREAD, &unread);
+  return unread == 0 && real(SYS_poll, &entry, 1, 0) == 1 && (entry.revents & POLLHUP) != 0;
+}
+
 // Two descriptors of one open file have their flags in common.
 bool share_open_file(int one, int other) {
   const long flags = real(SYS_fcntl, one, F_GETFL);
@@ -160,7 +168,7 @@ void OpenFiles::add(int number) {
 
 void OpenFiles::classify_real(Entry& entry, unsigned type) {
   const std::string_view path = text_at(entry.path);
-  if (type == S_IFCHR) return;
+  if (type == S_IFCHR || (type == S_IFSOCK && is_spent(entry.number))) return;
   if (path.starts_with("pipe:") || path.starts_with("socket:")) {
     entry.kind = type == S_IFIFO ? Kind::kPipe : Kind::kSocketPair;
     entry.end = type == S_IFIFO && (entry.flags & O_ACCMODE) == O_WRONLY ? 1 : 0;
