@@ -152,6 +152,8 @@ struct State {
   Listing listing;
   // A bit for the hash of each path that the node has opened.
   uint64_t opened_paths[1024] = {};
+  // Whether it has named /dev/shm itself, and so may have its folder there open.
+  bool has_named_shared_memory = false;
   Text<channel::kShownScratchName.size() + 1> scratch_name;
 
   // The rest is touched by threads that do not have the turn, too.

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -202,3 +203,9 @@ while real_time() < start + 2:
     met(*command, program, 1, tmp_path)
     stuck = met(*command, program.replace("start + 2", "1e99"), 0, tmp_path, status=3)
     assert "did not become idle" in stuck.stderr and "--timeout" in stuck.stderr
+
+
+def test_a_folder_that_the_machine_has_in_dev_shm_stays_the_machines(met):
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
+        met("wrap", "--auto", "--", "mkdir", "-p", f"{folder}/a/b")
+        assert Path(folder, "a/b").is_dir()

@@ -28,7 +28,21 @@ bool is_below(std::string_view path, std::string_view folder) {
 bool is_same_folder(int folder, const char* path) {
   const RealStatus one(folder, ".", 0);
   const RealStatus other(AT_FDCWD, path, 0);
-  return one.device() == other.device() && one.stx_ino == other.stx_ino;
+  return one.error == 0 && one.device() == other.device() && one.stx_ino == other.stx_ino;
+}
+
+Text<64> own_shared_memory() {
+  return Text<64>() << "/dev/shm/" << state().scratch_name << channel::kSharedMemorySuffix;
+}
+
+// What makes a relative path an absolute one, if that leads into /dev/shm. mkdir -p goes there from
+// folder to folder.
+std::string_view start_towards_shared_memory(int folder, std::string_view path) {
+  if (path.empty() || path[0] == '/' || path == ".") return {};
+  if (is_below(path, "shm") && is_same_folder(folder, "/dev")) return "/dev/";
+  const bool is_there =
+      state().has_named_shared_memory && is_same_folder(folder, own_shared_memory().c_str());
+  return is_there ? "/dev/shm/" : "";
 }
 
 // Linux reads the set before it looks at the other arguments.
@@ -67,15 +81,16 @@ void append_shared_memory_path(std::string_view rest, ByteQueue& path) {
   Text<NAME_MAX + 16> folder;
   folder << "/dev/shm/";
   const bool is_the_machines =
-      !name.empty() && real(SYS_faccessat2, AT_FDCWD, (Text<NAME_MAX + 16>(folder) << name).c_str(),
-                            F_OK, AT_SYMLINK_NOFOLLOW) == 0;
+      !name.empty() &&
+      real(SYS_faccessat2, AT_FDCWD, (folder << name).c_str(), F_OK, AT_SYMLINK_NOFOLLOW) == 0;
+  if (name.empty()) state().has_named_shared_memory = true;
+  const Text<64> own = own_shared_memory();
   if (!is_the_machines) {
-    folder << state().scratch_name << channel::kSharedMemorySuffix;
     // Like /dev/shm itself, as the node may change its user.
-    if (real(SYS_mkdir, folder.c_str(), S_IRWXU) == 0)
-      real(SYS_chmod, folder.c_str(), S_ISVTX | ACCESSPERMS);
+    if (real(SYS_mkdir, own.c_str(), S_IRWXU) == 0)
+      real(SYS_chmod, own.c_str(), S_ISVTX | ACCESSPERMS);
   }
-  path.append(is_the_machines ? "/dev/shm" : folder.c_str());
+  path.append(is_the_machines ? "/dev/shm" : own.c_str());
   path.append(rest);
 }
 
@@ -103,16 +118,15 @@ bool is_in_scratch_folder(std::string_view real_path) {
 
 const char* real_path(int folder, const char* path, ByteQueue& storage) {
   std::string_view text = path;
-  // mkdir -p goes from folder to folder.
-  const bool starts_in_dev = is_below(text, "shm") && is_same_folder(folder, "/dev");
+  const std::string_view start = start_towards_shared_memory(folder, text);
   const bool starts_in_proc =
       !text.empty() && text[0] != '/' && descriptor_at(folder).role == Role::kProcFolder;
-  if (!starts_in_dev && !starts_in_proc && !text.starts_with("/proc/") &&
+  if (start.empty() && !starts_in_proc && !text.starts_with("/proc/") &&
       !is_below(text, "/dev/shm") && text.find(kShownScratchName) == std::string_view::npos) {
     return path;
   }
   ByteQueue whole;
-  if (starts_in_dev) whole.append("/dev/");
+  if (!start.empty()) whole.append(start);
   if (starts_in_proc && append_path_of(folder, whole)) whole.append("/");
   char* own_part = whole.extend(text.size());
   restore_scratch_name({own_part, std::ranges::copy(text, own_part).out});
